@@ -1,0 +1,24 @@
+PYTHON ?= python3
+SUITE ?= quick
+BIN := .venv/bin
+
+.PHONY: bench test lint wheel-check
+
+bench: .venv/installed
+	$(BIN)/lexseq bench $(SUITE)
+
+test: .venv/installed
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+wheel-check: .venv/installed
+	bash .ci/check-wheel
+
+.venv/installed: pyproject.toml constraints.txt
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[cluster,dev]'
+	touch $@

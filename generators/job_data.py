@@ -1,0 +1,53 @@
+"""The columns of random jobs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lexseq.arithmetic.column import Column
+
+Range = tuple[Any, Any]
+
+
+@dataclass(frozen=True)
+class JobData:
+    """Ranges are inclusive; `pass_prob` and `rate` have two decimals, and the rest are whole.
+
+    With P the total time, due dates are uniform on P·(1 − tardiness ± spread/2); `due2` is a second
+    set. With `ties`, each column whose range is not given makes its priority one of two values.
+    """
+
+    ties: bool = False
+    time: Range | None = None
+    weight: Range | None = None
+    cost: Range | None = None
+    pass_prob: Range | None = None
+    rate: Range | None = None
+    tardiness: float = 0.4
+    spread: float = 0.8
+
+    def draw(self, rng: np.random.Generator, size: int, known_time: Column | None = None) -> dict[str, Column]:
+        """Return every column. Given `known_time`, the due dates suit that."""
+
+        def column(given: Range | None, usual: Range, tied: np.ndarray | int, scale: int = 1) -> np.ndarray:
+            if given is None and self.ties:
+                return tied * rng.integers(1, 3, size)
+            low, high = (round(bound * scale) for bound in given or usual)
+            return rng.integers(low, high + 1, size)
+
+        low, high = self.time or ((1, 3) if self.ties else (1, 100))
+        time = rng.integers(low, high + 1, size)
+        total = Column(time).total if known_time is None else known_time.total // known_time.scale
+        earliest, latest = (round(total * (1 - self.tardiness + side * self.spread / 2)) for side in (-1, 1))
+        base = np.maximum(time, 1)
+        passing = column(self.pass_prob, (0.5, 0.99), 25, scale=100)
+        return {
+            "time": Column(time),
+            "weight": Column(column(self.weight, (1, 10), base)),
+            "due": Column(rng.integers(earliest, latest + 1, size)),
+            "due2": Column(rng.integers(earliest, latest + 1, size)),
+            "cost": Column(column(self.cost, (1, 100), np.maximum(4 - passing // 25, 1))),
+            "pass_prob": Column(passing, 100),
+            "rate": Column(column(self.rate, (0.01, 0.2), 25 * base, scale=100), 100),
+        }

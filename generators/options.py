@@ -1,0 +1,58 @@
+"""Checks of the generators' arguments, with messages that name the valid values."""
+
+import math
+import numbers
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+from generators.job_data import JobData
+from lexseq import InputError
+from lexseq.errors import shorten, unknown
+
+_LARGEST = 10**12
+_BOUNDS = {
+    "time": (0, _LARGEST),
+    "weight": (-_LARGEST, _LARGEST),
+    "cost": (-_LARGEST, _LARGEST),
+    "pass_prob": (0, 1),
+    "rate": (-0.99, _LARGEST),
+}
+
+
+def check_number(name: str, value: Any, least: float, most: float = math.inf, whole: bool = False) -> None:
+    """Refuse what is not a number within the bounds."""
+    is_number = isinstance(value, numbers.Integral if whole else numbers.Real) and not isinstance(value, bool)
+    if not is_number or not least <= value <= most or value == math.inf:
+        span = f"from {least:,} to {most:,}" if most < math.inf else f"of {least} or more"
+        raise InputError(f"{name} must be a {'whole ' * whole}number {span}, not {shorten(value)}.")
+
+
+def check_choice(name: str, value: Any, choices: Sequence[str]) -> None:
+    """Refuse what is not one of the choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise unknown(name, value, choices)
+
+
+def check_flag(name: str, value: Any) -> None:
+    """Refuse what is not true or false."""
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {shorten(value)}.")
+
+
+def job_data(options: dict[str, Any], others: Sequence[str] = ()) -> JobData:
+    """Return the checked settings for job data. `others` are the caller's own options, for the message."""
+    names = [field.name for field in fields(JobData)]
+    for name, value in options.items():
+        check_choice("option", name, [*others, *names] if name not in names else names)
+        if name == "ties":
+            check_flag(name, value)
+        elif name not in _BOUNDS:
+            check_number(name, value, 0, 1 if name == "tardiness" else 10)
+        elif value is not None:
+            if not isinstance(value, list | tuple) or len(value) != 2:
+                raise InputError(f"{name} must be a range [least, greatest], not {shorten(value)}.")
+            least, most = _BOUNDS[name]
+            check_number(f"The least {name}", value[0], least, most, whole=name not in ("pass_prob", "rate"))
+            check_number(f"The greatest {name}", value[1], value[0], most, whole=name not in ("pass_prob", "rate"))
+    return JobData(**options)

@@ -1,0 +1,1 @@
+"""Suites, running, checking and reports. `load` and the `lexseq` command are public; every submodule is private."""

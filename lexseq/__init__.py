@@ -1,0 +1,35 @@
+"""Exact single-machine sequencing with ordered criteria, precedence and group technology constraints.
+
+The names in `__all__` are the public interface. Every submodule is private.
+"""
+
+from lexseq.classes import Classes, classify
+from lexseq.criteria.own import completion_cost, lateness_cost, max_cost, position_cost, start_dependent_makespan
+from lexseq.criteria.own_priority import PriorityCriterion
+from lexseq.errors import InputError, NotApplicableError
+from lexseq.instance import Instance
+from lexseq.interchange import Breach, check_interchange
+from lexseq.reduction import Reduction, reduce
+from lexseq.solution import Solution
+from lexseq.solving import solve
+
+__version__ = "0.1.0"
+__all__ = [
+    "Breach",
+    "Classes",
+    "InputError",
+    "Instance",
+    "NotApplicableError",
+    "PriorityCriterion",
+    "Reduction",
+    "Solution",
+    "check_interchange",
+    "classify",
+    "completion_cost",
+    "lateness_cost",
+    "max_cost",
+    "position_cost",
+    "reduce",
+    "solve",
+    "start_dependent_makespan",
+]

@@ -1,0 +1,71 @@
+"""The scheme of Section 4: make each group one string, then order the groups."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lexseq.algorithms.ranking import sort_strings
+from lexseq.algorithms.series_parallel import merge_series_parallel
+from lexseq.algorithms.strings import Strings, Table, join, prefetch_row
+from lexseq.algorithms.tree_like import merge_forest
+from lexseq.criteria.objective import Objective
+from lexseq.graphs.order import Constraints, Order
+from lexseq.kernels import Flat, indices, kernel
+
+
+def sequence_by_priority(objectives: Sequence[Objective], constraints: Constraints, trees: bool) -> np.ndarray:
+    """Return an optimal sequence of job positions. O(mn log n). Section 4.1 and Note 3.
+
+    Applies when the criteria are a priority-generating vector and both orders are tree-like or, if
+    not `trees`, series-parallel.
+
+    >>> import lexseq
+    >>> jobs = lexseq.Instance({"time": [3, 1, 2], "weight": [1, 5, 2]}, precedence=[(0, 1)])
+    >>> lexseq.solve(jobs, ["sum_wC"], algorithm="tree_like").sequence
+    [0, 1, 2]
+    """
+    merge = merge_forest if trees else merge_series_parallel
+    jobs, shape = _layout(constraints.within, trees)
+    strings = Strings(objectives, jobs, merge)
+    strings.launch(merge, np.arange(len(jobs), dtype=np.int32), shape)
+    if constraints.group is not None and constraints.between is not None:
+        group = constraints.group.take(jobs)
+        rows = sort_strings(strings, strings.launch(_remaining), group)
+        heads = strings.launch(_join_groups, rows, group.take(rows), constraints.between.size)
+        groups, shape = _layout(constraints.between, trees)
+        strings.launch(merge, heads.take(groups), shape)
+    return strings.spell_out(sort_strings(strings, strings.launch(_remaining)))
+
+
+def _layout(order: Order, trees: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The elements in the order in which a kernel meets them, and the shape that it reads."""
+    if trees:
+        assert order.forest is not None
+        return order.forest
+    assert order.code is not None
+    return order.code[order.code >= 0], np.array(order.code)
+
+
+@kernel
+def _remaining(table: Table) -> Flat:
+    """The rows that still start a string."""
+    size = len(table.links) // 2
+    rows = indices(size + 1, 0)
+    count = 0
+    for row in range(size):
+        rows[count] = row
+        count += table.links[2 * row + 1] >= 0
+    return rows[:count]
+
+
+@kernel
+def _join_groups(table: Table, rows: Flat, group: Flat, count: int) -> Flat:
+    """Join the strings of each group in the order given, and return each group's row."""
+    heads = indices(count, -1)
+    for at in range(len(rows)):
+        prefetch_row(table, rows[min(at + 16, len(rows) - 1)])
+        if heads[group[at]] < 0:
+            heads[group[at]] = rows[at]
+        else:
+            join(table, heads[group[at]], rows[at])
+    return heads

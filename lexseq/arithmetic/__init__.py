@@ -1,0 +1,1 @@
+"""Exact numbers: single values, whole columns, and irrational powers. Private."""

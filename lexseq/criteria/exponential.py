@@ -1,0 +1,119 @@
+"""Costs weight·b^C: their sum, formula (10), and their maximum, formula (8)."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from lexseq.arithmetic.rational import Rational, log2, sign
+from lexseq.arithmetic.real import exponential, power
+from lexseq.criteria.affine import AffineSum, distinct
+from lexseq.criteria.objective import OPAQUE, Priority, TimeCost
+from lexseq.jobs import Jobs
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from lexseq.exact.model import Model
+
+Term = tuple[int, int]  # weight · b^exponent, the exponent in the clock's units
+
+
+class Growth:
+    """The function b^time, for a rational b or for b = e^gamma."""
+
+    def __init__(self, jobs: Jobs, name: str, base: Rational | None, gamma: Rational | None) -> None:
+        self.time = jobs.numbers("time", name)
+        self._base, self._gamma = base, gamma
+        self.side = sign(gamma if base is None else base - 1)
+        self.at: Callable[[int], Any] = lru_cache(maxsize=1024)(self._at)
+        self.at(self.time.total)  # refuses a power past the limit
+        # log2(b) for one unit of the clock, and a bound on its error; 0 and infinity if floats cannot say.
+        self.rate, self.error = 0.0, math.inf
+        if max(self.time.scale, self.time.total, abs(gamma or 0)) < 2**900:
+            logarithm = float(gamma or 0) / math.log(2) if base is None else log2(base)
+            self.rate = logarithm / self.time.scale
+            self.error = 1e-11 * (1 + abs(logarithm)) / self.time.scale
+
+    def _at(self, units: int) -> Any:
+        time = mpq(units, self.time.scale)
+        return exponential(time * self._gamma) if self._base is None else power(self._base, time)
+
+    def compare(self, first: Term, second: Term) -> int:
+        """The sign of first − second: by logarithms where they are clear, else exactly."""
+        (weight, exponent), (other_weight, other_exponent) = first, second
+        if exponent == other_exponent or weight * other_weight <= 0:
+            return sign(weight - other_weight)
+        lead = exponent - other_exponent
+        if weight == other_weight:
+            return sign(weight) * sign(lead) * self.side
+        if self.error < math.inf:
+            gap = math.log2(abs(weight)) - math.log2(abs(other_weight)) + lead * self.rate
+            if abs(gap) > 1e-9 + abs(lead) * self.error:
+                return sign(weight) * sign(gap)
+        return sign(weight * self.at(lead) - other_weight)
+
+
+class ExponentialSum(AffineSum):
+    """Σ weight·b^C"""
+
+    def __init__(
+        self, jobs: Jobs, base: Rational | None = None, gamma: Rational | None = None, weight: str = "weight"
+    ) -> None:
+        self.growth = growth = Growth(jobs, "sum_exp", base, gamma)
+        kind, times = distinct(growth.time)
+        units = [int(time * growth.time.scale) for time in times]
+        inverses = [growth.at(-unit) for unit in units] if growth.side > 0 else []
+        factors = [growth.at(unit) for unit in units]
+        super().__init__(jobs, jobs.numbers(weight, "sum_exp"), kind, factors, scaled=True, inverses=inverses)
+
+    def model(self, model: "Model") -> Any:
+        weight = self.weight.integers
+        return model.tabulated(self, lambda job, end: weight[job] * self.growth.at(end), by_position=False)
+
+
+class ExponentialMax(TimeCost):
+    """max weight·b^C"""
+
+    # A summary is the string's greatest cost when it starts at 0, as a term, and its time.
+    maximal = True
+
+    def __init__(
+        self, jobs: Jobs, base: Rational | None = None, gamma: Rational | None = None, weight: str = "weight"
+    ) -> None:
+        super().__init__(jobs, "max_exp")
+        self.growth = Growth(jobs, "max_exp", base, gamma)
+        self.weight = jobs.numbers(weight, "max_exp")
+        self.unit = self.weight.scale
+        slopes = [self.growth.side * extreme for extreme in (self.weight.least, self.weight.most)]
+        self.rising, self._falling = min(slopes) >= 0, max(slopes) <= 0
+
+    def cost(self, job: int, end: int) -> Any:
+        return self.weight.integers[job] * self.growth.at(end)
+
+    def value(self, sequence: "np.ndarray") -> Any:
+        first, *rest = sequence.tolist()
+        whole = self.summary(first)
+        for job in rest:
+            whole = self.join(whole, self.summary(job))
+        return self.finish(whole[0][0] * self.growth.at(whole[0][1]))
+
+    @property
+    def priority(self) -> Priority | None:
+        return Priority(OPAQUE, algebra=self) if self.rising or self._falling else None
+
+    def summary(self, job: int) -> tuple[Term, int]:
+        time = self.time.integers[job]
+        return (self.weight.integers[job], time), time
+
+    def join(self, first: tuple[Term, int], second: tuple[Term, int]) -> tuple[Term, int]:
+        later = (second[0][0], second[0][1] + first[1])
+        return later if self.growth.compare(later, first[0]) > 0 else first[0], first[1] + second[1]
+
+    def compare(self, first: tuple[Term, int], second: tuple[Term, int]) -> int:
+        if not self.rising:  # formula (8) needs rising costs; here the priority is minus the value
+            return self.growth.compare(second[0], first[0])
+        one, other = ((weight, exponent - time) for (weight, exponent), time in (first, second))
+        return self.growth.compare(one, other)

@@ -1,0 +1,81 @@
+"""Maxima of costs that share one slope: formulas (6) and (7)."""
+
+import math
+from copy import copy
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lexseq.arithmetic.column import ROOM, Column
+from lexseq.arithmetic.rational import Rational
+from lexseq.criteria.objective import FALLING_MAX, RISING_MAX, Priority, TimeCost
+from lexseq.jobs import Jobs
+
+if TYPE_CHECKING:
+    from lexseq.exact.model import Model
+
+
+class LinearMax(TimeCost):
+    """max (slope·C + side·offset), or 0 if that is greater and `clipped`."""
+
+    maximal = True
+
+    def __init__(
+        self, jobs: Jobs, name: str, slope: Rational, offset: Column, side: int, clipped: bool = False
+    ) -> None:
+        super().__init__(jobs, name)
+        self.unit = math.lcm(self.time.scale * slope.denominator, offset.scale)
+        self.slope = slope.numerator * self.unit // (self.time.scale * slope.denominator)
+        self.offset = offset.times(side * self.unit // offset.scale)
+        self.clipped = clipped
+        self.rising = slope >= 0
+
+    def cost(self, job: int, end: int) -> int:
+        cost = self.slope * end + self.offset.integers[job]
+        return 0 if self.clipped and cost < 0 else cost
+
+    def value(self, sequence: np.ndarray) -> Any:
+        costs = self.ends(sequence)
+        if abs(self.slope) * (self.time.total + 1) >= ROOM:
+            costs = costs.astype(object)
+        if self.slope != 1:
+            costs *= self.slope
+        greatest = int((costs + self.offset.units[sequence]).max())
+        return self.finish(max(greatest, 0) if self.clipped else greatest)
+
+    @property
+    def priority(self) -> Priority:
+        growth = self.time.times(self.slope)
+        if self.rising:
+            return Priority(RISING_MAX, (self.offset, growth))
+        # Formula (7) needs rising costs. For falling ones the priority is minus the string's own value.
+        return Priority(FALLING_MAX, (Column(-(self.offset.units + growth.units)), growth))
+
+    @property
+    def context_free(self) -> "LinearMax":
+        unclipped = copy(self)
+        unclipped.clipped = False
+        return unclipped
+
+    def model(self, model: "Model") -> Any:
+        costs = [self.slope * model.end(job) + model.fitted(self.offset.integers[job]) for job in model.jobs]
+        reach = abs(self.slope) * model.horizon + self.offset.magnitude
+        return model.greatest(costs + [0] * self.clipped, reach)
+
+    def bound_from_model(self, bound: int) -> Any:
+        return self.finish(bound)
+
+
+def max_lateness(jobs: Jobs, due: str = "due") -> LinearMax:
+    """max (C − due)"""
+    return LinearMax(jobs, "Lmax", 1, jobs.numbers(due, "Lmax"), -1)
+
+
+def max_tardiness(jobs: Jobs, due: str = "due") -> LinearMax:
+    """max (0, C − due)"""
+    return LinearMax(jobs, "Tmax", 1, jobs.numbers(due, "Tmax"), -1, clipped=True)
+
+
+def max_linear(jobs: Jobs, slope: Rational = 1, weight: str = "weight") -> LinearMax:
+    """max (slope·C + weight)"""
+    return LinearMax(jobs, "max_linear", slope, jobs.numbers(weight, "max_linear"), 1)

@@ -1,0 +1,140 @@
+"""Criteria made from users' own functions."""
+
+from collections.abc import Callable, Mapping
+from copy import copy
+from itertools import pairwise
+from typing import Any
+
+from lexseq.arithmetic.rational import Rational, brief, exact, plain, quotient, sign
+from lexseq.criteria.lateness import LinearMax, max_lateness
+from lexseq.criteria.non_adjacent import CompletionCost, PositionCost, StartDependentMakespan
+from lexseq.criteria.objective import Criterion, Objective, Priority, TimeCost
+from lexseq.errors import InputError, unknown
+from lexseq.jobs import Job, Jobs
+
+Function = Callable[[Any], Any]
+TRENDS = {
+    "increasing": (1, True),
+    "non-decreasing": (1, False),
+    "decreasing": (-1, True),
+    "non-increasing": (-1, False),
+}
+
+
+def max_cost(function: Callable[[Mapping[str, Any], Any], Any], *, name: str = "max_cost") -> Criterion:
+    """The maximal cost of 5.2: max function(job, C), where the function never falls as C grows.
+
+    >>> import lexseq
+    >>> jobs = lexseq.Instance({"time": [2, 1], "weight": [1, 5]})
+    >>> lexseq.solve(jobs, [max_cost(lambda job, end: job["weight"] * end**2)]).values
+    [9]
+    """
+    return Criterion(name, lambda jobs: _MaxCost(jobs, name, function))
+
+
+def lateness_cost(function: Function, *, due: str = "due", name: str = "lateness_cost") -> Criterion:
+    """Example 2b: max function(C − due), where the function never falls."""
+    return Criterion(name, lambda jobs: _LatenessCost(jobs, name, function, due))
+
+
+def start_dependent_makespan(function: Function, *, name: str = "start_dependent_makespan") -> Criterion:
+    """Example 4: the last end, where a job that starts at s takes function(s) + time; the function never falls."""
+
+    def bind(jobs: Jobs) -> Objective:
+        _spot_check(name, _exactly(function, name), _sample_times(jobs, name), 1, False)
+        return StartDependentMakespan(jobs, _exactly(function, name))
+
+    return Criterion(name, bind)
+
+
+def position_cost(function: Function, *, weight: str = "weight", name: str = "position_cost") -> Criterion:
+    """Example 5: Σ weight·function(position), with positions from 1. Any function will do."""
+    return Criterion(name, lambda jobs: PositionCost(jobs, name, _exactly(function, name), weight))
+
+
+def completion_cost(
+    function: Function, *, trend: str | None = "non-decreasing", name: str = "completion_cost"
+) -> Criterion:
+    """Example 6: Σ function(C).
+
+    `trend` is the caller's promise: "increasing", "non-decreasing", "decreasing", "non-increasing",
+    or None for any function. Only a strict trend lets later criteria be solved by sorting.
+    """
+    if trend is not None and trend not in TRENDS:
+        raise unknown("trend", trend, TRENDS)
+    side, strictly = (None, False) if trend is None else TRENDS[trend]
+
+    def bind(jobs: Jobs) -> Objective:
+        if side:
+            _spot_check(name, _exactly(function, name), _sample_times(jobs, name), side, strictly)
+        return CompletionCost(jobs, name, _exactly(function, name), side, strictly)
+
+    return Criterion(name, bind)
+
+
+class _MaxCost(TimeCost):
+    maximal = rising = True
+
+    def __init__(self, jobs: Jobs, name: str, function: Callable[[Job, Any], Any]) -> None:
+        super().__init__(jobs, name)
+        self._function, self._rows = _exactly(function, name), [Job(jobs, job) for job in range(jobs.size)]
+        times = _sample_times(jobs, name)
+        for row in self._rows[:: jobs.size // 50 + 1]:
+            _spot_check(name, lambda end, row=row: self._function(row, end), times, 1, False)  # type: ignore[misc]
+
+    def cost(self, job: int, end: int) -> Any:
+        return self._function(self._rows[job], quotient(end, self.time.scale))
+
+
+class _LatenessCost(TimeCost):
+    maximal = rising = True
+
+    def __init__(self, jobs: Jobs, name: str, function: Function, due: str) -> None:
+        super().__init__(jobs, name)
+        self._function, self._lateness = _exactly(function, name), max_lateness(jobs, due)
+        due_date = jobs.numbers(due, name).values()[0]
+        _spot_check(name, self._function, [time - due_date for time in _sample_times(jobs, name)], 1, False)
+
+    def cost(self, job: int, end: int) -> Any:
+        return self._function(self._lateness.finish(self._lateness.cost(job, end)))
+
+    @property
+    def priority(self) -> Priority:
+        return self._lateness.priority
+
+    @property
+    def context_free(self) -> LinearMax:
+        lateness = copy(self._lateness)
+        lateness.name = self.name
+        return lateness
+
+
+def result_of(name: str, value: Any) -> Rational:
+    """What a user's function returned, as an exact number."""
+    if type(value) is int:
+        return value
+    try:
+        return plain(value) if hasattr(value, "denominator") else exact(value)
+    except InputError as error:
+        raise InputError(f"The function of {name} must return a number, but {error}.") from None
+
+
+def _exactly(function: Callable[..., Any], name: str) -> Callable[..., Rational]:
+    return lambda *arguments: result_of(name, function(*arguments))
+
+
+def _sample_times(jobs: Jobs, name: str) -> list[Rational]:
+    time = jobs.numbers("time", name)
+    ends = {time.least + (time.total - time.least) * step // 16 for step in range(17)}
+    return [quotient(end, time.scale) for end in sorted(ends)]
+
+
+def _spot_check(name: str, function: Function, points: list[Rational], side: int, strictly: bool) -> None:
+    """Catch a broken promise where a few samples show it. No sample can prove the promise."""
+    for (earlier, before), (later, after) in pairwise((point, function(point)) for point in points):
+        if side * sign(after - before) < strictly:
+            trend = next(word for word, meaning in TRENDS.items() if meaning == (side, strictly))
+            raise InputError(
+                f"The function of {name} must be {trend}, but it goes from {brief(before)} at "
+                f"{brief(earlier)} to {brief(after)} at {brief(later)}."
+            )

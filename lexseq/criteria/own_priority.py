@@ -1,0 +1,89 @@
+"""Users' own priority-generating criteria."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+from lexseq.criteria.objective import OPAQUE, Objective, Priority
+from lexseq.criteria.own import result_of
+from lexseq.jobs import Job, Jobs
+
+
+class PriorityCriterion(ABC):
+    """Subclass this to define a priority-generating criterion by summaries of strings of jobs.
+
+    Of two adjacent strings, putting the one of greater priority first must never be worse, and equal
+    priorities must give equal values; `check_interchange` searches for a breach. Compute with `int`
+    and `Fraction`, since ties matter. docs/own-criterion.md has an example.
+    """
+
+    #: Set if a greater priority is always strictly better. Only then can other criteria follow at no cost.
+    strong = False
+    #: Set if, of two orders of the same jobs, the one of lesser value is better wherever they stand
+    #: together, and equal values stay equal. The exact search then keeps one order a set, not all.
+    separable = False
+
+    @abstractmethod
+    def summary(self, job: Mapping[str, Any]) -> Any:
+        """The summary of one job, such as a tuple of numbers. It must be hashable."""
+
+    @abstractmethod
+    def join(self, first: Any, second: Any) -> Any:
+        """The summary of the string `first` followed by the string `second`."""
+
+    @abstractmethod
+    def priority(self, summary: Any) -> Any:
+        """The priority of a string: a number, or anything else that can be compared."""
+
+    @abstractmethod
+    def value(self, summary: Any) -> Any:
+        """The criterion's value when the string is the whole sequence."""
+
+    def __str__(self) -> str:
+        return type(self).__name__
+
+
+class OwnPriority(Objective):
+    """A `PriorityCriterion` bound to jobs. A state is the value so far, and the summary."""
+
+    start = None
+
+    def __init__(self, jobs: Jobs, criterion: PriorityCriterion) -> None:
+        super().__init__(jobs)
+        self._criterion = criterion
+        self._summaries = [criterion.summary(Job(jobs, job)) for job in range(jobs.size)]
+        self.strong, self.opaque = criterion.strong, not criterion.separable
+        self.join = criterion.join
+
+    def summary(self, job: int) -> Any:
+        return self._summaries[job]
+
+    def compare(self, first: Any, second: Any) -> int:
+        one, other = self._criterion.priority(first), self._criterion.priority(second)
+        return 1 if one > other else -1 if one < other else 0
+
+    def step(self, state: Any, job: int, end: int, position: int) -> Any:
+        summary = self._summaries[job] if state is None else self.join(state.summary, self._summaries[job])
+        return _State(result_of(self.name, self._criterion.value(summary)), summary)
+
+    def finish(self, state: Any) -> Any:
+        return state.value
+
+    @property
+    def priority(self) -> Priority:
+        return Priority(OPAQUE, algebra=self)
+
+
+class _State:
+    """Ranks by value alone, so that summaries need no order."""
+
+    __slots__ = ("summary", "value")
+
+    def __init__(self, value: Any, summary: Any) -> None:
+        self.value, self.summary = value, summary
+
+    def __eq__(self, other: Any) -> bool:
+        return bool(self.value == other.value)
+
+    def __lt__(self, other: "_State") -> bool:
+        return bool(self.value < other.value)

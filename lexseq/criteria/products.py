@@ -1,0 +1,46 @@
+"""Least-cost testing (Example 3) and deteriorating jobs (Example 1)."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from lexseq.criteria.affine import AffineSum, distinct
+from lexseq.criteria.objective import Keys
+from lexseq.jobs import Jobs
+
+
+def least_cost_testing(jobs: Jobs, cost: str = "cost", pass_prob: str = "pass_prob") -> AffineSum:
+    """Σ cost · the product of the earlier jobs' pass_prob"""
+    kind, factors = distinct(jobs.numbers(pass_prob, "test_cost"))
+    jobs.require_range(pass_prob, 0, 1, "a probability lies between 0 and 1")
+    return AffineSum(jobs, jobs.numbers(cost, "test_cost"), kind, factors, scaled=False)
+
+
+class DeterioratingMakespan(AffineSum):
+    """The last end, where a job that starts at s takes rate·s + time.
+
+    Divided by the product of all (1 + rate), which no order changes, it is the affine sum whose
+    factors are 1 / (1 + rate).
+    """
+
+    reads_product = True
+
+    def __init__(self, jobs: Jobs, rate: str = "rate", time: str = "time") -> None:
+        name = "deteriorating_makespan"
+        kind, rates = distinct(jobs.numbers(rate, name))
+        times = jobs.numbers(time, name)
+        jobs.require_range(rate, -1, None, "a rate must exceed -1", strict=True)
+        jobs.require_range(time, 0, None, "a time cannot be negative")
+        growth = [1 + value for value in rates]
+        super().__init__(jobs, times, kind, [1 / value for value in growth], scaled=True, inverses=growth)
+
+    def finish(self, state: Any) -> Any:
+        return super().finish(state) / state[1]
+
+    @property
+    def keys(self) -> Keys | None:
+        if len(self.factors) > 1:
+            return None
+        return Keys([self.side * (self.factors[0] != 1) * time for time in self.weight.integers], strong=True)
+
+    def floor(self, earliest: Sequence[int], latest: Sequence[int]) -> Any:
+        return 0

@@ -1,0 +1,1 @@
+"""Exact solving where no polynomial algorithm applies, and the CP-SAT baseline. Private."""

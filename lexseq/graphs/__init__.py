@@ -1,0 +1,1 @@
+"""Precedence orders: their forms, and recognising the ones that are easy. Private."""

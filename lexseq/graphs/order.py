@@ -1,0 +1,137 @@
+"""The constraints of an instance in normal form: one order inside groups and one between them."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from lexseq.errors import InputError
+from lexseq.graphs import decomposition
+from lexseq.graphs.forest import Forest, recognise_forest
+from lexseq.graphs.series_parallel import recognise_series_parallel
+from lexseq.graphs.topological import find_cycle, topological_order
+from lexseq.kernels import run
+
+NO_ARCS = np.zeros((2, 0), dtype=np.int32)
+Namer = Callable[[int], str]
+
+
+class Order:
+    """A partial order on 0..size-1, given as arcs (a row of tails, a row of heads) or as postfix code."""
+
+    def __init__(self, size: int, arcs: np.ndarray = NO_ARCS, code: np.ndarray | None = None) -> None:
+        if code is not None and not (code == decomposition.SERIES).any():
+            code = None
+        if code is not None and arcs.size:
+            arcs, code = np.hstack([arcs, decomposition.expand(code).T]), None
+        self.size = size
+        self.given_as_tree = code is not None
+        self.is_empty = code is None and not arcs.size
+        self._arcs, self._code = arcs, code
+
+    @cached_property
+    def arcs(self) -> tuple[np.ndarray, np.ndarray]:
+        """Tails and heads."""
+        tails, heads = self._arcs if self._code is None else decomposition.expand(self._code).T
+        return np.ascontiguousarray(tails), np.ascontiguousarray(heads)
+
+    @cached_property
+    def successors(self) -> list[list[int]]:
+        """The heads of each element's arcs."""
+        return _neighbours(self.size, *self.arcs)
+
+    @cached_property
+    def predecessors(self) -> list[list[int]]:
+        """The tails of each element's arcs."""
+        return _neighbours(self.size, *self.arcs[::-1])
+
+    @cached_property
+    def topological(self) -> np.ndarray:
+        """The elements in an order that respects every arc."""
+        if self._code is not None:
+            code = decomposition.complete(self._code, self.size)
+            return code[code >= 0]
+        return run(topological_order, self.size + self._arcs.shape[1], self.size, *self.arcs)
+
+    @cached_property
+    def forest(self) -> Forest | None:
+        """The order as outtrees and intrees, if it is tree-like."""
+        return recognise_forest(self.size, *self.arcs, self.topological)
+
+    @cached_property
+    def code(self) -> np.ndarray | None:
+        """The order as postfix code, if it is series-parallel."""
+        if self._code is not None:
+            return decomposition.complete(self._code, self.size)
+        return recognise_series_parallel(self.size, *self.arcs, self.topological)
+
+    def release(self, element: int, waiting: dict[int, int] | list[int]) -> list[int]:
+        """Take `element` off the end, given each one's count of successors left; return those now last."""
+        freed = []
+        for earlier in self.predecessors[element]:
+            waiting[earlier] -= 1
+            if not waiting[earlier]:
+                freed.append(earlier)
+        return freed
+
+    def refuse_cycles(self, what: str, name: Namer) -> None:
+        """Raise an error that lists a cycle, if there is one."""
+        if self._code is None and len(self.topological) < self.size:
+            cycle = find_cycle(self.size, *self.arcs, self.topological)
+            names = [name(node) for node in cycle[:12]] + [f"... ({len(cycle):,} in all)"] * (len(cycle) > 12)
+            path = " -> ".join([*names, names[0]])
+            raise InputError(f"The precedence among {what} has a cycle: {path}. Remove one of its arcs.")
+
+
+def _neighbours(size: int, near: np.ndarray, far: np.ndarray) -> list[list[int]]:
+    lists: list[list[int]] = [[] for _ in range(size)]
+    for element, other in zip(near.tolist(), far.tolist(), strict=True):
+        lists[element].append(other)
+    return lists
+
+
+class Constraints(NamedTuple):
+    """`within` has only arcs inside groups. With fewer than two groups, `group` and `between` are None."""
+
+    within: Order
+    group: np.ndarray | None = None
+    between: Order | None = None
+
+    @property
+    def orders(self) -> list[Order]:
+        """The one or two orders."""
+        return [self.within] if self.between is None else [self.within, self.between]
+
+    def members(self) -> list[list[int]]:
+        """The jobs of each group, in a topological order."""
+        jobs = self.within.topological.tolist()
+        if self.group is None or self.between is None:
+            return [jobs]
+        members: list[list[int]] = [[] for _ in range(self.between.size)]
+        for job, group in zip(jobs, self.group[jobs].tolist(), strict=True):
+            members[group].append(job)
+        return members
+
+
+def normalise(
+    size: int, arcs: np.ndarray, code: np.ndarray | None, group: np.ndarray | None, group_arcs: np.ndarray
+) -> Constraints:
+    """Turn every arc that crosses groups into an arc between those groups."""
+    count = 0 if group is None else int(group.max()) + 1
+    if group is None or count == 1:
+        return Constraints(Order(size, arcs, code))
+    codes = None if code is None else decomposition.split_by_group(code, group)
+    if code is not None and codes is None:
+        arcs = np.hstack([arcs, decomposition.expand(code).T])
+    within_code, between_code = codes or (None, None)
+    lifted = group[arcs]
+    crossing = lifted[0] != lifted[1]
+    if crossing.any():
+        arcs, group_arcs = arcs[:, ~crossing], np.hstack([group_arcs, lifted[:, crossing]])
+    if count == size:  # groups of one job constrain nothing
+        job = np.argsort(group).astype(np.int32)
+        if between_code is not None:
+            between_code = np.where(between_code < 0, between_code, job[between_code])
+        return Constraints(Order(size, job[group_arcs], between_code))
+    return Constraints(Order(size, arcs, within_code), group, Order(count, group_arcs, between_code))

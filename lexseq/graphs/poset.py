@@ -1,0 +1,148 @@
+"""Partial orders as bitsets, for the algorithms that work on any graph."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from lexseq import budget
+from lexseq.graphs.order import Order
+
+LARGEST = 20_000  # elements; the bitsets take size²/4 bytes
+
+
+class TooLargeError(MemoryError):
+    """A structure would pass its memory cap."""
+
+
+def bits(mask: int) -> Iterator[int]:
+    """The positions of the set bits, lowest first."""
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask ^= lowest
+
+
+class Poset:
+    """Strings of jobs under a transitive order. Bit i of `before[j]` and bit j of `after[i]` say i precedes j.
+
+    Unless a function says otherwise, the elements are numbered in a feasible order.
+    """
+
+    def __init__(self, strings: list[list[int]], before: list[int], after: list[int]) -> None:
+        self.strings, self.before, self.after = strings, before, after
+
+    @classmethod
+    def of(cls, strings: list[list[int]], successors: Sequence[Sequence[int]]) -> "Poset":
+        """The closure of arcs, each of which leads to a later element."""
+        size = len(strings)
+        if size > LARGEST:
+            raise TooLargeError
+        before, after = [0] * size, [0] * size
+        for tail in range(size):
+            budget.check()
+            reach = before[tail] | 1 << tail
+            for head in successors[tail]:
+                before[head] |= reach
+        for tail in reversed(range(size)):
+            for head in successors[tail]:
+                after[tail] |= after[head] | 1 << head
+        return cls(strings, before, after)
+
+    @classmethod
+    def part_of(cls, order: Order, elements: Sequence[int], strings: list[list[int]] | None = None) -> "Poset":
+        """The order on `elements`, listed feasibly, which no arc may leave. By default each is one job."""
+        if len(elements) > LARGEST:
+            raise TooLargeError
+        at = {element: position for position, element in enumerate(elements)}
+        successors = [[at[head] for head in order.successors[element]] for element in elements]
+        return cls.of(strings or [[element] for element in elements], successors)
+
+    def __len__(self) -> int:
+        return len(self.strings)
+
+    def copy(self) -> "Poset":
+        """A copy that can take more arcs."""
+        return Poset(list(self.strings), list(self.before), list(self.after))
+
+    def jobs(self) -> list[int]:
+        """All jobs, in the elements' order."""
+        return [job for string in self.strings for job in string]
+
+    def free_pairs(self) -> int:
+        """The number of incomparable pairs."""
+        return len(self) * (len(self) - 1) // 2 - sum(mask.bit_count() for mask in self.before)
+
+    def add_arcs(self, tails: Sequence[int], heads: Sequence[int]) -> None:
+        """Put all `tails` before all `heads`, with what that implies. The numbering may stop being feasible."""
+        earlier, later, ahead, behind = 0, 0, -1, -1
+        for tail in tails:
+            earlier, behind = earlier | self.before[tail] | 1 << tail, behind & self.after[tail]
+        for head in heads:
+            later, ahead = later | self.after[head] | 1 << head, ahead & self.before[head]
+        budget.check()
+        for element in bits(earlier & ~ahead):
+            self.after[element] |= later
+        for element in bits(later & ~behind):
+            self.before[element] |= earlier
+
+    def covers(self) -> list[list[int]]:
+        """Each element's direct successors."""
+        direct: list[list[int]] = []
+        for rest in self.after:
+            budget.check()
+            direct.append([])
+            while rest:
+                head = (rest & -rest).bit_length() - 1
+                direct[-1].append(head)
+                rest &= ~(self.after[head] | 1 << head)
+        return direct
+
+    def matrix(self) -> np.ndarray:
+        """Booleans: entry (i, j) says that i precedes j."""
+        return _unpack(self.after, len(self))
+
+    def take(self, elements: Sequence[int]) -> "Poset":
+        """The order induced on `elements`, numbered as listed."""
+        sides: list[list[int]] = [[], []]
+        columns = np.array(elements, dtype=np.intp)
+        for first in range(0, len(elements), 256):
+            budget.check()
+            for side, masks in zip(sides, (self.before, self.after), strict=True):
+                rows = _unpack([masks[element] for element in elements[first : first + 256]], len(self))
+                packed = np.packbits(rows.take(columns, axis=1), axis=1, bitorder="little")
+                side += [int.from_bytes(row.tobytes(), "little") for row in packed]
+        return Poset([self.strings[element] for element in elements], *sides)
+
+    def renumbered(self, preferred: Sequence[int] | None = None) -> "Poset":
+        """The elements in `preferred`, in that order as far as is feasible: predecessors are drawn forward."""
+        wanted = range(len(self)) if preferred is None else preferred
+        left, order = sum(1 << element for element in wanted), []
+        for element in wanted:
+            drawn = (self.before[element] | 1 << element) & left
+            order += sorted(bits(drawn), key=lambda other: self.before[other].bit_count())
+            left ^= drawn
+        return self.take(order)
+
+    def series(self) -> list["Poset"]:
+        """The finest split into parts each of which wholly precedes the next."""
+        size = len(self)
+        cuts, common = [size], -1
+        for element in reversed(range(1, size)):
+            common &= self.before[element]
+            if common.bit_count() == element:
+                cuts.append(element)
+        if len(cuts) == 1:
+            return [self]
+        parts = []
+        for start, end in pairwise([0, *reversed(cuts)]):
+            window = (1 << end - start) - 1
+            sides = ([mask >> start & window for mask in side[start:end]] for side in (self.before, self.after))
+            parts.append(Poset(self.strings[start:end], *sides))
+        return parts
+
+
+def _unpack(masks: Sequence[int], size: int) -> np.ndarray:
+    width = (size + 7) // 8
+    data = np.frombuffer(b"".join(mask.to_bytes(width, "little") for mask in masks), dtype=np.uint8)
+    return np.unpackbits(data.reshape(-1, width), axis=1, count=size, bitorder="little").view(bool)

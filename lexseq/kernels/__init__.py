@@ -1,0 +1,97 @@
+"""One text for each inner loop, run by Python on lists or by numba on arrays. Private.
+
+A function marked `@kernel` or `@inner` uses only the subset of Python that numba compiles, and the
+primitives below. numba is imported on the first compiled launch, never before.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Flat = Any  # a list when interpreted, a one-dimensional array when compiled
+
+COMPILE_FROM = 30_000  # below this many elements, interpreting beats importing numba
+
+unregistered: list[tuple[Callable[..., Any], dict[str, bool]]] = []
+loaded: dict[Callable[..., Any], Callable[..., Any]] = {}
+arbiters: dict[int, Callable[[int, int, int], int]] = {}
+_forced: ContextVar[bool | None] = ContextVar("compiled", default=None)
+
+
+def kernel(function: Function) -> Function:
+    """Mark a function that can be launched, and that may allocate."""
+    unregistered.append((function, {}))
+    return function
+
+
+def inner(function: Function) -> Function:
+    """Mark a helper of kernels that allocates nothing, so it is compiled without reference counts."""
+    unregistered.append((function, {"_nrt": False}))
+    return function
+
+
+def inline(function: Function) -> Function:
+    """Mark an `inner` helper that is short and hot enough to copy into its callers."""
+    unregistered.append((function, {"_nrt": False, "forceinline": True}))
+    return function
+
+
+@contextmanager
+def forced(compiled: bool | None) -> Iterator[None]:
+    """Within the block run every kernel compiled, or every kernel interpreted; None changes nothing."""
+    token = _forced.set(_forced.get() if compiled is None else compiled)
+    try:
+        yield
+    finally:
+        _forced.reset(token)
+
+
+def compiles(function: Callable[..., Any], size: int) -> bool:
+    """Whether to compile for `size` elements: when they are many, or the code is loaded already."""
+    choice = _forced.get()
+    return size >= COMPILE_FROM or function in loaded if choice is None else choice
+
+
+def launch(function: Callable[..., Any], compiled: bool, *arguments: Any) -> Any:
+    """Call a kernel. Interpreted, arrays go in as lists and lists come out as arrays."""
+    if compiled:
+        if function not in loaded:
+            from lexseq.kernels.compiler import compile_kernel
+
+            loaded[function] = compile_kernel(function)
+        return loaded[function](*arguments)
+    result = function(*(item.tolist() if isinstance(item, np.ndarray) else item for item in arguments))
+    return tuple(map(_as_array, result)) if isinstance(result, tuple) else _as_array(result)
+
+
+def run(function: Callable[..., Any], size: int, *arguments: Any) -> Any:
+    """Launch a kernel in the way that suits `size` elements."""
+    return launch(function, compiles(function, size), *arguments)
+
+
+def _as_array(item: Any) -> Any:
+    return np.array(item, dtype=np.int32) if isinstance(item, list) else item
+
+
+def indices(size: int, fill: int) -> Flat:
+    """Primitive: `size` 32-bit integers, all `fill`."""
+    return [fill] * size
+
+
+def cross_sign(a: Any, b: Any, c: Any, d: Any) -> int:
+    """Primitive: the sign of a·b − c·d. Compiled, the products have 128 bits."""
+    difference = a * b - c * d
+    return 1 if difference > 0 else -1 if difference < 0 else 0
+
+
+def prefetch(array: Flat, index: int) -> None:
+    """Primitive: start loading `array[index]` into the cache. Any index is safe."""
+
+
+def arbitrate(token: int, criterion: int, first: int, second: int) -> int:
+    """Primitive: let the Python function `arbiters[token]` decide a comparison."""
+    return arbiters[token](criterion, first, second)

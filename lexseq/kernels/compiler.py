@@ -1,0 +1,108 @@
+"""The numba side of kernels: the primitives' machine code, and the cache on disk."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic, overload, register_jitable
+
+from lexseq import kernels
+
+
+def compile_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Return the compiled form of a kernel, cached on disk where there is a writable folder."""
+    while kernels.unregistered:
+        helper, options = kernels.unregistered.pop()
+        register_jitable(**options)(helper)
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder()
+    try:
+        return numba.njit(cache=bool(numba.config.CACHE_DIR), _nrt=True)(function)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+@cache
+def _cache_folder() -> str:
+    # numba notices edits to a kernel's own file but not to its helpers', so the name covers them all.
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        text = path.read_bytes()
+        if b"\n@kernel" in text or b"\n@in" in text or path.parent.name == "kernels":
+            digest.update(text)
+    home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
+    folder = os.path.join(os.path.expanduser(home), "lexseq", digest.hexdigest()[:16])
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except OSError:
+        return ""
+    return folder if os.access(folder, os.W_OK) else ""
+
+
+@overload(kernels.indices)
+def _indices(size: Any, fill: Any) -> Any:
+    def implementation(size: Any, fill: Any) -> Any:
+        return np.full(size, fill, np.int32)
+
+    return implementation
+
+
+@intrinsic
+def _wide_cross_sign(typing: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        a, b, c, d = (builder.sext(argument, ir.IntType(128)) for argument in arguments)
+        left, right = builder.mul(a, b), builder.mul(c, d)
+        above, below = (builder.zext(builder.icmp_signed(op, left, right), ir.IntType(64)) for op in "><")
+        return builder.sub(above, below)
+
+    return numba.int64(*[numba.int64] * 4), generate
+
+
+@overload(kernels.cross_sign, jit_options={"forceinline": True})
+def _cross_sign(a: Any, b: Any, c: Any, d: Any) -> Any:
+    def implementation(a: Any, b: Any, c: Any, d: Any) -> Any:
+        return _wide_cross_sign(a, b, c, d)
+
+    return implementation
+
+
+@intrinsic
+def _llvm_prefetch(typing: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = numba.core.cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
+        builder.call(function, [address, word(0), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return numba.void(array, numba.int64), generate
+
+
+@overload(kernels.prefetch, jit_options={"forceinline": True, "_nrt": False})
+def _prefetch(array: Any, index: Any) -> Any:
+    def implementation(array: Any, index: Any) -> Any:
+        _llvm_prefetch(array, index)
+
+    return implementation
+
+
+def _ask(token: int, criterion: int, first: int, second: int) -> int:
+    return kernels.arbitrate(token, criterion, first, second)
+
+
+@overload(kernels.arbitrate)
+def _arbitrate(token: Any, criterion: Any, first: Any, second: Any) -> Any:
+    def implementation(token: Any, criterion: Any, first: Any, second: Any) -> Any:
+        with numba.objmode(sign="int64"):
+            sign = _ask(token, criterion, first, second)
+        return sign  # noqa: RET504 (numba cannot return from inside the block)
+
+    return implementation

@@ -1,0 +1,83 @@
+"""`solve`: bind the criteria, pick an algorithm, and report what is proven."""
+
+import numbers
+
+import numpy as np
+
+from lexseq import budget, kernels
+from lexseq.criteria.objective import Objective, bind, public
+from lexseq.criteria.registry import CRITERIA, Criteria, as_criteria
+from lexseq.errors import InputError, NotApplicableError, shorten, unknown
+from lexseq.graphs.poset import TooLargeError
+from lexseq.instance import Instance
+from lexseq.routes import ROUTES, Problem, preferred
+from lexseq.solution import Outcome, Solution
+
+
+def solve(
+    instance: Instance,
+    criteria: Criteria | None = None,
+    *,
+    time_limit: float | None = None,
+    algorithm: str = "auto",
+    workers: int = 1,
+    compiled: bool | None = None,
+) -> Solution:
+    """Return a sequence that minimises the criteria, most important first.
+
+    `criteria` default to the instance's own. After `time_limit` seconds, or on Ctrl-C, the best
+    sequence so far is returned with status "feasible"; the O(n log n) algorithms always finish.
+    `algorithm` forces one of those in docs/algorithms.md, or raises `NotApplicableError` with the
+    condition that fails. `workers` is CP-SAT's thread count. `compiled` forces numba on or off for
+    inner loops; numbers past 64 bits are always interpreted.
+
+    >>> jobs = Instance({"id": ["a", "b", "c"], "time": [2, 1, 2], "due": [9, 9, 3]})
+    >>> solution = solve(jobs, ["sum_C", "Lmax"])
+    >>> solution.sequence, solution.values, solution.status
+    (['b', 'c', 'a'], [9, 0], 'optimal')
+    """
+    if algorithm != "auto" and algorithm not in ROUTES:
+        raise unknown("algorithm", algorithm, ["auto", *ROUTES])
+    if time_limit is not None and not (isinstance(time_limit, numbers.Real) and float(time_limit) >= 0):
+        raise InputError(f"The time limit must be a number of seconds, 0 or more, not {shorten(time_limit)}.")
+    if not isinstance(workers, numbers.Integral) or workers < 1:
+        raise InputError(f"workers must be a whole number, 1 or more, not {shorten(workers)}.")
+    with budget.limited(time_limit), kernels.forced(compiled):
+        problem = Problem(objectives_of(instance, criteria), instance._constraints, int(workers))
+        name, outcome = _run(problem, algorithm)
+    sequence = np.asarray(outcome.sequence)
+    optimal = outcome.proven == len(problem.objectives)
+    return Solution(
+        sequence=instance._jobs.ids.values.take(sequence).tolist(),
+        values=[public(objective.value(sequence)) for objective in problem.objectives],
+        status="optimal" if optimal else "feasible",
+        algorithm=name + "+cpsat" * outcome.used_cpsat if name == "exact" else name,
+        reason=ROUTES[name].reason,
+        proven=outcome.proven,
+        lower_bound=None if optimal or outcome.bound is None else public(outcome.bound),
+    )
+
+
+def objectives_of(instance: Instance, criteria: Criteria | None) -> list[Objective]:
+    """Bind the criteria given, or else the instance's own."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"Expected an Instance, not {shorten(instance)}. Use lexseq.read or lexseq.Instance.")
+    chosen = instance._criteria if criteria is None else as_criteria(criteria)
+    if not chosen:
+        raise InputError(f"No criteria are given. Name one or more, most important first: {', '.join(CRITERIA)}.")
+    return [bind(criterion, instance._jobs) for criterion in chosen]
+
+
+def _run(problem: Problem, algorithm: str) -> tuple[str, Outcome]:
+    for name in preferred(problem) if algorithm == "auto" else [algorithm]:
+        try:
+            return name, ROUTES[name].run(problem)
+        except NotApplicableError as error:
+            fault = str(error).rstrip(".")
+        except (budget.OutOfTimeError, KeyboardInterrupt, TooLargeError):
+            from lexseq.exact.heuristic import any_sequence
+            from lexseq.exact.search import relaxed_bound
+
+            bound = relaxed_bound(problem.objectives[0], problem.constraints)
+            return name, Outcome(any_sequence(problem.constraints), 0, bound)
+    raise NotApplicableError(f"The algorithm {name} does not apply: {fault}.")
