@@ -22,6 +22,9 @@ class Column:
         self.units.flags.writeable = False
         self.scale = scale
 
+    def __len__(self) -> int:
+        return len(self.units)
+
     @classmethod
     def of(cls, values: Sequence[Rational]) -> "Column":
         """Bring exact numbers to their common denominator."""
