@@ -19,7 +19,7 @@ def compile_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Return the compiled form of a kernel, cached on disk where there is a writable folder."""
     while kernels.unregistered:
         helper, options = kernels.unregistered.pop()
-        register_jitable(**options)(helper)
+        (register_jitable(**options) if options else register_jitable)(helper)
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = _cache_folder()
     try:

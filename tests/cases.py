@@ -1,0 +1,111 @@
+"""Seeded tie-heavy cases, and checking a solution against enumeration."""
+
+import os
+import random
+from fractions import Fraction
+from itertools import permutations
+
+import generators
+import lexseq
+from harness.judge.definitions import evaluate
+from harness.judge.enumeration import enumerate_optimum
+from harness.judge.feasibility import InfeasibleError, checked_positions
+
+STRONG = [
+    "sum_wC",
+    "sum_wC(weight=cost)",
+    "sum_C",
+    "mean_C",
+    "test_cost",
+    "deteriorating_makespan",
+    "sum_exp(base=2)",
+    "sum_exp(base=1/2)",
+    "sum_exp(gamma=0.1)",
+    "sum_exp(gamma=-1)",
+]
+WEAK = [
+    "Lmax",
+    "Tmax",
+    "max_linear(slope=2)",
+    "max_linear(slope=-1)",
+    "max_exp(base=2)",
+    "max_exp(base=1/2)",
+    "max_exp(gamma=0.5)",
+]
+MAXIMAL = ["Lmax", "Lmax(due=due2)", "Tmax", "max_wT", "max_wT(due=due2)", "max_linear(slope=1/2)", "max_exp(base=2)"]
+NON_ADJACENT = ["sum_C", "sum_power(exponent=2)", "sum_power(exponent=1/2)", "positional", "positional(exponent=3/2)"]
+HARD = ["sum_U", "sum_wU", "sum_T", "sum_wT"]
+ALL = list(dict.fromkeys(STRONG + WEAK + MAXIMAL + NON_ADJACENT + HARD + ["positional(exponent=-1)"]))
+
+
+def seeds(count):
+    """Random sources for `count` trials, or for LEXSEQ_TRIALS if that is set."""
+    return [random.Random(seed) for seed in range(int(os.environ.get("LEXSEQ_TRIALS", count)))]
+
+
+def draw(chance, family=None, most=8, grouped=True, **options):
+    """A small tie-heavy instance."""
+    family = family or chance.choice(["tree_like", "series_parallel", "arbitrary"])
+    size = chance.randint(1, most) if chance.random() < 0.2 else chance.randint(most - 3, most)
+    varied = {
+        "tree_like": {
+            "trees": chance.randint(1, 4),
+            "shape": chance.choice(["random", "random", "star", "caterpillar"]),
+        },
+        "series_parallel": {
+            "shape": chance.choice(["random", "balanced", "deep"]),
+            "series_share": 0.35,
+            "as_tree": chance.random() < 0.5,
+        },
+        "arbitrary": {"arcs_per_job": chance.choice([0.5, 0.8, 1.2])},
+    }[family]
+    groups = chance.randint(1, size) if grouped and chance.random() < 0.5 else 1
+    varied["group_sizes"] = chance.choice(["even", "skewed"])
+    return getattr(generators, family)(size, groups, chance.getrandbits(32), ties=True, **{**varied, **options})
+
+
+def awkward(chance, instance):
+    """The instance with some columns outside the paper's range: zeros, negatives, halves and sure tests."""
+    half = Fraction(1, 2)
+    pools = {
+        "time": [[0, 0, 1, 2], [0, 1, half], [1], [half, 1, 3 * half]],
+        "weight": [[0, 1, 2], [-1, 0, 1, 2], [-1, -2], [1], [half, 1]],
+        "cost": [[0, 1, 2], [-1, 0, 1]],
+        "pass_prob": [[half, 1, 1], [0, half, 1], [0, half]],
+        "rate": [[0, 1], [-half, 0], [-half, 1], [1]],
+    }
+    picked = {name: chance.choice(options) for name, options in pools.items() if chance.random() < 0.4}
+    columns = {name: chance.choices(pool, k=len(instance)) for name, pool in picked.items()}
+    return instance._replace(columns=columns)
+
+
+def values_of(instance, criteria, sequence):
+    """The judge's values of a sequence, which must be feasible."""
+    return evaluate(instance, criteria, checked_positions(instance, sequence))
+
+
+def optimum(instance, criteria):
+    """The optimal values, by enumeration."""
+    return values_of(instance, criteria, enumerate_optimum(instance, criteria))
+
+
+def feasible_sequences(instance):
+    """Every feasible permutation of the ids."""
+    for sequence in permutations(instance.ids):
+        try:
+            checked_positions(instance, sequence)
+        except InfeasibleError:
+            continue
+        yield sequence
+
+
+def assert_optimal(instance, criteria, best=None, **options):
+    """Solve, and check the status, the sequence and the reported values against enumeration."""
+    solution = lexseq.solve(instance, criteria, **options)
+    values = values_of(instance, criteria, solution.sequence)
+    case = criteria, options, solution, instance._content()
+    assert solution.status == "optimal", case
+    assert values == (best or optimum(instance, criteria)), case
+    for reported, value in zip(solution.values, values, strict=True):
+        assert reported == value if isinstance(reported, int | Fraction) else abs(float(reported) / value - 1) < 1e-14
+    return solution
