@@ -7,6 +7,7 @@ from lexseq.classes import Classes, classify
 from lexseq.criteria.own import completion_cost, lateness_cost, max_cost, position_cost, start_dependent_makespan
 from lexseq.criteria.own_priority import PriorityCriterion
 from lexseq.errors import InputError, NotApplicableError
+from lexseq.formats import read, write
 from lexseq.instance import Instance
 from lexseq.interchange import Breach, check_interchange
 from lexseq.reduction import Reduction, reduce
@@ -29,7 +30,9 @@ __all__ = [
     "lateness_cost",
     "max_cost",
     "position_cost",
+    "read",
     "reduce",
     "solve",
     "start_dependent_makespan",
+    "write",
 ]

@@ -44,6 +44,8 @@ class Jobs:
         limits.check("jobs", self.size, limits.JOBS)
         self.ids = self._checked_ids(columns.pop("id", None))
         self.group_labels = _frozen(as_labels(columns.pop("group"))) if "group" in columns else None
+        if self.group_labels is not None and self.group_labels.dtype == object and (self.group_labels == "").all():
+            self.group_labels = None
         self.columns = {name: self._stored(name, values) for name, values in columns.items()}
         if isinstance(self.columns.get("time"), Column):
             self.require_range("time", 0, None, "a time cannot be negative")

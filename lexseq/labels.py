@@ -2,11 +2,13 @@
 
 import numbers
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from lexseq import limits
 from lexseq.errors import InputError, shorten
 
 
@@ -51,6 +53,8 @@ def _label(item: Any) -> int | str:
     if is_missing(item):
         return ""
     if isinstance(item, numbers.Integral) or (isinstance(item, float) and item.is_integer()):
+        return int(item)
+    if isinstance(item, Decimal) and item.is_finite() and item.adjusted() < limits.DIGITS and item == int(item):
         return int(item)
     return str(item)
 

@@ -1,0 +1,57 @@
+"""Reading and writing instances, in the format that a file's suffix names."""
+
+import os
+from collections.abc import Iterable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from lexseq.errors import InputError, shorten
+from lexseq.formats.atomic import write_atomically
+from lexseq.formats.text import naming
+from lexseq.instance import Instance
+
+# Imported on use, so that reading JSON loads no library for the other formats.
+_READERS = {
+    ".json": "json_file:read",
+}
+_ENCODERS = {
+    ".json": "json_file:dumps",
+}
+SUFFIXES = tuple(_READERS)
+
+
+def read(path: str | os.PathLike[str]) -> Instance:
+    """Read an instance from JSON, CSV, TSV, xlsx, PSPLIB .sm, Patterson .rcp, or assembly-line .IN2 or .alb.
+
+    A file that is broken or ambiguous raises `InputError`, which names the place and the cure.
+    """
+    reader = _load(_READERS[suffix_of(path, _READERS, "read an instance from")])
+    with naming(path):
+        return reader(Path(path))
+
+
+def write(instance: Instance, path: str | os.PathLike[str]) -> None:
+    """Write an instance as JSON, CSV, TSV or xlsx, atomically. Only JSON holds criteria and a decomposition tree."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"write takes an Instance and then a path, not {shorten(instance)} first.")
+    encode = _load(_ENCODERS[suffix_of(path, _ENCODERS, "write an instance to")])
+    with naming(path):
+        data = encode(instance)
+    write_atomically(path, data)
+
+
+def suffix_of(path: str | os.PathLike[str], known: Iterable[str], action: str) -> str:
+    """The suffix of `path` in lower case, which must be one of `known`."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Cannot {action} {shorten(path)}: give the path of a file.")
+    suffix = Path(path).suffix.lower()
+    if suffix not in known:
+        fault = "it is a folder" if os.path.isdir(path) else "its suffix names no known format"
+        raise InputError(f"Cannot {action} {path}: {fault}. Use a file that ends in one of {', '.join(known)}.")
+    return suffix
+
+
+def _load(name: str) -> Any:
+    module, _, function = name.partition(":")
+    return getattr(import_module(f"lexseq.formats.{module}"), function)

@@ -1,0 +1,149 @@
+"""Instances as JSON, format 1."""
+
+import json
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from lexseq.arithmetic.rational import exact, spell
+from lexseq.criteria import registry
+from lexseq.errors import InputError, shorten, unknown
+from lexseq.formats.json_syntax import parse
+from lexseq.formats.text import read_text
+from lexseq.instance import Instance
+from lexseq.jobs import NUMERIC, Origin
+from lexseq.precedence import OPERATORS
+from lexseq.spelling import meaning, misspelt_column
+
+FORMAT = 1
+_KEYS = ("format", "note", "criteria", "jobs", "precedence", "group_precedence", "decomposition")
+_FRACTION = re.compile(r"-?[1-9][0-9]{0,399}/[1-9][0-9]{0,399}")
+_quote = json.JSONEncoder(ensure_ascii=False).encode
+
+
+def read(path: Path) -> Instance:
+    """Read a JSON file."""
+    return loads(read_text(path), str(path))
+
+
+def loads(text: str, file: str = "") -> Instance:
+    """Read an instance from JSON text; later messages about its columns name `file`.
+
+    >>> loads('{"jobs": [{"id": "a", "time": 0.1}, {"id": "b", "time": "1/3"}]}').column("time")
+    [Fraction(1, 10), Fraction(1, 3)]
+    """
+    document = parse(text)
+    if not isinstance(document, dict):
+        raise InputError('An instance is a JSON object, such as {"jobs": [{"id": "a", "time": 5}]}.')
+    _check_format(document.get("format", FORMAT))
+    for key in document:
+        if key not in _KEYS:
+            raise unknown("key", key, _KEYS)
+    if "jobs" not in document:
+        raise InputError('The key "jobs" is missing. Add it, as in "jobs": [{"id": "a", "time": 5}].')
+    return Instance(
+        _columns(document["jobs"]),
+        document.get("precedence"),
+        document.get("group_precedence"),
+        decomposition=document.get("decomposition"),
+        criteria=document.get("criteria"),
+        _origin=Origin(file),
+    )
+
+
+def dumps(instance: Instance, note: str | None = None) -> str:
+    """Write an instance as JSON text, a job a line. `note` is free text that reading ignores."""
+    for criterion in instance.criteria:
+        try:
+            registry.parse(criterion)
+        except InputError:
+            raise InputError(f"A file cannot hold {criterion!r}, a criterion defined in Python.") from None
+    columns = {name: instance._jobs.values(name) for name in instance.columns}
+    if "group" not in columns and misspelt_column("group", columns):
+        columns["group"] = [None] * len(instance)  # says that the look-alike is only data
+    ids = [_quote(label) for label in instance.ids]
+    parts = {
+        "format": str(FORMAT),
+        "note": note and _quote(note),
+        "criteria": instance.criteria and _quote(instance.criteria),
+        "jobs": encode_rows(columns),
+        "precedence": _lines(f"[{ids[tail]}, {ids[head]}]" for tail, head in instance._arcs.T.tolist()),
+        "group_precedence": _lines(map(_quote, instance.group_precedence)),
+    }
+    if instance.decomposition is not None:
+        joins = {code: f'{{"{name}": 2}}' for name, code in OPERATORS.items()}
+        entries = (ids[entry] if entry >= 0 else joins[entry] for entry in instance.decomposition.tolist())
+        parts["decomposition"] = f"[{', '.join(entries)}]"
+    return "{" + ",\n ".join(f'"{key}": {text}' for key, text in parts.items() if text) + "}\n"
+
+
+def encode_rows(columns: dict[str, list[Any]]) -> str:
+    """Columns as a JSON list of one object a row."""
+    keys = map(_quote, columns)
+    cells = [
+        [f"{key}: {encode(value)}" for value in values] for key, values in zip(keys, columns.values(), strict=True)
+    ]
+    return _lines(f"{{{', '.join(row)}}}" for row in zip(*cells, strict=True))
+
+
+def encode(value: Any) -> str:
+    """One value as JSON. A fraction that has no decimal form is a string such as "1/3"."""
+    if type(value) in (int, Fraction):
+        text = spell(value)
+        return f'"{text}"' if "/" in text else text
+    try:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False, default=str)
+    except (TypeError, ValueError):
+        return _quote(str(value))
+
+
+def _lines(items: Iterable[str]) -> str:
+    text = ",\n  ".join(items)
+    return text and f"[\n  {text}]"
+
+
+def _check_format(version: Any) -> None:
+    if type(version) in (int, float) and version > FORMAT:
+        raise InputError(f"The file has format {version}, and this lexseq reads format {FORMAT}. Upgrade lexseq.")
+    if version not in (FORMAT, str(FORMAT)) or version is True:
+        raise InputError(f'{shorten(version)} is not a format version. Write "format": {FORMAT}.')
+
+
+def _columns(jobs: Any) -> dict[str, list[Any]]:
+    if isinstance(jobs, dict) and all(isinstance(values, list) for values in jobs.values()):
+        _check_keys({tuple(jobs): 0}, list(jobs))
+        columns = jobs
+    elif isinstance(jobs, list) and all(isinstance(job, dict) for job in jobs):
+        shapes = {tuple(jobs[row]): row for row in reversed(range(len(jobs)))}
+        names = list(dict.fromkeys(key for keys in sorted(shapes, key=shapes.__getitem__) for key in keys))
+        _check_keys(shapes, names)
+        columns = {name: [job.get(name, 1 if name == "weight" else None) for job in jobs] for name in names}
+    else:
+        raise InputError('"jobs" must be a list of one object a job, such as [{"id": "a", "time": 5}].')
+    for name in ("id", "group"):
+        for row, label in enumerate(columns.get(name, ()), 1):
+            if type(label) in (bool, list, dict):
+                raise InputError(f"job number {row}: the {name} {shorten(label)} must be text or a number.")
+    return {name: values if name in ("id", "group") else _with_fractions(values) for name, values in columns.items()}
+
+
+def _check_keys(shapes: dict[tuple[str, ...], int], names: list[str]) -> None:
+    """Refuse a key whose misspelling would otherwise pass for an extra column. `shapes` gives a row for each."""
+    for keys, row in shapes.items():
+        for name in ("id", "group", *NUMERIC):
+            typo = None if name in keys else misspelt_column(name, keys)
+            if typo and (name in ("id", "group", *names) or (name in ("time", "weight") and not meaning(typo))):
+                raise InputError(f"job number {row + 1}: is the key {typo!r} meant to be {name!r}? Rename it.")
+        for key in keys:
+            if meaning(key) in ("after", "group_after"):
+                target = "precedence" if meaning(key) == "after" else "group_precedence"
+                raise InputError(f'job number {row + 1}: {key!r} belongs to tables. List the arcs under "{target}".')
+
+
+def _with_fractions(values: list[Any]) -> list[Any]:
+    texts = {value for value in values if type(value) is str}
+    if texts and all(_FRACTION.fullmatch(text) and spell(exact(text)) == text for text in texts):
+        return [exact(value) if type(value) is str else value for value in values]
+    return values
