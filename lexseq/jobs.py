@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NoReturn
@@ -12,9 +11,10 @@ import numpy as np
 from lexseq import limits
 from lexseq.arithmetic.column import Column
 from lexseq.arithmetic.rational import brief, exact
-from lexseq.errors import InputError, shorten
-from lexseq.labels import Labels, as_array, as_labels, is_missing
-from lexseq.spelling import misspelt_column
+from lexseq.errors import InputError
+from lexseq.job_input import as_columns, frozen, kept
+from lexseq.labels import Labels, Numerals, as_labels, is_missing
+from lexseq.spelling import misspelt_column, squeeze
 
 NUMERIC = ("time", "weight", "due", "cost", "pass_prob", "rate")
 
@@ -34,7 +34,7 @@ class Jobs:
 
     def __init__(self, table: Any, origin: Origin) -> None:
         self.origin = origin
-        columns = _columns(table)
+        columns = as_columns(table)
         sizes = {name: len(values) for name, values in columns.items()}
         self.size = max(sizes.values(), default=0)
         if not self.size:
@@ -43,7 +43,7 @@ class Jobs:
             raise InputError(f"The columns differ in length: {sizes}.")
         limits.check("jobs", self.size, limits.JOBS)
         self.ids = self._checked_ids(columns.pop("id", None))
-        self.group_labels = _frozen(as_labels(columns.pop("group"))) if "group" in columns else None
+        self.group_labels = frozen(as_labels(columns.pop("group"))) if "group" in columns else None
         if self.group_labels is not None and self.group_labels.dtype == object and (self.group_labels == "").all():
             self.group_labels = None
         self.columns = {name: self._stored(name, values) for name, values in columns.items()}
@@ -121,19 +121,21 @@ class Jobs:
     def _resolve(self, name: str) -> str | None:
         if name in self.columns:
             return name
-        spelt = [c for c in self.columns if self.origin.headers.get(c, c).casefold() == name.casefold()]
+        spelt = [
+            c for c, header in self.origin.headers.items() if c in self.columns and squeeze(header) == squeeze(name)
+        ]
         return spelt[0] if len(spelt) == 1 else None
 
     def _refuse(self, job: int, name: str, fault: str) -> NoReturn:
         header = self.origin.headers.get(name, name)
         raise InputError(f"{self._file}{self.place(job)}, column {header!r}: {fault}.")
 
-    def _checked_ids(self, given: np.ndarray | None) -> Labels:
+    def _checked_ids(self, given: np.ndarray | Labels | None) -> Labels:
         if given is None:
-            return Labels(_frozen(np.arange(self.size)))
-        ids = Labels(_frozen(as_labels(given)))
+            return Labels(frozen(np.arange(self.size)))
+        ids = given if isinstance(given, Labels) else Labels(frozen(as_labels(given)))
         rows = range(1, self.size + 1) if self.origin.rows is None else self.origin.rows
-        if ids.values.dtype == object and (blank := ids.values == "").any():
+        if not isinstance(ids, Numerals) and ids.values.dtype == object and (blank := ids.values == "").any():
             raise InputError(f"The job in row {rows[int(blank.argmax())]} has no id. Give it one.")
         if repeat := ids.first_repeat():
             first, second = (rows[position] for position in repeat)
@@ -143,8 +145,10 @@ class Jobs:
     def _stored(self, name: str, values: np.ndarray | Column) -> Column | np.ndarray:
         if isinstance(values, Column):
             return values
+        if name in self.origin.faults and values.dtype == object:
+            return frozen(values)
         if values.dtype.kind in "iu":
-            return Column(_frozen(values))
+            return Column(frozen(values))
         if values.dtype == np.float64 and (column := Column.of_floats(values)):
             return column
         # numpy's own scalars print a float32 as the decimal it was given as, and a date as a date.
@@ -156,10 +160,10 @@ class Jobs:
                 job = next(job for job, value in enumerate(items) if value and value < 0)
                 self._refuse(job, name, f"it is {brief(items[job])}, but a time cannot be negative")
         else:
-            items = [_kept(value) for value in items]
+            items = [kept(value) for value in items]
         if all(type(value) in (int, Fraction) for value in items):
             return Column.of(items)
-        return _frozen(np.fromiter(items, dtype=object, count=len(items)))
+        return frozen(np.fromiter(items, dtype=object, count=len(items)))
 
     def _exact_column(self, name: str, values: np.ndarray) -> Column:
         return Column.of([self._exact(job, name, value) for job, value in enumerate(values.tolist())])
@@ -195,42 +199,3 @@ class Job(Mapping[str, Any]):
 
     def __len__(self) -> int:
         return len(self._jobs.names())
-
-
-def _columns(table: Any) -> dict[str, Any]:
-    if hasattr(table, "columns") and hasattr(table, "index"):  # a DataFrame
-        if table.columns.has_duplicates:
-            raise InputError(f"The column {table.columns[table.columns.duplicated()][0]!r} is repeated.")
-        index = {"id": table.index} if table.index.name == "id" else {}
-        table = {**index, **dict(table.items())}
-    elif isinstance(table, Sequence) and all(isinstance(row, Mapping) for row in table):
-        names = dict.fromkeys(name for row in table for name in row)
-        table = {name: [row.get(name, 1 if name == "weight" else None) for row in table] for name in names}
-    if not isinstance(table, Mapping):
-        raise InputError(
-            f"Jobs must be a DataFrame, a dict of columns or a list of one dict a job, not {shorten(table)}."
-        )
-    return {
-        str(name): values if isinstance(values, Column) else as_array(values, f"The column {name!r}")
-        for name, values in table.items()
-    }
-
-
-def _kept(value: Any) -> Any:
-    """A cell of a column that no criterion is known to read: exact if it is a number, else as it is."""
-    if not isinstance(value, str) and is_missing(value):
-        return None
-    if isinstance(value, float | np.number | Decimal | Fraction):
-        try:
-            return exact(value)
-        except InputError:
-            return str(value)
-    return value.item() if isinstance(value, np.bool_) else value
-
-
-def _frozen(array: np.ndarray) -> np.ndarray:
-    """A read-only array that later changes to the caller's cannot reach."""
-    if array.flags.writeable or array.base is not None:
-        array = array.copy()
-        array.flags.writeable = False
-    return array

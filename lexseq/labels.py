@@ -4,6 +4,7 @@ import numbers
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -86,7 +87,7 @@ class Labels:
         elif self.values.dtype != object:
             distinct = 1 + int(np.count_nonzero(np.diff(self.values[self._sorter])))
         else:
-            distinct = len(self._positions)
+            distinct = len(self.positions)
         seen: dict[str, int] = {}
         for position, text in enumerate(map(str, self.values.tolist() if distinct < len(self) else ())):
             if seen.setdefault(text, position) != position:
@@ -96,9 +97,7 @@ class Labels:
     def find(self, labels: np.ndarray) -> np.ndarray:
         """The position of each label, or -1; `labels` comes from `as_labels`."""
         if object in (labels.dtype, self.values.dtype) or not labels.size or not len(self):
-            get = self._positions.get if labels.size else {}.get
-            found = [get(text, -1) for text in map(str, labels.ravel().tolist())]
-            return np.array(found, dtype=np.int32).reshape(labels.shape)
+            return self.find_texts(_texts(labels.ravel())).reshape(labels.shape)
         if self._table is None:
             at = self._sorter.take(np.searchsorted(self.values[self._sorter], labels), mode="clip")
             return np.where(self.values[at] == labels, at, -1).astype(np.int32)
@@ -108,6 +107,11 @@ class Labels:
             at[(labels < self._least) | (labels > most)] = -1
         return at
 
+    def find_texts(self, texts: list[str]) -> np.ndarray:
+        """The position of each label that is given as text, or -1."""
+        found = map(self.positions.get, texts, repeat(-1)) if texts else ()
+        return np.fromiter(found, dtype=np.int32, count=len(texts))
+
     def _shifted(self, labels: np.ndarray) -> np.ndarray:
         return labels - self._least if self._least else labels
 
@@ -116,8 +120,37 @@ class Labels:
         return np.argsort(self.values)
 
     @cached_property
-    def _positions(self) -> dict[str, int]:
-        return dict(zip(map(str, self.values.tolist()), range(len(self)), strict=True))
+    def positions(self) -> dict[str, int]:
+        """Each label's position, by its text."""
+        return dict(zip(_texts(self.values), range(len(self)), strict=True))
+
+
+class Numerals(Labels):
+    """Text labels that all spell integers. They are looked up as integers, and become strings only on demand."""
+
+    def __init__(self, integers: np.ndarray) -> None:
+        self._integers = Labels(integers)
+
+    def __len__(self) -> int:
+        return len(self._integers)
+
+    @cached_property
+    def values(self) -> np.ndarray:  # type: ignore[override]
+        """The labels as strings."""
+        values = np.fromiter(map(str, self._integers.values.tolist()), dtype=object, count=len(self))
+        values.flags.writeable = False
+        return values
+
+    def first_repeat(self) -> tuple[int, int] | None:
+        return self._integers.first_repeat()
+
+    def find(self, labels: np.ndarray) -> np.ndarray:
+        return super().find(labels) if labels.dtype == object else self._integers.find(labels)
+
+
+def _texts(labels: np.ndarray) -> list[str]:
+    items = labels.tolist()
+    return items if labels.dtype == object and set(map(type, items)) <= {str} else list(map(str, items))
 
 
 def number_groups(labels: np.ndarray) -> tuple[Labels, np.ndarray]:

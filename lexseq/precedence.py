@@ -1,7 +1,7 @@
 """Precedence as callers give it, turned into arrays of positions."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,19 @@ from lexseq.labels import Labels, as_array, as_labels
 OPERATORS = {"series": SERIES, "parallel": PARALLEL}
 
 
+class Positions(NamedTuple):
+    """Arcs whose labels a reader has looked up already: a row of tails and a row of heads."""
+
+    arcs: np.ndarray
+
+
 def index_arcs(arcs: Any, labels: Labels, kind: str) -> np.ndarray:
     """Return a row of tails and a row of heads, from pairs of labels or from a directed graph."""
     if arcs is None:
         return NO_ARCS
+    if isinstance(arcs, Positions):
+        limits.check("arcs", arcs.arcs.shape[1], limits.ARCS)
+        return np.ascontiguousarray(arcs.arcs, dtype=np.int32)
     if hasattr(arcs, "is_directed") and hasattr(arcs, "edges"):
         if not arcs.is_directed():
             raise InputError("A precedence graph must be directed.")

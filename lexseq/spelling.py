@@ -3,20 +3,35 @@
 import re
 from collections.abc import Iterable
 
+# The column's own name comes first. Where several headers mean `id`, the earliest here wins.
 SYNONYMS = {
-    "id": "id job jobid jobname jobno jobnumber jobnr task taskid taskname activity j name",
-    "time": "time duration p pj t processingtime proctime tasktime",
-    "weight": "weight w wj",
+    "id": "id jobid jobno jobnumber jobnr taskid taskno activityid job task activity jobname taskname j name",
+    "time": "time duration p pj t processingtime proctime tasktime processtime jobtime",
+    "weight": "weight w wj weights jobweight",
     "due": "due d dj duedate duetime deadline",
-    "group": "group family groupid familyid jobfamily",
-    "after": "after predecessors predecessor preds pred dependson immediatepredecessors",
+    "group": "group family groupid familyid jobfamily jobgroup groupname",
+    "after": "after predecessors predecessor preds pred dependson dependencies prerequisites immediatepredecessors",
     "group_after": "groupafter grouppredecessors familyafter familypredecessors",
     "cost": "cost",
     "pass_prob": "passprob passprobability",
     "rate": "rate deteriorationrate",
 }
 _MEANING = {word: name for name, words in SYNONYMS.items() for word in words.split()}
-_OTHER_WORDS = {"height", "weigh", "eight", "date", "type", "tier", "team", "line", "name", "rank", "area"}
+_OTHER_WORDS = {
+    "height",
+    "weigh",
+    "eight",
+    "date",
+    "type",
+    "tier",
+    "team",
+    "line",
+    "name",
+    "rank",
+    "area",
+    "alter",
+    "grout",
+}
 
 
 def squeeze(header: str) -> str:

@@ -14,11 +14,16 @@ from lexseq.instance import Instance
 # Imported on use, so that reading JSON loads no library for the other formats.
 _READERS = {
     ".json": "json_file:read",
-}
-_ENCODERS = {
-    ".json": "json_file:dumps",
+    ".csv": "delimited:read",
+    ".tsv": "delimited:read",
+    ".xlsx": "workbook:read",
+    ".sm": "networks:read_psplib",
+    ".rcp": "networks:read_patterson",
+    ".in2": "assembly_lines:read_in2",
+    ".alb": "assembly_lines:read_alb",
 }
 SUFFIXES = tuple(_READERS)
+WRITTEN_SUFFIXES = (".json", ".csv", ".tsv", ".xlsx")
 
 
 def read(path: str | os.PathLike[str]) -> Instance:
@@ -35,9 +40,10 @@ def write(instance: Instance, path: str | os.PathLike[str]) -> None:
     """Write an instance as JSON, CSV, TSV or xlsx, atomically. Only JSON holds criteria and a decomposition tree."""
     if not isinstance(instance, Instance):
         raise InputError(f"write takes an Instance and then a path, not {shorten(instance)} first.")
-    encode = _load(_ENCODERS[suffix_of(path, _ENCODERS, "write an instance to")])
+    suffix = suffix_of(path, WRITTEN_SUFFIXES, "write an instance to")
     with naming(path):
-        data = encode(instance)
+        is_json = suffix == ".json"
+        data = _load("json_file:dumps")(instance) if is_json else _load("export:encode_instance")(instance, suffix)
     write_atomically(path, data)
 
 

@@ -1,0 +1,99 @@
+"""A column of text cells, held as spans of one buffer so that numpy can read a million at once."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+_MOST_DIGITS = 18  # that always fit in int64
+_SPACE, _ZERO = b" 0"
+
+
+class StoredNumber(str):
+    """The text of a number that a workbook stores as one, so that its point is a decimal point."""
+
+
+class Cells:
+    """Cell k is `buffer[starts[k]:ends[k]]`, in UTF-8. At least one byte follows every cell."""
+
+    def __init__(self, buffer: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> None:
+        self.buffer, self.starts, self.ends = buffer, starts, ends
+        self.lengths = ends - starts
+        self.has_stored_numbers = False
+
+    @classmethod
+    def of(cls, texts: Sequence[str]) -> "Cells":
+        """Cells with these texts, which are trimmed already and hold no zero byte."""
+        buffer = np.frombuffer("\0".join([*texts, ""]).encode(), dtype=np.uint8)
+        ends = np.flatnonzero(buffer == 0)
+        cells = cls(buffer, np.concatenate([[0], ends + 1])[:-1], ends)
+        cells.texts = list(texts)
+        cells.has_stored_numbers = StoredNumber in map(type, texts)
+        return cells
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """The cells as trimmed strings."""
+        return list(map(str.strip, str(self.packed().data, "utf-8").split("\0")[:-1]))
+
+    def packed(self) -> np.ndarray:
+        """The cells' bytes one after another, each followed by a zero."""
+        sizes = self.lengths + 1
+        stops = np.cumsum(sizes, dtype=sizes.dtype)
+        source = np.repeat(self.starts - stops + sizes, sizes)
+        source += np.arange(len(source), dtype=source.dtype)
+        packed = self.buffer.take(source)
+        packed[stops - 1] = 0
+        return packed
+
+    def trimmed(self) -> "Cells":
+        """Without the first few spaces at either end; `texts` drops all white space."""
+        starts, ends = self.starts.copy(), self.ends.copy()
+        for edge, inward in ((starts, 1), (ends, -1)):
+            padded = np.flatnonzero((self.buffer.take(edge - (inward < 0)) == _SPACE) & (starts < ends))
+            for _ in range(32):
+                edge[padded] += inward
+                padded = padded[(self.buffer[edge[padded] - (inward < 0)] == _SPACE) & (starts[padded] < ends[padded])]
+        return Cells(self.buffer, starts, ends)
+
+    def digits(self) -> np.ndarray | None:
+        """Each cell's digits as an int64, 0 if it is empty; None unless all are short and hold only digits."""
+        shortest, longest = int(self.lengths.min(initial=_MOST_DIGITS)), int(self.lengths.max(initial=0))
+        if longest > _MOST_DIGITS:
+            return None
+        values: np.ndarray = np.zeros(len(self), dtype=np.int32 if longest < 10 else np.int64)
+        for place in range(longest, 0, -1):
+            digit = self.buffer.take(self.ends - place, mode="clip") - _ZERO
+            if place > shortest:
+                digit *= self.lengths >= place
+            if digit.max() > 9:
+                return None
+            values *= 10
+            values += digit
+        return values.astype(np.int64, copy=False)
+
+    def numerals(self) -> np.ndarray | None:
+        """The cells as integers, if each is exactly how its integer is written: no sign, no leading zero."""
+        if not self.lengths.all() or (self.lengths[self.buffer.take(self.starts) == _ZERO] > 1).any():
+            return None
+        return self.digits()
+
+
+class Table(NamedTuple):
+    """The cells under a header. `rows` numbers them as a spreadsheet does."""
+
+    header: Sequence[str]
+    columns: list[Cells]
+    rows: np.ndarray
+
+
+def table_of_rows(header: Sequence[str], rows: Sequence[Sequence[str]], first_row: int) -> Table:
+    """Drop the empty rows of trimmed cells, and pad or cut the others to the header's width."""
+    kept = [at for at, row in enumerate(rows) if any(row)]
+    full = [rows[at] for at in kept]
+    columns = [Cells.of([row[at] if at < len(row) else "" for row in full]) for at in range(len(header))]
+    return Table(header, columns, np.array(kept, dtype=np.int64) + first_row)

@@ -1,0 +1,94 @@
+"""Finding a table's header, and what each of its cells means."""
+
+import re
+from collections.abc import Sequence
+
+from lexseq import limits
+from lexseq.errors import InputError, shorten
+from lexseq.spelling import SYNONYMS, meaning, misspelt_column, squeeze
+
+_NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*")
+_UNITS = {
+    "milliseconds": "ms msec millisecond",
+    "seconds": "s sec second",
+    "minutes": "m min minute",
+    "hours": "h hr hour",
+    "days": "d day",
+    "weeks": "w wk week",
+}
+_UNIT = {word + plural: unit for plural in ("s", "") for unit, words in _UNITS.items() for word in words.split()}
+
+
+def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, float]:
+    """The position of the row most like a header, and its score, which is 0 if no row names a known column."""
+    best, best_score = 0, 0.0
+    for at, row in enumerate(rows[: limits.TITLE_ROWS + 1]):
+        # One letter says little, since jobs are often named p, d or t.
+        known = {meaning(cell): 1 if len(cell) > 1 else 0.4 for cell in row if len(cell) < 100 and meaning(cell)}
+        score = sum(known.values()) + 0.01 * min(sum(map(bool, row)), 2) if known else 0.0
+        if any(map(_NUMBER.fullmatch, row)):
+            score = 0.0 if score < 2 else score / 4
+        if score > best_score:
+            best, best_score = at, score
+    return best, best_score
+
+
+def no_header(rows: Sequence[Sequence[str]]) -> InputError:
+    """The error for rows among which `find_header` finds none."""
+    first = next((row for row in rows if any(row)), None)
+    if first is None:
+        return InputError("The table is empty.")
+    return InputError(
+        f"No header was found; the table starts with {shorten(', '.join(first))}. Put a row above the jobs that "
+        f"names the columns, separated by commas, semicolons or tabs: some of {', '.join(SYNONYMS)}."
+    )
+
+
+def name_columns(header: Sequence[str]) -> dict[str, int]:
+    """The position of each column by the name it gets: its meaning, else its own header. Unnamed ones are left out."""
+    limits.check("columns", len(header), limits.COLUMNS)
+    claims: dict[str, list[int]] = {}
+    for at, cell in enumerate(header):
+        if cell:
+            claims.setdefault(meaning(cell) or cell, []).append(at)
+    names = {}
+    for name, rivals in claims.items():
+        winner = _choose(name, rivals, header)
+        for at in rivals:
+            names[name if at == winner else header[at]] = at
+        if len({header[at] for at in rivals}) < len(rivals):
+            raise InputError(f"The header has two columns that mean {name!r}, with one name. Rename or remove one.")
+    _refuse_lookalikes(names, header)
+    return dict(sorted(names.items(), key=lambda item: item[1]))
+
+
+def _choose(name: str, rivals: list[int], header: Sequence[str]) -> int:
+    """The column's own name beats a synonym, and among ids a number beats a name; other ties are refused."""
+    if len(rivals) == 1 or name not in SYNONYMS:
+        return rivals[0]
+    words = SYNONYMS[name].split()
+
+    def rank(at: int) -> int:
+        place = words.index(squeeze(header[at]))
+        return place if name == "id" else min(place, 1)
+
+    first, second, *_ = sorted(rivals, key=rank)
+    if rank(first) == rank(second):
+        raise InputError(
+            f"The columns {header[first]!r} and {header[second]!r} both mean {name!r}. Rename or remove one."
+        )
+    return first
+
+
+def _refuse_lookalikes(names: dict[str, int], header: Sequence[str]) -> None:
+    """Refuse a header that, if it were kept as mere data, would silently change the problem."""
+    for name in ("group", "after", "group_after"):
+        if name not in names and (typo := misspelt_column(name, names)):
+            raise InputError(f"Is the column {typo!r} meant to be {name!r}? Rename it, to that or to something else.")
+    for cell in header:
+        if "after" not in names and squeeze(cell) in ("successors", "successor", "succ", "before", "precedence"):
+            raise InputError(f"The column {cell!r} is not read. List each job's predecessors in a column 'after'.")
+    timed = [header[names[name]] for name in ("time", "due") if name in names]
+    units = {_UNIT.get(unit) for cell in timed for unit in re.findall(r"[(\[](?:in )?(\w+)\.?[)\]]", cell.lower())}
+    if len(units - {None}) > 1:
+        raise InputError(f"The columns {timed[0]!r} and {timed[1]!r} differ in unit. Convert one to the other's.")

@@ -1,0 +1,123 @@
+"""Reading xlsx workbooks."""
+
+import io
+import math
+import re
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from lexseq import limits
+from lexseq.errors import InputError
+from lexseq.formats.cells import StoredNumber, table_of_rows
+from lexseq.formats.header import find_header, no_header
+from lexseq.formats.table import build_instance
+from lexseq.formats.text import read_bytes
+from lexseq.instance import Instance
+from lexseq.spelling import meaning
+
+Rows = list[list[str]]
+
+_ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)([0-9]+)["'][^>]*(?<!/)>""")
+# An error such as #N/A, or a formula with no saved result: calamine gives both as empty cells.
+_VALUELESS = re.compile(rb"""\bt=["']e["']|(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)(?!\s*<(?:\w+:)?v>[^<])""")
+_NO_VALUE = "\0"
+
+
+def read(path: Path) -> Instance:
+    """Read the one visible sheet that holds a table of jobs, or of several the one named `jobs`."""
+    data = read_bytes(path)
+    try:
+        suspect = _inspect(data)
+        sheets = _sheets(data)
+        name = _choose(sheets)
+        if suspect:
+            _mark_valueless(data, name, sheets[name])
+    except (InputError, KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException:  # three libraries parse it, and a panic in calamine is no Exception
+        raise InputError(
+            "This is not an xlsx workbook, or it is damaged or has a password. Save it again as xlsx or CSV."
+        ) from None
+    rows = sheets[name]
+    at, _ = find_header(rows)
+    for number, row in enumerate(rows[at + 1 :] if suspect else (), at + 2):
+        for column in (column for column, cell in enumerate(row) if cell == _NO_VALUE):
+            if meaning(header := rows[at][column]):
+                raise InputError(
+                    f"row {number}, column {header!r}: the cell holds an error, or a formula with no saved result. "
+                    "Open the workbook in a spreadsheet program, correct the cell and save it."
+                )
+            row[column] = ""
+    header_row = [cell.replace(_NO_VALUE, "") for cell in rows[at]]
+    return build_instance(table_of_rows(header_row, rows[at + 1 :], at + 2), str(path), usual_mark=".")
+
+
+def _inspect(data: bytes) -> bool:
+    """Refuse a workbook too large to unpack. Return whether some cell may lack a value."""
+    suspect = False
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        limits.check("bytes in an unpacked workbook", sum(p.file_size for p in archive.infolist()), limits.FILE_BYTES)
+        for part in archive.namelist():
+            content = archive.read(part)  # checks the part's checksum
+            if b"sheetData" in content:
+                addresses = _ADDRESS.findall(content)
+                height = max((int(row) for _, row in addresses), default=0)
+                width = max(map(_column_number, {letters for letters, _ in addresses}), default=0)
+                limits.check("cells from A1 to the last one used in a sheet", width * height, limits.SHEET_CELLS)
+                suspect = suspect or bool(_VALUELESS.search(content))
+    return suspect
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters.upper()[:-9:-1]))
+
+
+def _sheets(data: bytes) -> dict[str, Rows]:
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    sheets = {}
+    for about in book.sheets_metadata:
+        if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible:
+            sheet = book.get_sheet_by_name(about.name)
+            rows = sheets[about.name] = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+            for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+                if top > find_header(rows)[0] and top < len(rows) and left < len(rows[top]):
+                    for row in rows[top + 1 : bottom + 1]:  # such as one group beside all its jobs
+                        row[left] = rows[top][left]
+    return sheets
+
+
+def _text(cell: Any) -> str:
+    if type(cell) in (int, float) and math.isfinite(cell):
+        # Excel keeps 15 digits; those after them are the noise of its formulas.
+        return StoredNumber(int(cell) if cell == int(cell) and abs(cell) < 2**53 else f"{cell:.15g}")
+    return str(cell).replace("\0", "").strip()
+
+
+def _choose(sheets: dict[str, Rows]) -> str:
+    scores = {name: find_header(rows)[1] for name, rows in sheets.items()}
+    best = max(scores.values(), default=0)
+    if not best:
+        raise no_header([row for rows in sheets.values() for row in rows])
+    tables = [name for name, score in scores.items() if score >= min(best, 2)]
+    named = [name for name in tables if name.strip().lower() == "jobs"] or tables
+    if len(named) > 1:
+        raise InputError(f"The sheets {', '.join(map(repr, named))} all hold jobs. Name the one to read 'jobs'.")
+    return named[0]
+
+
+def _mark_valueless(data: bytes, name: str, rows: Rows) -> None:
+    from openpyxl import load_workbook
+
+    with warnings.catch_warnings(action="ignore"):  # about features that openpyxl would drop on saving
+        sheets = [load_workbook(io.BytesIO(data), read_only=True, data_only=only)[name] for only in (False, True)]
+        for sheet in sheets:
+            sheet.reset_dimensions()
+        for row, typed, saved in zip(rows, *sheets, strict=False):
+            for column, (source, result) in enumerate(zip(typed[: len(row)], saved, strict=False)):
+                unsaved = source.data_type == "f" and result.value is None and result.data_type == "n"
+                if unsaved or result.data_type == "e":
+                    row[column] = _NO_VALUE

@@ -1,0 +1,46 @@
+"""Columns as an xlsx workbook."""
+
+import io
+import re
+from fractions import Fraction
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+
+from lexseq import limits
+from lexseq.arithmetic.rational import spell
+
+_ROWS, _CHARACTERS, _DIGITS = 2**20 - 1, 2**15 - 1, 15  # what Excel holds
+_ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+
+
+def encode(columns: dict[str, list[Any]]) -> bytes:
+    """One sheet. A number that Excel would round is written as text, and no text is ever a formula."""
+    limits.check("rows for a workbook (CSV holds more)", len(next(iter(columns.values()))), _ROWS)
+    stored = [[_stored(value) for value in (name, *values)] for name, values in columns.items()]
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("jobs")
+    sheet.freeze_panes = "A2"
+
+    def text_cell(text: str) -> Any:
+        cell = WriteOnlyCell(sheet, text)
+        cell.data_type, cell.number_format = "s", "@"
+        return cell
+
+    for row in zip(*stored, strict=True):
+        sheet.append([text_cell(value) if isinstance(value, str) else value for value in row])
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def _stored(value: Any) -> str | float | None:
+    if value is None:
+        return None
+    if type(value) in (int, Fraction):
+        text = spell(value)
+        return float(value) if "/" not in text and len(text.lstrip("-").replace(".", "")) <= _DIGITS else text
+    text = _ESCAPED.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value))
+    limits.check("characters for a workbook's cell (CSV holds more)", len(text), _CHARACTERS)
+    return text
