@@ -6,6 +6,7 @@ The names in `__all__` are the public interface. Every submodule is private.
 from lexseq.classes import Classes, classify
 from lexseq.criteria.own import completion_cost, lateness_cost, max_cost, position_cost, start_dependent_makespan
 from lexseq.criteria.own_priority import PriorityCriterion
+from lexseq.drawing import draw_gantt, draw_precedence
 from lexseq.errors import InputError, NotApplicableError
 from lexseq.formats import read, write
 from lexseq.instance import Instance
@@ -27,6 +28,8 @@ __all__ = [
     "check_interchange",
     "classify",
     "completion_cost",
+    "draw_gantt",
+    "draw_precedence",
     "lateness_cost",
     "max_cost",
     "position_cost",

@@ -136,7 +136,7 @@ class Jobs:
         ids = given if isinstance(given, Labels) else Labels(frozen(as_labels(given)))
         rows = range(1, self.size + 1) if self.origin.rows is None else self.origin.rows
         if not isinstance(ids, Numerals) and ids.values.dtype == object and (blank := ids.values == "").any():
-            raise InputError(f"The job in row {rows[int(blank.argmax())]} has no id. Give it one.")
+            raise InputError(f"The job in row {rows[int(blank.argmax())]} has no id. Give it one, or remove the row.")
         if repeat := ids.first_repeat():
             first, second = (rows[position] for position in repeat)
             raise InputError(f"The id {ids.name(repeat[0])} is repeated, in rows {first} and {second}.")

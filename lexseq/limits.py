@@ -14,6 +14,8 @@ DIGITS = 400  # in one number, counting the zeros that an exponent stands for
 SCALE_DIGITS = 4_000  # in the common denominator of a column
 POWER_BITS = 2**28  # in one exact power
 ROOT_BASE = 10**18  # numerator or denominator of a number raised to a fraction
+DRAWN_JOBS = 20_000  # in a picture of the precedence graph
+DRAWN_ARCS = 200_000
 
 
 def check(what: str, size: float, limit: int) -> None:

@@ -24,6 +24,8 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_TYPOGRAPHY |= {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # full-width forms
+_ACCOUNTING = re.compile(r"\(([0-9][0-9., ']*)\)|([0-9][0-9., ']*)-")
 
 
 class Reading(NamedTuple):
@@ -58,6 +60,8 @@ def read_number(text: str) -> Reading:
     if len(text) > 3 * limits.DIGITS:
         raise InputError(f"{shorten(text)} is not a number of at most {limits.DIGITS} digits, which is the limit")
     bare = text.translate(_TYPOGRAPHY).strip("$€£¥ ").removeprefix("'")
+    if negative := _ACCOUNTING.fullmatch(bare):
+        bare = f"-{negative[1] or negative[2]}"
     unit = Fraction(1, 100) if bare.endswith("%") else 1
     bare = bare.removesuffix("%").rstrip()
     if _FRACTION.fullmatch(bare) or (bare.isascii() and bare.isdigit()):

@@ -1,0 +1,66 @@
+"""Pictures of schedules and precedence graphs. matplotlib is imported only when one is drawn."""
+
+import io
+import os
+import warnings
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from lexseq.formats import suffix_of
+from lexseq.formats.atomic import write_atomically
+from lexseq.instance import Instance
+from lexseq.solution import Solution
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SUFFIXES = (".png", ".pdf", ".svg")
+
+
+def draw_gantt(instance: Instance, solution: Solution | Sequence[Any], ax: "Axes | None" = None) -> "Axes":
+    """Draw a solution, or any sequence of the instance's ids, on `ax` or on a new pyplot figure.
+
+    Each job has a row, with a bar in its group's colour, a mark at its due date, and a red line from
+    there to its end if it is late. An instance with no times is drawn by position.
+    """
+    from lexseq.drawing import gantt
+
+    columns = gantt.chart_columns(instance, solution.sequence if isinstance(solution, Solution) else solution)
+    ax = _new_axes(gantt.figure_size(len(columns["id"]))) if ax is None else ax
+    gantt.draw(ax, columns)
+    return ax
+
+
+def draw_precedence(instance: Instance, ax: "Axes | None" = None) -> "Axes":
+    """Draw the precedence graph in layers from left to right, on `ax` or on a new pyplot figure.
+
+    Each group is a box around its jobs, and `group_precedence` is drawn as wide arrows between boxes.
+    """
+    from lexseq.drawing import graph, layout
+
+    placed = layout.place(instance)
+    ax = _new_axes(graph.figure_size(instance, placed)) if ax is None else ax
+    graph.draw(ax, instance, placed)
+    return ax
+
+
+def save_gantt(instance: Instance, solution: Solution | Sequence[Any], path: str | os.PathLike[str]) -> None:
+    """Write the chart of `draw_gantt` atomically, as PNG, PDF or SVG. Needs no display."""
+    suffix = suffix_of(path, SUFFIXES, "draw a chart to")
+    from matplotlib.figure import Figure
+
+    from lexseq.drawing.gantt import figure_size
+
+    figure = Figure(figsize=figure_size(len(instance)), layout="constrained")
+    draw_gantt(instance, solution, figure.add_subplot())
+    file = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(file, format=suffix[1:], dpi=150)
+    write_atomically(path, file.getvalue())
+
+
+def _new_axes(size: tuple[float, float]) -> "Axes":
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size, layout="constrained").add_subplot()

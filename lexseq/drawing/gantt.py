@@ -1,0 +1,127 @@
+"""The Gantt chart: a row a job, in the order of the sequence."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from lexseq.drawing.style import GROUP_COLOURS, INK, LATE, NO_GROUP, VERBATIM, size_in_points
+from lexseq.errors import InputError
+from lexseq.formats.schedule import printable, schedule_columns
+from lexseq.instance import Instance
+
+_MOST_ROWS = 5_000  # far more than a picture resolves; a longer schedule is sampled evenly
+_LABEL_POINTS = 7  # the least height of a row that has its own label
+
+Columns = dict[str, list[Any]]
+
+
+def figure_size(jobs: int) -> tuple[float, float]:
+    """Inches that give each of up to 60 jobs a label."""
+    return 9, (max(2.6, 1.4 + min(0.26 * jobs, 4 + 0.08 * jobs)) if jobs <= 60 else 6.5)
+
+
+def chart_columns(instance: Instance, sequence: Sequence[Any]) -> Columns:
+    """The rows to draw."""
+    size = len(sequence)
+    shown = np.linspace(0, size - 1, min(size, _MOST_ROWS)).round().astype(int)
+    return schedule_columns(instance, sequence, shown)
+
+
+def draw(ax: Axes, columns: Columns) -> None:
+    """Draw the rows of `chart_columns`."""
+    rows = np.array(columns["position"], dtype=float)
+    size = max(columns["position"], default=0)
+    timed = "end" in columns
+    starts, ends = (_floats(columns["start"]), _floats(columns["end"])) if timed else (rows - 1, rows)
+    row_points = size_in_points(ax)[1] / max(size, 1)
+    labelled = row_points >= _LABEL_POINTS
+    colours = _draw_groups(ax, columns, row_points) if "group" in columns else [GROUP_COLOURS[0]] * len(rows)
+    corners = np.array([[starts, rows - 0.35], [ends, rows - 0.35], [ends, rows + 0.35], [starts, rows + 0.35]])
+    outline = 0.8 if labelled else 2  # keeps a bar visible however short or thin it is
+    bars = PolyCollection(list(corners.transpose(2, 0, 1)), color=colours, linewidth=outline, zorder=3, gid="jobs")
+    ax.add_collection(bars)
+    span = float(ends.max(initial=0)) or 1
+    left, right = 0.0, span
+    title = f"{size:,} job{'s' * (size != 1)}" + f", {len(rows):,} of them drawn" * (len(rows) < size)
+    if "lateness" in columns:
+        due = _floats(columns["due"])
+        late = np.array([lateness is not None and lateness > 0 for lateness in columns["lateness"]], dtype=bool)
+        left = max(np.nanmin(due, initial=0), -span / 2)
+        right = min(np.nanmax(due, initial=span), 1.5 * span)
+        handles = _draw_due_dates(ax, rows, ends, due, late, (left, right), labelled)
+        ax.legend(handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)
+        title += f", {np.count_nonzero(late):,} late"
+    ax.set_title(title, loc="left")
+    ax.set_xlim(left - 0.015 * span, right + 0.015 * span)
+    ax.set_ylim(max(size, 1) + 0.5 + 0.005 * size, 0.5 - 0.005 * size)
+    ax.set_xlabel("time" if timed else "position")
+    ax.set_ylabel("job" if labelled else "position in the sequence")
+    if labelled:
+        labels = [printable(label, 28) for label in columns["id"]]
+        ax.set_yticks(rows, labels, fontsize=min(10, 0.9 * row_points), **VERBATIM)
+    else:
+        ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    ax.grid(False)
+    ax.grid(axis="x", color="0.9", linewidth=0.6)
+    ax.set_axisbelow(True)
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def _draw_groups(ax: Axes, columns: Columns, row_points: float) -> list[str]:
+    """Shade and name each run of a group's jobs, where there is room. Return each job's colour."""
+    names = [None if group is None else str(group) for group in columns["group"]]
+    named = dict.fromkeys(name for name in names if name is not None)
+    colour = {name: GROUP_COLOURS[at % len(GROUP_COLOURS)] for at, name in enumerate(named)}
+    ax.text(1.01, 1.005, "group", transform=ax.transAxes, va="bottom", style="italic", color=INK, fontsize=9)
+    for name, run in groupby(zip(names, columns["position"], strict=True), key=lambda pair: pair[0]):
+        rows = [row for _, row in run]
+        height = (rows[-1] - rows[0] + 1) * row_points
+        if name is not None and height >= 2:
+            ax.axhspan(rows[0] - 0.5, rows[-1] + 0.5, color=colour[name], alpha=0.12, linewidth=0)
+        if name is not None and height >= _LABEL_POINTS:
+            where = {"transform": ax.get_yaxis_transform(), "va": "center", "fontsize": min(10, height), **VERBATIM}
+            ax.text(1.01, (rows[0] + rows[-1]) / 2, printable(name, 20), color=INK, **where)
+    return [NO_GROUP if name is None else colour[name] for name in names]
+
+
+def _draw_due_dates(
+    ax: Axes,
+    rows: np.ndarray,
+    ends: np.ndarray,
+    due: np.ndarray,
+    late: np.ndarray,
+    window: tuple[float, float],
+    labelled: bool,
+) -> list[Artist]:
+    """Lateness shows in shape as well as in colour. A due date outside the window is an arrowhead at its edge."""
+    shown = np.clip(due, *window)
+    overrun = np.array([[shown, rows], [ends, rows]]).transpose(2, 0, 1)[late]
+    width, alpha, size = (1.8, 1.0, 6.0) if labelled else (0.5, min(0.6, 200 / len(rows)), 2.5)
+    lines = LineCollection(list(overrun), color=LATE, linewidth=width, alpha=alpha, zorder=4 if labelled else 2)
+    ax.add_collection(lines).set_gid("lateness")
+    style: dict[str, Any] = {"linestyle": "", "markersize": size, "markeredgewidth": size / 6, "zorder": 4 + labelled}
+    handles: list[Artist] = []
+    for chosen, marker, colour, face, label in (
+        (~late, "o", INK, "white", "due date, met"),
+        (late, "D", LATE, LATE, "due date, missed"),
+    ):
+        for part, shape in ((due == shown, marker), (due < shown, "<"), (due > shown, ">")):
+            points = chosen & part
+            drawn = ax.plot(shown[points], rows[points], marker=shape, color=colour, markerfacecolor=face, **style)
+            if shape == marker:
+                drawn[0].set_label(label)
+                handles += drawn
+    return handles
+
+
+def _floats(values: list[Any]) -> np.ndarray:
+    if any(value is not None and abs(value) > 1e300 for value in values):
+        raise InputError("A time or due date past 1e300 cannot be drawn.")
+    return np.array([np.nan if value is None else float(value) for value in values])

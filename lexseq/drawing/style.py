@@ -1,0 +1,20 @@
+"""What the pictures have in common."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+# From Okabe and Ito's palette for colour-blind readers. Its vermilion is kept for lateness alone.
+GROUP_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#56B4E9", "#CC79A7")
+LATE = "#D55E00"
+NO_GROUP = "#999999"
+INK = "#222222"
+
+# Text properties under which an id is never read as mathematics or as LaTeX.
+VERBATIM: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+def size_in_points(ax: Axes) -> tuple[float, float]:
+    """The width and height of the axes."""
+    scale = 72 / ax.figure.dpi
+    return ax.bbox.width * scale, ax.bbox.height * scale
