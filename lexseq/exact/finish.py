@@ -1,6 +1,7 @@
 """Solving pieces that no reduction shrinks."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from lexseq.criteria.objective import Objective
@@ -16,14 +17,16 @@ QUICK_SETS = 3_000  # about 20 ms
 class Finisher:
     """Chooses between the dynamic programme and CP-SAT, and remembers whether CP-SAT was needed."""
 
-    def __init__(self, workers: int) -> None:
-        self.workers = workers
+    def __init__(self, workers: int, subsets: bool = True) -> None:
+        self.workers, self._subsets = workers, subsets
         self.used_cpsat = False
 
     def attempt(self, piece: Piece, dominant: Sequence[Objective]) -> list[int] | None:
         """The optimal order of a piece if the dynamic programme finds it at once, else None."""
         if len(piece.poset) == 1:
             return piece.poset.jobs()
+        if not self._subsets:
+            return None
         try:
             return solve_by_subsets(piece, dominant, QUICK_SETS + 4 * len(piece.poset))
         except TooLargeError:
@@ -35,12 +38,11 @@ class Finisher:
         The dynamic programme gets about as long as CP-SAT would need to build and load its model. After
         that CP-SAT measured better, wherever it can state the criteria.
         """
-        for piece in improve(piece):  # noqa: B020
-            offer(piece.poset.jobs())
-        try:
-            return solve_by_subsets(piece, dominant, self._patience(piece))
-        except TooLargeError:
-            pass
+        if self._subsets:
+            for piece in improve(piece):  # noqa: B020
+                offer(piece.poset.jobs())
+            with suppress(TooLargeError):
+                return solve_by_subsets(piece, dominant, self._patience(piece))
         from lexseq.exact.cpsat import solve_with_cpsat
 
         found = [piece.poset.jobs()]
@@ -53,6 +55,8 @@ class Finisher:
         try:
             solve_with_cpsat(piece, report, workers=self.workers)
         except (NotApplicableError, TooLargeError):
+            if not self._subsets:
+                raise
             return solve_by_subsets(piece, dominant)
         return found[-1]
 

@@ -20,7 +20,7 @@ Polynomial = Callable[[Sequence[Objective]], Sequence[int] | np.ndarray | None]
 
 
 def solve_exactly(
-    objectives: Sequence[Objective], constraints: Constraints, polynomial: Polynomial, workers: int
+    objectives: Sequence[Objective], constraints: Constraints, polynomial: Polynomial, finisher: Finisher
 ) -> Outcome:
     """Return an optimal sequence or, at the time limit, the memory cap or Ctrl-C, the best found and a bound.
 
@@ -33,7 +33,6 @@ def solve_exactly(
     >>> solution.algorithm, solution.values
     ('exact', [4, 1])
     """
-    finisher = Finisher(workers)
     sequence = any_sequence(constraints)
     start, proven, search = list(sequence), 0, None
 

@@ -105,7 +105,7 @@ def test_two_criteria_on_easy_graphs_and_the_second_matters():
     assert mattered > len(trials) / 3
 
 
-@pytest.mark.parametrize("model", ["cpsat_ordering", "cpsat_intervals"])
+@pytest.mark.parametrize("model", ["cpsat_ordering", "cpsat_intervals", "cpsat_reduced"])
 def test_cpsat_is_exact_or_unsupported(model):
     """Each CP-SAT model gives the exact optimum, or refuses criteria that it cannot state."""
     stated = 0
@@ -121,7 +121,7 @@ def test_cpsat_is_exact_or_unsupported(model):
 
 def test_every_route_is_tested():
     """A new route cannot be registered without a case here."""
-    assert set(ROUTES) == {*CASES, "exact", "transformations", "cpsat", "cpsat_ordering", "cpsat_intervals"}
+    assert set(ROUTES) == {*CASES, "exact", "transformations", "cpsat", "cpsat_ordering", "cpsat_intervals", "cpsat_reduced"}
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,108 @@
+"""`lexseq solve` and `lexseq generate`."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import lexseq
+from lexseq.arithmetic.rational import brief, spell
+from lexseq.criteria.registry import CRITERIA
+from lexseq.errors import InputError, unknown
+from lexseq.routes import ROUTES
+
+CHOICES = f"Criteria: {', '.join(CRITERIA)}.\n\nAlgorithms: auto, {', '.join(ROUTES)}."
+
+
+def solve(
+    file: Annotated[Path, Argument(metavar="FILE", help="JSON, CSV, TSV, xlsx, .sm, .rcp, .IN2 or .alb.")],
+    criteria: Annotated[
+        list[str] | None, Option("-c", "--criterion", help="Repeat, most important first. Default: the file's own.")
+    ] = None,
+    time_limit: Annotated[float | None, Option(metavar="S", help="Then return the best sequence so far.")] = None,
+    algorithm: Annotated[str, Option(help="Force one of those below.")] = "auto",
+    as_json: Annotated[bool, Option("--json", help="Print only a JSON object.")] = False,
+    gantt: Annotated[Path | None, Option(metavar="FILE", help="Draw the schedule: PNG, PDF or SVG.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write the schedule: CSV, TSV, xlsx or JSON.")] = None,
+) -> None:
+    """Solve one instance.
+
+    \b
+    Examples:
+      lexseq solve jobs.csv -c sum_wC -c Lmax --gantt plan.png
+      lexseq solve jobs.xlsx -c "Lmax(due=promised)" -c "sum_exp(base=1.1)" --json
+    """
+    from lexseq.formats import schedule
+
+    instance = lexseq.read(file)
+    for target in filter(None, (out, gantt)):
+        if not target.parent.is_dir():
+            raise InputError(f"Cannot write {target}: there is no folder {target.parent}.")
+        if target.exists() and target.samefile(file):
+            raise InputError(f"{target} is the instance itself. Choose another file for the schedule.")
+    names = criteria or instance.criteria
+    if not names:
+        raise InputError(f"{file} names no criteria. Give one or more with -c: {', '.join(CRITERIA)}.")
+    solution = lexseq.solve(instance, names, time_limit=time_limit, algorithm=algorithm)
+    print(
+        _as_json(solution)
+        if as_json
+        else f"{schedule.schedule_text(instance, solution)}\n\n{_summary(names, solution)}"
+    )
+    if out:
+        schedule.write_schedule(instance, solution, out)
+    if gantt:
+        from lexseq.drawing import save_gantt
+
+        save_gantt(instance, solution, gantt)
+
+
+def generate(
+    family: Annotated[str, Argument(metavar="FAMILY", help="tree_like, series_parallel or arbitrary.")],
+    n: Annotated[int, Option("-n", metavar="N", help="The number of jobs.")],
+    out: Annotated[Path, Option(metavar="FILE", help="JSON, CSV, TSV or xlsx.")],
+    groups: Annotated[int, Option(metavar="Q", help="The number of groups.")] = 1,
+    seed: Annotated[int, Option(metavar="S", help="The same seed gives the same instance.")] = 0,
+    options: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="An option of the family.")] = None,
+) -> None:
+    """Write a random instance. As JSON it names the criteria sum_wC and Lmax.
+
+    \b
+    Examples:
+      lexseq generate tree_like -n 1000 --groups 10 --out trees.json
+      lexseq generate arbitrary -n 50 --set ties=true --set "time=[1, 5]" --out jobs.csv
+    """
+    import generators
+
+    if family not in generators.__all__:
+        raise unknown("family", family, generators.__all__)
+    settings = {name.strip(): _value(text) for name, _, text in (option.partition("=") for option in options or ())}
+    if settings.keys() & {"n", "groups", "seed"}:
+        raise InputError("Give n, groups and seed as -n, --groups and --seed.")
+    instance = getattr(generators, family)(n, groups, seed, **settings)
+    lexseq.write(instance._replace(criteria=["sum_wC", "Lmax"]) if out.suffix.lower() == ".json" else instance, out)
+
+
+def _value(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text.strip()
+
+
+def _summary(names: list[str], solution: lexseq.Solution) -> str:
+    lines = [f"{name} = {brief(value)}" for name, value in zip(names, solution.values, strict=True)]
+    status = solution.status
+    if status != "optimal":
+        status += f", not proven optimal: {solution.proven} of {len(names)} criteria are proven"
+    if solution.lower_bound is not None:
+        status += f", and {names[solution.proven]} is at least {brief(solution.lower_bound)}"
+    return "\n".join([*lines, f"Status: {status}", f"Algorithm: {solution.algorithm}, because {solution.reason}"])
+
+
+def _as_json(solution: lexseq.Solution) -> str:
+    """Values are exact: a decimal in full, or a fraction in quotes."""
+    values = ", ".join(json.dumps(text) if "/" in text else text for text in map(spell, solution.values))
+    rest = json.dumps({"status": solution.status, "algorithm": solution.algorithm})
+    return f'{{"sequence": {json.dumps(solution.sequence)}, "values": [{values}], {rest[1:]}'

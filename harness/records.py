@@ -1,0 +1,94 @@
+"""runs.jsonl: one record a line, only ever appended to."""
+
+import fcntl
+import json
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from harness.tasks import Record, Slot, slot_of
+from lexseq import InputError
+
+FORMAT = 1
+FILE = "runs.jsonl"
+
+
+def read_latest(folder: Path) -> tuple[dict[Slot, Record], int]:
+    """Return the last record of each slot, and the number of damaged lines that were passed over."""
+    latest: dict[Slot, Record] = {}
+    damaged = 0
+    try:
+        with open(folder / FILE, "rb") as file:
+            for number, line in enumerate(file, 1):
+                try:
+                    record = json.loads(line)
+                    if record["format"] == FORMAT:
+                        latest[slot_of(record)] = record
+                        continue
+                except (ValueError, KeyError, TypeError):
+                    damaged += bool(line.strip())
+                    continue
+                raise InputError(
+                    f"{folder / FILE}, line {number}: the record has format {record['format']!r}, and this lexseq "
+                    f"reads format {FORMAT}. Upgrade lexseq."
+                )
+    except OSError as error:
+        raise InputError(f"Cannot read {folder / FILE}: {error.strerror}. Name a folder of `lexseq bench`.") from None
+    return latest, damaged
+
+
+def current(latest: dict[Slot, Record]) -> list[Record]:
+    """The records that the suite asked for when it was last run."""
+    return [record for record in latest.values() if not record.get("retired")]
+
+
+class Store:
+    """The records of a folder, open to this one writer."""
+
+    def __init__(self, folder: Path, descriptor: int) -> None:
+        self.folder, self._descriptor = folder, descriptor
+        self.latest, self.damaged = read_latest(folder)
+        self._synced = time.monotonic()
+        size = os.fstat(descriptor).st_size
+        self._torn = size > 0 and os.pread(descriptor, 1, size - 1) != b"\n"
+
+    def append(self, record: Record) -> None:
+        """Add a record. It is safe from a killed process at once, and from a power cut within about a second."""
+        record = {"format": FORMAT, **record}
+        data = b"\n" * self._torn + json.dumps(record, separators=(",", ":")).encode() + b"\n"
+        try:
+            while data:
+                data = data[os.write(self._descriptor, data) :]
+            if time.monotonic() > self._synced + 1:
+                os.fsync(self._descriptor)
+                self._synced = time.monotonic()
+        except OSError as error:
+            raise InputError(
+                f"Cannot write {self.folder / FILE}: {error.strerror}. Make room, and the same command resumes."
+            ) from None
+        self._torn = False
+        self.latest[slot_of(record)] = record
+
+
+@contextmanager
+def open_store(folder: Path, create: bool) -> Iterator[Store]:
+    """Lock a folder's records. The lock goes with the process, so a crash leaves none behind."""
+    theirs = [name for name in ("README.md", "report.html", "runs.csv") if (folder / name).exists()]
+    if create and theirs and not (folder / FILE).exists():
+        raise InputError(f"{folder} has a {theirs[0]} that a run would overwrite. Choose another folder with --out.")
+    try:
+        if create:
+            folder.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(folder / FILE, os.O_RDWR | os.O_APPEND | os.O_CREAT * create, 0o666)
+    except OSError as error:
+        raise InputError(f"Cannot open {folder / FILE}: {error.strerror}.") from None
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"Another lexseq is writing to {folder}. Wait for it, or choose another --out.") from None
+        yield Store(folder, descriptor)
+    finally:
+        os.close(descriptor)

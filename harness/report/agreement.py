@@ -1,0 +1,66 @@
+"""The section on correctness: verdicts, failures, and whether later criteria mattered."""
+
+import pandas as pd
+
+from harness.report.blocks import Block, Heading, Section, Table, Text, count
+
+_STATUSES = ("feasible", "timeout", "out_of_memory", "error", "unsupported")
+_MOST_MESSAGES = 30
+
+
+def agreement(frame: pd.DataFrame) -> Section:
+    """Count the verdicts by experiment and solver."""
+    if frame.empty:
+        return Section([], [])
+    flags = {
+        "runs": True,
+        **{verdict: frame["verdict"] == verdict for verdict in ("confirmed", "unconfirmed", "wrong")},
+    }
+    flags |= {status: frame["status"] == status for status in _STATUSES if (frame["status"] == status).any()}
+    table = frame[["experiment", "solver"]].assign(**flags).groupby(["experiment", "solver"], sort=False).sum()
+    total = table.sum()
+    conclusions = [
+        f"{count(total['runs'], 'run')}: {total['confirmed']:,} confirmed, {total['unconfirmed']:,} unconfirmed, "
+        f"{total['wrong']:,} wrong."
+    ]
+    for solver, own in table.groupby("solver", sort=False).sum().query("wrong > 0").iterrows():
+        conclusions.append(f"{solver} is wrong on {own['wrong']:,} of its {count(own['runs'], 'run')}.")
+    failed = frame[frame["status"].isin(["error", "out_of_memory"])]
+    if not failed.empty:
+        first = failed.iloc[0]
+        conclusions.append(f"{count(len(failed), 'run')} failed, first {first['solver']}: {first['message']}")
+    blocks: list[Block] = [
+        Heading("Agreement"),
+        Text(
+            "Confirmed: an independent solver proved the same values. Wrong: infeasible, misreported, or claimed "
+            "optimal and beaten. A run with no proof, or with no second proof, is unconfirmed; the columns after "
+            "the verdicts count those with no proof by status. Feasible means a sequence without a proof."
+        ),
+        Table("agreement", table.reset_index()),
+    ]
+    explained = frame[frame["status"].isin(["error", "out_of_memory", "unsupported"])]
+    if not explained.empty:
+        messages = explained.groupby(["solver", "status", "message"], sort=False).size().rename("runs").reset_index()
+        blocks += [Heading("Runs without an answer", 3), Table("failures", messages.head(_MOST_MESSAGES))]
+    return Section(conclusions, blocks)
+
+
+def later_criteria(frame: pd.DataFrame) -> Section:
+    """How often the criteria after the first changed the answer."""
+    known = frame[frame["later_criteria_matter"].notna()]
+    if known.empty:
+        return Section([], [])
+    changed = known["later_criteria_matter"].astype(bool)
+    table = changed.groupby([known["experiment"], known["criteria"]], sort=False).agg(instances="size", changed="sum")
+    table["share"] = (table["changed"] / table["instances"]).map("{:.0%}".format)
+    return Section(
+        [f"The second criterion changed the answer on {changed.mean():.0%} of {count(len(known), 'instance')}."],
+        [
+            Heading("Does the second criterion matter?"),
+            Text(
+                "It acts only where the first ties, so agreement on data without ties says little about it. "
+                "Changed: solving for the first criterion alone gave worse values on the later ones."
+            ),
+            Table("second-criterion", table.reset_index()),
+        ],
+    )

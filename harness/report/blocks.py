@@ -1,0 +1,83 @@
+"""The parts of a report. All text in them is plain; each output format escapes it."""
+
+from typing import NamedTuple
+
+import pandas as pd
+from matplotlib.figure import Figure as Drawing
+
+
+class Heading(NamedTuple):
+    """Level 2 is a section."""
+
+    text: str
+    level: int = 2
+
+
+class Text(NamedTuple):
+    """A paragraph."""
+
+    text: str
+
+
+class Command(NamedTuple):
+    """A line for the shell."""
+
+    text: str
+
+
+class Table(NamedTuple):
+    """Shown, and saved under tables/ as CSV, Markdown and LaTeX."""
+
+    name: str
+    frame: pd.DataFrame
+
+
+class Figure(NamedTuple):
+    """Shown, and saved under figures/ as PNG and PDF."""
+
+    name: str
+    drawing: Drawing
+    caption: str
+
+
+class Counterexample(NamedTuple):
+    """An instance as JSON text, saved under counterexamples/ and linked. `name` comes from `FileNames`."""
+
+    name: str
+    text: str
+    linked: bool = True
+
+
+Block = Heading | Text | Command | Table | Figure | Counterexample
+
+
+class Section(NamedTuple):
+    """Sentences for the top of the report, and the blocks that support them."""
+
+    conclusions: list[str]
+    blocks: list[Block]
+
+
+class FileNames:
+    """Safe file names from users' text, distinct even where case is ignored."""
+
+    def __init__(self) -> None:
+        self._taken: set[str] = set()
+
+    def __call__(self, text: str) -> str:
+        words = "".join(c if c.isascii() and (c.isalnum() or c == "_") else " " for c in text).split()
+        name = stem = "-".join(words)[:80] or "unnamed"
+        while name.lower() in self._taken:
+            name = f"{stem}-{len(self._taken)}" if name == stem else f"{name}0"
+        self._taken.add(name.lower())
+        return name
+
+
+def count(number: int, noun: str) -> str:
+    """Such as "1 run" and "1,200 runs"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def rounded(value: float) -> str:
+    """Three digits, without an exponent for large numbers."""
+    return "" if pd.isna(value) else f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:.3g}"

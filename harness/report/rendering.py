@@ -1,0 +1,64 @@
+"""From blocks to files."""
+
+import base64
+import io
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from matplotlib.figure import Figure as Drawing
+from PIL import Image
+
+from harness.report import tables
+from harness.report.blocks import Block, Command, Counterexample, Figure, FileNames, Heading, Table
+from harness.report.tables import escape_markdown
+
+_TITLE = "lexseq benchmark report"
+
+
+def render(conclusions: Sequence[str], blocks: Sequence[Block]) -> dict[str, str | bytes]:
+    """Return every file of the report, by its path in the folder."""
+    files: dict[str, str | bytes] = {}
+    names = FileNames()
+    items: list[tuple[str, Any]] = []
+    markdown = [f"# {_TITLE}", "## Conclusions", "\n".join(f"- {escape_markdown(text)}" for text in conclusions)]
+    for block in blocks:
+        item: Any = block
+        if isinstance(block, Table):
+            name, text, item = names(block.name), tables.to_markdown(block.frame), tables.cells(block.frame)
+            forms = {"csv": tables.to_csv(block.frame), "md": text, "tex": tables.to_latex(block.frame)}
+            files |= {f"tables/{name}.{suffix}": form for suffix, form in forms.items()}
+        elif isinstance(block, Figure):
+            name, (png, pdf) = names(block.name), _pictures(block.drawing)
+            files |= {f"figures/{name}.png": png, f"figures/{name}.pdf": pdf}
+            width = round(96 * block.drawing.get_figwidth())
+            item = {"caption": block.caption, "width": width, "data": base64.b64encode(png).decode()}
+            text = f"![{escape_markdown(block.name)}](figures/{name}.png)\n\n{escape_markdown(block.caption)}"
+        elif isinstance(block, Counterexample):
+            files[path := f"counterexamples/{block.name}.json"] = block.text
+            if not block.linked:
+                continue
+            text = f"[{escape_markdown(path)}]({path})"
+        elif isinstance(block, Command):
+            text = "    " + " ".join(block.text.splitlines())
+        else:
+            text = ("#" * block.level + " " if isinstance(block, Heading) else "") + escape_markdown(block.text)
+        items.append((type(block).__name__, item))
+        markdown.append(text.rstrip())
+    page = jinja2.Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"), autoescape=True)
+    files["report.html"] = page.render(title=_TITLE, conclusions=conclusions, items=items)
+    return files | {"README.md": "\n\n".join(markdown) + "\n"}
+
+
+def _pictures(drawing: Drawing) -> tuple[bytes, bytes]:
+    """PNG with a palette, which is smaller, and PDF with no date, so that redrawing changes nothing."""
+    full, png, pdf = io.BytesIO(), io.BytesIO(), io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        drawing.savefig(full, format="png", dpi=130)
+        drawing.set_layout_engine("none")
+        drawing.savefig(pdf, format="pdf", metadata={"CreationDate": None, "Creator": "lexseq", "Producer": None})
+    Image.open(full).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(png, format="png")
+    return png.getvalue(), pdf.getvalue()

@@ -1,0 +1,62 @@
+"""Running batches of tasks on a Dask cluster: the client's side."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from harness import provenance
+from harness.running import remote
+from harness.solvers.own import dependencies
+from harness.tasks import Record, Task
+from lexseq import InputError
+
+
+class ClusterRunner:
+    """Sends each task with the files that it needs. Dask repeats a task whose worker is lost."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("--scheduler needs Dask. Install the extra: pip install 'lexseq[cluster]'.") from None
+        logging.getLogger("distributed").setLevel(logging.ERROR)
+        try:
+            self._client = Client(address, timeout=15, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+
+    def run(self, batches: Sequence[Sequence[Task]]) -> Iterator[Record]:
+        """Yield each task's record as it ends."""
+        from distributed import KilledWorker, as_completed
+
+        sent: dict[Any, Task] = {}
+        for task in (task for batch in batches for task in batch):
+            files = {role: _files(role, path) for role, path in task.paths.items()}
+            sent[self._client.submit(remote.run, task, files, provenance.fingerprint(), pure=False)] = task
+        for future in as_completed(list(sent), loop=self._client.loop):
+            task = sent.pop(future)
+            try:
+                record = future.result()
+            except KilledWorker:
+                lost = {"status": "error", "message": "Every Dask worker that took this run died."}
+                record = task.record(lost | provenance.context())
+            except InputError:
+                raise
+            except Exception as error:
+                raise InputError(f"The cluster failed: {error!r}. The same command resumes.") from None
+            future.release()
+            yield record
+
+    def close(self) -> None:
+        """Kill this run's processes on the workers, and leave the cluster running."""
+        with suppress(Exception):  # if the scheduler is gone, idle processes end by themselves
+            self._client.run(remote.close_idle, on_error="ignore")
+        self._client.close()
+
+
+@cache
+def _files(role: str, path: str) -> dict[str, bytes]:
+    return dependencies(Path(path))[0] if role == "solver" else {Path(path).name: Path(path).read_bytes()}

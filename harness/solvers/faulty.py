@@ -1,0 +1,43 @@
+"""Solvers with a deliberate fault each. They check the checker: a run must find every one wrong."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import lexseq
+
+
+class _RoundedRatio(lexseq.PriorityCriterion):
+    strong = separable = True
+
+    def summary(self, job: Mapping[str, Any]) -> tuple[Any, Any, Any]:
+        return job["weight"], job["time"], job["weight"] * job["time"]
+
+    def join(self, first: Any, second: Any) -> tuple[Any, Any, Any]:
+        return first[0] + second[0], first[1] + second[1], first[2] + second[2] + first[1] * second[0]
+
+    def priority(self, summary: Any) -> float:
+        return float(summary[0]) / float(summary[1])
+
+    def value(self, summary: Any) -> Any:
+        return summary[2]
+
+
+def float_ratios(instance: lexseq.Instance, criteria: Sequence[str]) -> list[Any]:
+    """Compare the ratios of sum_wC as floats."""
+    return lexseq.solve(instance, [_RoundedRatio() if name == "sum_wC" else name for name in criteria]).sequence
+
+
+def first_criterion_only(instance: lexseq.Instance, criteria: Sequence[str]) -> list[Any]:
+    """Leave the first criterion's ties to chance."""
+    return lexseq.solve(instance, criteria[:1]).sequence
+
+
+def split_groups(instance: lexseq.Instance, criteria: Sequence[str]) -> list[Any]:
+    """Keep the arcs among jobs, and forget the groups."""
+    ungrouped = instance._replace(columns={"group": [None] * len(instance)}, group_precedence=None)
+    return lexseq.solve(ungrouped, criteria).sequence
+
+
+def drop_an_arc(instance: lexseq.Instance, criteria: Sequence[str]) -> list[Any]:
+    """Lose the last arc."""
+    return lexseq.solve(instance._replace(precedence=instance.precedence[:-1], decomposition=None), criteria).sequence

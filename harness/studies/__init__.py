@@ -1,0 +1,1 @@
+"""Measurements other than a solver's time."""

@@ -1,0 +1,155 @@
+"""Ratios of two timings taken in turn in one warm process, so that the machine's speed cancels."""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+import generators
+import lexseq
+from harness.tasks import Record, Task
+
+if TYPE_CHECKING:
+    from harness.running.worker import Announce
+
+Work = Callable[[], Any]
+USUAL = ["sum_wC", "Lmax"]
+ROUNDS = 7
+
+
+class Comparison(NamedTuple):
+    """`prepare` takes the number of jobs and a scratch folder, and returns the work and its reference."""
+
+    work: str
+    reference: str
+    jobs: int
+    target: float | None  # the greatest ratio that is acceptable
+    prepare: Callable[[int, Path], tuple[Work, Work]]
+    memory_target: int | None = None  # bytes a job
+
+
+def measure_speed(task: Task, announce: "Announce") -> Record:
+    """Return the median time of each side over several rounds, after one that warms both."""
+    from harness.solvers.registry import compile_kernels
+
+    comparison = COMPARISONS[task.instance]
+    jobs = comparison.jobs if comparison.jobs < 100 else max(round(comparison.jobs * task.settings["scale"]), 100)
+    compile_kernels()
+    result: Record = {"status": "done", "n": jobs, "work": comparison.work, "reference": comparison.reference}
+    with tempfile.TemporaryDirectory() as folder:
+        sides = comparison.prepare(jobs, Path(folder))
+        rounds = [[_seconds(side) for side in sides]]
+        rounds = [[_seconds(side) for side in sides] for _ in range(ROUNDS if sum(rounds[0]) < 3 else 3)]
+        if comparison.memory_target:
+            tracemalloc.start()
+            sides[0]()
+            result |= {"bytes_a_job": tracemalloc.get_traced_memory()[1] / jobs}
+            result |= {"memory_target": comparison.memory_target}
+            tracemalloc.stop()
+    seconds, reference = map(statistics.median, zip(*rounds, strict=True))
+    return result | {"seconds": seconds, "reference_seconds": reference, "target": comparison.target}
+
+
+def _seconds(work: Work) -> float:
+    began = time.perf_counter()
+    kept = work()  # freeing the result is not part of the work
+    seconds = time.perf_counter() - began
+    del kept
+    return seconds
+
+
+def _from_arrays(instance: lexseq.Instance, criteria: list[str], **options: Any) -> Work:
+    """Build the instance from plain arrays, with shuffled ids, and solve it."""
+    ids = np.random.default_rng(0).permutation(len(instance))
+    names = ["time", "cost", "pass_prob"] if "test_cost" in criteria else ["time", "weight", "due"]
+    columns = {name: instance._jobs.numbers(name, name) for name in names}
+    table = {name: c.units.copy() if c.scale == 1 else c.units / c.scale for name, c in columns.items()} | {"id": ids}
+    if instance._group is not None:
+        table["group"] = instance._group.astype(np.int64)
+    arcs, group_arcs = np.ascontiguousarray(ids[instance._arcs.T]), instance._group_arcs.T.astype(np.int64)
+
+    def work() -> lexseq.Solution:
+        built = lexseq.Instance(table, arcs, group_arcs, decomposition=instance.decomposition)
+        solution = lexseq.solve(built, criteria, **options)
+        assert solution.status == "optimal", "a ratio means nothing unless both sides finish"
+        return solution
+
+    return work
+
+
+def _against_sort(family: Any, jobs_a_group: int = 0, **options: Any) -> Callable[[int, Path], tuple[Work, Work]]:
+    def prepare(jobs: int, folder: Path) -> tuple[Work, Work]:
+        instance = family(jobs, jobs // jobs_a_group if jobs_a_group else 1, **options)
+        weight, length, due = (instance._jobs.numbers(name, name).units for name in ("weight", "time", "due"))
+        return _from_arrays(instance, USUAL), partial(np.lexsort, (due, -weight / length))
+
+    return prepare
+
+
+def _testing(jobs: int, folder: Path) -> tuple[Work, Work]:
+    forest = generators.tree_like(jobs)
+    return _from_arrays(forest, ["test_cost", "mean_C"]), _from_arrays(forest, USUAL)
+
+
+def _against_cpsat(family: Any, jobs: int, folder: Path) -> tuple[Work, Work]:
+    instances = [family(jobs, seed=seed) for seed in range(5)]
+
+    def solve_all(algorithm: str) -> list[lexseq.Solution]:
+        solutions = [lexseq.solve(instance, USUAL, algorithm=algorithm) for instance in fresh.pop()]
+        assert all(solution.status == "optimal" for solution in solutions)
+        return solutions
+
+    fresh = [[instance._replace() for instance in instances] for _ in range(2 * ROUNDS + 2)]
+    return partial(solve_all, "auto"), partial(solve_all, "cpsat")
+
+
+def _tenfold(jobs: int, folder: Path) -> tuple[Work, Work]:
+    return _from_arrays(generators.tree_like(jobs), USUAL), _from_arrays(generators.tree_like(jobs // 10), USUAL)
+
+
+def _command(jobs: int, folder: Path) -> tuple[Work, Work]:
+    from harness.audit.claims.tree_like import WORKED_EXAMPLE
+
+    lexseq.write(WORKED_EXAMPLE.instance, folder / "example.json")
+    run = partial(subprocess.run, check=True, capture_output=True, cwd=folder)
+    solve = [sys.executable, "-c", "from harness.commands import main; main()", "solve", "example.json"]
+    return partial(run, solve), partial(run, [sys.executable, "-c", "import numpy"])
+
+
+def _csv(jobs: int, folder: Path) -> tuple[Work, Work]:
+    import pandas as pd
+
+    forest = generators.tree_like(jobs, direction="out")
+    table = pd.DataFrame({name: forest._jobs.numbers(name, name).units for name in ("time", "weight", "due")})
+    table["after"] = pd.Series(forest._arcs[0], index=forest._arcs[1], dtype="Int64")
+    table.to_csv(folder / "jobs.csv", index_label="id")
+    return partial(lexseq.read, folder / "jobs.csv"), partial(pd.read_csv, folder / "jobs.csv")
+
+
+_SORT, _MILLION = "numpy.lexsort", 10**6
+_TREES, _SERIES = generators.tree_like, generators.series_parallel
+COMPARISONS = {
+    "forest": Comparison("Random forest", _SORT, _MILLION, 4, _against_sort(_TREES)),
+    "groups": Comparison("Forest in groups of ten jobs", _SORT, _MILLION, 6, _against_sort(_TREES, 10)),
+    "chain": Comparison("Two chains", _SORT, _MILLION, None, _against_sort(_TREES, shape="chain")),
+    "caterpillar": Comparison("Two caterpillars", _SORT, _MILLION, None, _against_sort(_TREES, shape="caterpillar")),
+    "decomposition": Comparison(
+        "Series-parallel, from a tree", _SORT, _MILLION, 6, _against_sort(_SERIES, as_tree=True)
+    ),
+    "arcs": Comparison("Series-parallel, from arcs", _SORT, _MILLION, 15, _against_sort(_SERIES)),
+    "deep": Comparison("Deep series-parallel, from arcs", _SORT, _MILLION, None, _against_sort(_SERIES, shape="deep")),
+    "testing": Comparison("(test_cost, mean_C) on a forest", "(sum_wC, Lmax)", 10**5, 30, _testing),
+    "small_trees": Comparison("Five forests", "CP-SAT", 50, 1 / 1000, partial(_against_cpsat, _TREES)),
+    "small_series": Comparison("Five series-parallel graphs", "CP-SAT", 50, 1 / 1000, partial(_against_cpsat, _SERIES)),
+    "tenfold": Comparison("Random forest", "a tenth of the jobs", 10**7, 15, _tenfold, memory_target=250),
+    "command": Comparison("lexseq solve on the worked example", "python -c 'import numpy'", 10, 3, _command),
+    "csv": Comparison("Reading a CSV with predecessors", "pandas.read_csv", _MILLION, 4, _csv),
+}

@@ -1,0 +1,58 @@
+"""Reading a suite from TOML."""
+
+import tomllib
+from pathlib import Path
+from typing import NamedTuple
+
+from generators.options import check_choice
+from harness.suites import BUILT_IN
+from harness.suites.experiment import Experiment, checked_experiment
+from lexseq.errors import InputError, unknown
+from lexseq.formats.text import read_text
+
+
+class Suite(NamedTuple):
+    """`argument` is what names it on the command line, without a folder."""
+
+    argument: str
+    path: Path
+    experiments: list[Experiment]
+
+
+def read_suite(argument: str) -> Suite:
+    """Return a built-in suite, or the one in a file. Raises `InputError` for any mistake in it."""
+    path = BUILT_IN.get(argument, Path(argument))
+    if not path.suffix and not path.is_file():
+        raise unknown("suite", argument, [*BUILT_IN, "FILE.toml"])
+    text = read_text(path)
+    try:
+        experiments = _experiments(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")))
+    except (InputError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from None
+    except ValueError as error:
+        cure = " Write paths with / in place of \\." if "\\" in text else ""
+        cure = ' Use straight quotes (").' if set(text) & set("“”‘’") else cure
+        raise InputError(f"{path} is not valid TOML: {error}.{cure}") from None
+    return Suite(argument if argument in BUILT_IN else path.name, path, experiments)
+
+
+def _experiments(document: dict[str, object]) -> list[Experiment]:
+    for key in document:
+        check_choice("top-level key", key, ["experiment", "include"])
+    included, tables = document.get("include", []), document.get("experiment", [])
+    experiments = []
+    for name in included if isinstance(included, list) else [included]:
+        check_choice("suite to include", name, list(BUILT_IN))
+        experiments += read_suite(str(name)).experiments
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables) or not tables + experiments:
+        raise InputError("A suite needs one or more tables, each headed [[experiment]].")
+    for number, table in enumerate(tables, 1):
+        try:
+            experiments.append(checked_experiment(table, f"experiment {number}"))
+        except InputError as error:
+            raise InputError(f"experiment {table.get('name', number)!r}: {error}") from None
+    names = [experiment.name for experiment in experiments]
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"Two experiments are named {name!r}. Rename one.")
+    return experiments
