@@ -38,9 +38,9 @@ class Exchanges:
 
         chance = Random(repr(case))  # the same case must always get the same answer
         ranker = None if priority is None else rank
-        found = find_breach(
-            len(case.jobs), lambda jobs: value(tuple(jobs)), ranker, self.strong, self.kind, self.count, chance
-        )
+        size = len(case.jobs)
+        count = min(self.count, 3 ** (size + 1))  # few jobs allow few exchanges
+        found = find_breach(size, lambda jobs: value(tuple(jobs)), ranker, self.strong, self.kind, count, chance)
         if found is None:
             return None
         (first, second, *sequences), reason = found

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
+from itertools import islice
 from random import Random
 
 from harness.audit.case import Case
 from harness.audit.draws import Draw
 from harness.audit.finding import Examiner, Finding
-from harness.audit.shrinking import shrink
+from harness.audit.shrinking import bulk, shrink
 
 #: Describes what it finds in a case, or returns None.
 Check = Callable[[Case], str | None]
 
 SIZES = (2, 3, 4, 5, 6)
 DRAWS_PER_TRIAL = 20
+RESTARTS = 4  # shrinking stops at a local minimum, so further failures are shrunk too
 
 
 class PremiseError(Exception):
@@ -32,8 +35,12 @@ def always(draw: Draw, check: Check, sizes: Sequence[int] = SIZES, recheck: Chec
     def examine(trials: int, chance: Random) -> Finding:
         made, case = _search(draw, check, sizes, trials, chance)
         if case is not None:
-            case, detail = _smallest(case, recheck or check)
-            return Finding(False, made, detail, case.instance)
+            thorough = recheck or check
+            case = shrink(case, partial(_fails, thorough))
+            others = filter(partial(_fails, check), (draw(chance, len(case.jobs)) for _ in range(trials)))
+            shrunk = [shrink(other, partial(_fails, thorough)) for other in islice(others, RESTARTS)]
+            case = min([case, *shrunk], key=bulk)
+            return Finding(False, made, f"{case}. {thorough(case)}", case.instance)
         if not made:
             return Finding(False, 0, "Undecided: no case met the premises.")
         return Finding(True, made, f"No violation on up to {max(sizes)} jobs.")
@@ -48,7 +55,8 @@ def sometimes(draw: Draw, check: Check, sizes: Sequence[int] = SIZES) -> Examine
         made, case = _search(draw, check, sizes, trials, chance)
         if case is None:
             return Finding(False, made, "Undecided: no witness was found.")
-        return Finding(True, made, f"Witness: {_smallest(case, check)[1]}")
+        case = shrink(case, partial(_fails, check))
+        return Finding(True, made, f"Witness: {case}. {check(case)}")
 
     return examine
 
@@ -66,11 +74,7 @@ def _search(draw: Draw, check: Check, sizes: Sequence[int], trials: int, chance:
     return made, None
 
 
-def _smallest(case: Case, check: Check) -> tuple[Case, str]:
-    def fails(case: Case) -> bool:
-        with suppress(PremiseError):
-            return bool(check(case))
-        return False
-
-    case = shrink(case, fails)
-    return case, f"{case}. {check(case)}"
+def _fails(check: Check, case: Case) -> bool:
+    with suppress(PremiseError):
+        return bool(check(case))
+    return False

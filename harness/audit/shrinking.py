@@ -16,6 +16,12 @@ def shrink(case: Case, fails: Callable[[Case], bool]) -> Case:
     return case
 
 
+def bulk(case: Case) -> tuple[int, int, Any]:
+    """What makes one case smaller than another: its jobs, then its arcs, then its numbers."""
+    numbers = sum(abs(value) for values in case.columns.values() for value in values)
+    return len(case.jobs), len(case.arcs) + len(case.group_arcs), numbers
+
+
 def _smaller_cases(case: Case) -> Iterator[Case]:
     for job in case.jobs if len(case.jobs) > 1 else ():
         yield _without(case, job)
@@ -35,7 +41,7 @@ def _smaller_cases(case: Case) -> Iterator[Case]:
 
 
 def _lower(name: str, value: Any) -> list[Any]:
-    """The simpler values of a cell, simplest first. None leaves the paper's range for its column."""
+    """The simpler values of a cell, simplest first. They stay within the paper's range for the column."""
     simplest = RANGES[name][0]
     if isinstance(value, int):
         return list(range(simplest, value, 1 if value > 0 else -1))

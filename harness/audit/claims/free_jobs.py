@@ -47,7 +47,7 @@ def _tied(criteria: list[tuple[str, ...]]) -> Draw:
     return either(cases(criteria, time=(1, 2), weight=(1, 2)), cases(criteria, time=(1, 2, 4), weight=(1, 2, 4)))
 
 
-_BLOCKS_AND_COSTS = cases([("sum_C", *TWO_COSTS)], time=(1, 2), due=range(6), due2=range(6))
+_BLOCKS_AND_COSTS = cases([("sum_C", *TWO_COSTS)], time=(1, 1, 2), due=range(3), due2=range(7))
 
 CLAIMS = {
     "theorem-7": Claim(
@@ -68,7 +68,9 @@ CLAIMS = {
     "algorithm-1": Claim(
         "Algorithm 1, several costs",
         "Putting last the job with the least cost vector is optimal, at least if ties are broken well.",
-        always(cases([TWO_COSTS], acyclic), optimal(luckiest(least_cost_last)), (2, 3, 3, 4, 5)),
+        always(
+            either(cases([TWO_COSTS]), cases([TWO_COSTS], acyclic)), optimal(luckiest(least_cost_last)), (2, 3, 3, 4, 5)
+        ),
     ),
     "algorithm-1-corrected": Claim(
         "Algorithm 1, corrected",
@@ -83,7 +85,7 @@ CLAIMS = {
     "blocks-several-costs": Claim(
         "Section 5.2, blocks, several costs",
         "Joining an exact optimum of each block is optimal for several maximal costs.",
-        always(_BLOCKS_AND_COSTS, optimal(luckiest(_in_blocks(_enumerated))), (2, 3, 3, 4, 5)),
+        always(_BLOCKS_AND_COSTS, optimal(luckiest(_in_blocks(_enumerated))), (2, 3, 3, 3, 4, 5)),
     ),
     "blocks-corrected": Claim(
         "Section 5.2, blocks, corrected",

@@ -60,6 +60,7 @@ def _trends(*wanted: bool) -> Callable[[Case], bool]:
 
 
 def _tie_despite_priority(case: Case) -> str | None:
+    require(case.criteria != ("max_wT",) or _never_cross(case))
     for one, other, *rest in permutations(case.jobs):
         ranks, value = (priorities(case, [one])[0], priorities(case, [other])[0]), case.values([one, other, *rest])
         if ranks[0] > ranks[1] and value == case.values([other, one, *rest]):

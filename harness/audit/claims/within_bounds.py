@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import permutations
 from random import Random
+from typing import Any
 
 from harness.audit.case import Case, String
 from harness.audit.claims.free_jobs import MANY_COSTS, ONE_COST, TWO_COSTS
@@ -15,11 +16,11 @@ from harness.audit.search import Check, always, require
 _LATER = [("sum_C",), ("sum_power(exponent=2)",), ("positional",), ("sum_C", "positional(exponent=-1)")]
 
 
-def _agreeable(criteria: list[tuple[str, ...]]) -> Draw:
+def _agreeable(criteria: list[tuple[str, ...]], **ranges: Any) -> Draw:
     """Cases without the arcs that would break condition (22)."""
 
     def draw(chance: Random, size: int) -> Case:
-        case = cases(criteria, acyclic)(chance, size)
+        case = cases(criteria, acyclic, **ranges)(chance, size)
         keys = later_priorities(case)
         return replace(case, arcs=tuple((tail, head) for tail, head in case.arcs if keys[tail] >= keys[head]))
 
@@ -43,6 +44,7 @@ def _both_steps(case: Case, jobs: String) -> list[int]:
 
 
 _ANY = _agreeable([costs + later for costs in MANY_COSTS for later in _LATER])
+_TIGHT = _agreeable([(*TWO_COSTS, "sum_C")], time=range(1, 4), due=range(3), due2=range(6))
 _FEW = (2, 3, 4, 5)
 
 CLAIMS = {
@@ -58,7 +60,7 @@ CLAIMS = {
     "first-step": Claim(
         "Section 6, first step, several costs",
         "Algorithm 2 is optimal with the bounds that Algorithm 1 gives, at least if ties are broken well.",
-        always(_agreeable([(*TWO_COSTS, "sum_C")]), _under_conditions(luckiest(_both_steps)), (3, 3, 4, 5)),
+        always(_TIGHT, _under_conditions(luckiest(_both_steps)), (3, 3, 4, 5)),
     ),
     "first-step-corrected": Claim(
         "Section 6, first step, corrected",
