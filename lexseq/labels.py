@@ -162,9 +162,12 @@ def number_groups(labels: np.ndarray) -> tuple[Labels, np.ndarray]:
             return Labels(names), group.astype(np.int32)
         named = Labels(np.flatnonzero(np.bincount(labels - least)) + least)
         return named, named.find(labels)
-    distinct = {str(label): label for label in dict.fromkeys(labels.tolist()) if label != ""}
+    items = labels.tolist()
+    given = dict.fromkeys(items)
+    distinct = {str(label): label for label in given if label != ""}
     named = Labels(np.array(list(distinct.values()), dtype=object))
-    group = named.find(labels)
+    number = {label: named.positions.get(str(label), -1) for label in given}
+    group = np.fromiter(map(number.__getitem__, items), dtype=np.int32, count=len(items))
     alone = group < 0
     group[alone] = len(named) + np.arange(np.count_nonzero(alone))
     return named, group

@@ -56,7 +56,7 @@ def draw(ax: Axes, columns: Columns) -> None:
         right = min(np.nanmax(due, initial=span), 1.5 * span)
         handles = _draw_due_dates(ax, rows, ends, due, late, (left, right), labelled)
         ax.legend(handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)
-        title += f", {np.count_nonzero(late):,} late"
+        title += f", {np.count_nonzero(late):,}{' of those' * (len(rows) < size)} late"
     ax.set_title(title, loc="left")
     ax.set_xlim(left - 0.015 * span, right + 0.015 * span)
     ax.set_ylim(max(size, 1) + 0.5 + 0.005 * size, 0.5 - 0.005 * size)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 _MOST_DIGITS = 18  # that always fit in int64
+_BATCH = 8192  # cells whose bytes stay in the cache between passes
 _SPACE, _ZERO = b" 0"
 
 
@@ -62,6 +63,11 @@ class Cells:
 
     def digits(self) -> np.ndarray | None:
         """Each cell's digits as an int64, 0 if it is empty; None unless all are short and hold only digits."""
+        if len(self) > _BATCH:
+            spans = (slice(at, at + _BATCH) for at in range(0, len(self), _BATCH))
+            batches = [Cells(self.buffer, self.starts[span], self.ends[span]).digits() for span in spans]
+            read = [batch for batch in batches if batch is not None]
+            return np.concatenate(read) if len(read) == len(batches) else None
         shortest, longest = int(self.lengths.min(initial=_MOST_DIGITS)), int(self.lengths.max(initial=0))
         if longest > _MOST_DIGITS:
             return None
@@ -75,6 +81,21 @@ class Cells:
             values *= 10
             values += digit
         return values.astype(np.int64, copy=False)
+
+    def distinct(self) -> tuple[list[str], np.ndarray]:
+        """Some texts, few if the cells repeat short ones, and each cell's position among them."""
+        longest = int(self.lengths.max(initial=0))
+        if longest > 8:
+            return self.texts, np.arange(len(self))
+        keys = np.zeros(len(self), dtype=np.uint64)
+        for offset in range(longest):
+            keys <<= 8
+            keys |= self.buffer.take(self.starts + offset, mode="clip") * (offset < self.lengths)
+        kinds = np.unique(keys)
+        kind = np.searchsorted(kinds, keys)
+        example = np.empty(len(kinds), dtype=np.int64)
+        example[kind] = np.arange(len(self))
+        return Cells(self.buffer, self.starts[example], self.ends[example]).texts, kind
 
     def numerals(self) -> np.ndarray | None:
         """The cells as integers, if each is exactly how its integer is written: no sign, no leading zero."""

@@ -7,8 +7,9 @@ from lexseq.errors import InputError
 
 _PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp932", "gbk", "cp949"]
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
-# What other pages look like when read as Western: runs of accents, or a symbol that touches a letter.
-_GARBLED = re.compile(r"[À-ÿ]{3}|[^\W\d][£¥¹³¼½¾¿¡¢¤¦¨¬¯±¶¸ƒˆ˜†‡‰][^\W\d]|[£¥¹³¼½¾][a-z]{2}|[^\x00-\x7f]{4}")
+# Read as Western, other Latin pages put symbols inside words, and other scripts give runs of accents.
+_SYMBOL_IN_WORD = re.compile(r"[^\W\d][£¥¹³¼½¾¿¡¢¤¦¨¬¯±¶¸ƒˆ˜†‡‰][^\W\d]|[£¥¹³¼½¾][a-z]{3}")
+_RUN = re.compile(rb"[\x80-\xff]{3,}")
 
 
 def decode_code_page(data: bytes) -> str:
@@ -20,12 +21,14 @@ def decode_code_page(data: bytes) -> str:
                 line = data.count(b"\n", 0, data.index(word)) + 1
                 raise InputError(f"Line {line} is UTF-8, but other parts of the file are not. Save it all as UTF-8.")
     sample = b" ".join(words[:2000])
-    with suppress(UnicodeDecodeError):
-        if not _GARBLED.search(sample.decode("cp1252")):
+    mostly_runs = 2 * sum(map(len, _RUN.findall(sample))) > len(sample)
+    has_symbols = bool(_SYMBOL_IN_WORD.search(sample.decode("cp1252", "replace")))
+    if not mostly_runs and not has_symbols:
+        with suppress(UnicodeDecodeError):
             return data.decode("cp1252")
     from charset_normalizer import from_bytes
 
-    for match in from_bytes(sample, cp_isolation=_PAGES, preemptive_behaviour=False):
+    for match in from_bytes(sample, cp_isolation=_PAGES[1:] if has_symbols else _PAGES, preemptive_behaviour=False):
         with suppress(UnicodeDecodeError):
             return data.decode(match.encoding)
     line = data.count(b"\n", 0, data.index(words[0])) + 1

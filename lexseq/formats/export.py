@@ -6,6 +6,7 @@ from typing import Any
 from lexseq.errors import InputError, shorten
 from lexseq.formats import delimited
 from lexseq.formats.header import name_columns
+from lexseq.formats.notation import DASHES
 from lexseq.formats.references import join_cell
 from lexseq.instance import Id, Instance
 
@@ -27,6 +28,9 @@ def encode_instance(instance: Instance, suffix: str) -> bytes:
     for label in (*columns["id"], *columns.get("group", ()), *columns):
         if isinstance(label, str) and (label != label.strip() or "\r" in label or "\0" in label or not label):
             raise InputError(f"A table would not keep the white space in {shorten(label)}. Write JSON instead.")
+    for dash in DASHES:
+        if columns.get("group", []).count(dash) > 1:
+            raise InputError(f"In a table, the group {dash!r} could mean none. Rename it, or write JSON.")
     if arcs := instance.precedence:
         columns["after"] = _listing(arcs, columns["id"], "job")
     if arcs := instance.group_precedence:

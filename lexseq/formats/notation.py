@@ -8,7 +8,8 @@ from lexseq import limits
 from lexseq.arithmetic.rational import Rational, exact
 from lexseq.errors import InputError, shorten
 
-PLACEHOLDERS = frozenset(["", "-", "--", "–", "—", "na", "n/a", "nan", "none", "null", "nil", "<na>"])
+DASHES = frozenset(["-", "--", "–", "—"])
+PLACEHOLDERS = DASHES | frozenset(["", "na", "n/a", "nan", "none", "null", "nil", "<na>"])
 
 _NOTATIONS = {
     mark: re.compile(

@@ -10,6 +10,7 @@ from lexseq.arithmetic.column import Column
 from lexseq.errors import InputError
 from lexseq.formats.cells import Cells, Table
 from lexseq.formats.header import name_columns
+from lexseq.formats.notation import DASHES
 from lexseq.formats.numbers import CellError, Numbers
 from lexseq.formats.references import find_references
 from lexseq.instance import Instance
@@ -74,15 +75,14 @@ def _read_data(cells: dict[str, Cells], origin: Origin, faults: dict[str, str], 
 
 
 def _group_labels(cells: Cells, origin: Origin) -> np.ndarray:
-    if (numerals := cells.numerals()) is not None:  # few distinct strings, which are quick to number
-        names, group = number_groups(numerals)
-        return _objects(list(map(str, names.values.tolist())))[group]
-    for dash in ("-", "–", "—"):
-        if cells.texts.count(dash) > 1:
+    texts, kind = cells.distinct()
+    labels = _objects(texts)[kind]
+    for dash in DASHES.intersection(texts):
+        if np.count_nonzero(labels == dash) > 1:
             with _locating("group", origin):
                 fault = f"{dash!r} may be a group or mean none. Empty the cell, or give the group a name"
-                raise CellError(cells.texts.index(dash), fault)
-    return _objects(cells.texts)
+                raise CellError(int((labels == dash).argmax()), fault)
+    return labels
 
 
 def _arcs(jobs: Jobs, cells: dict[str, Cells]) -> Positions | None:
