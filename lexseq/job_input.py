@@ -22,8 +22,8 @@ def as_columns(table: Any) -> dict[str, Any]:
         index = {"id": table.index} if str(table.index.name).lower() == "id" else {}
         table = {**index, **dict(table.items())}
     elif isinstance(table, Sequence) and all(isinstance(row, Mapping) for row in table):
-        names = dict.fromkeys(name for row in table for name in row)
-        table = {name: [row.get(name, 1 if name == "weight" else None) for row in table] for name in names}
+        keys = dict.fromkeys(name for row in table for name in row)
+        table = {name: [row.get(name, 1 if name == "weight" else None) for row in table] for name in keys}
     if not isinstance(table, Mapping):
         raise InputError(
             f"Jobs must be a DataFrame, a dict of columns or a list of one dict a job, not {shorten(table)}."

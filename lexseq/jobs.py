@@ -121,9 +121,7 @@ class Jobs:
     def _resolve(self, name: str) -> str | None:
         if name in self.columns:
             return name
-        spelt = [
-            c for c, header in self.origin.headers.items() if c in self.columns and squeeze(header) == squeeze(name)
-        ]
+        spelt = [c for c in self.columns if squeeze(self.origin.headers.get(c, "")) == squeeze(name) != ""]
         return spelt[0] if len(spelt) == 1 else None
 
     def _refuse(self, job: int, name: str, fault: str) -> NoReturn:

@@ -44,13 +44,15 @@ def draw(ax: Axes, instance: Instance, layout: Layout) -> None:
             box = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": colour}
             ax.text(x, y, label, ha="center", va="center", fontsize=font, color=INK, bbox=box, zorder=4, **VERBATIM)
     else:
-        ax.scatter(*layout.centres.T, s=np.clip(0.6 * min(across, down), 1.5, 6) ** 2, c=colours, lw=0, zorder=4)
+        size = np.clip(0.6 * min(across, down), 1.5, 6)
+        ax.scatter(layout.centres[:, 0], layout.centres[:, 1], s=size**2, c=colours, lw=0, zorder=4)
     if labelled and len(layout.arcs) <= _MOST_ARROWS:
         reach = np.array([[(0.3 * len(label) + 0.3) * font / across, 0] for label in labels])
         for tail, head in layout.arcs.tolist():
             ends = layout.centres[tail] + reach[tail], layout.centres[head] - reach[head]
             others = np.delete(layout.centres, [tail, head], axis=0)
-            bend = _bend(*(points * (across, down) for points in (*ends, others)), clearance=1.2 * font)
+            start, end, obstacles = (points * (across, down) for points in (*ends, others))
+            bend = _bend(start, end, obstacles, clearance=1.2 * font)
             _arrow(ax, *ends, bend, color="0.35", linewidth=0.8, mutation_scale=font, zorder=3, gid="arc")
     else:
         alpha = float(np.clip(500 / max(len(layout.arcs), 1), 0.08, 0.7))
