@@ -129,7 +129,7 @@ def _transformations(problem: Problem) -> Outcome:
     return Outcome(deadlock.sequence, len(problem.objectives) * deadlock.is_chain)
 
 
-def _exact(problem: Problem, subsets: bool = True) -> Outcome:
+def _exact(problem: Problem, only_cpsat: bool = False) -> Outcome:
     from lexseq.exact.finish import Finisher
     from lexseq.exact.search import solve_exactly
 
@@ -142,7 +142,7 @@ def _exact(problem: Problem, subsets: bool = True) -> Outcome:
                 continue
         return None
 
-    return solve_exactly(problem.objectives, problem.constraints, polynomial, Finisher(problem.workers, subsets))
+    return solve_exactly(problem.objectives, problem.constraints, polynomial, Finisher(problem.workers, only_cpsat))
 
 
 def _baseline(problem: Problem, kind: str | None) -> Outcome:
@@ -177,6 +177,6 @@ ROUTES = {
     "transformations": Route(_transformations, f"{_VECTOR}; a chain is optimal (Section 4.2)"),
     "cpsat": Route(partial(_baseline, kind=None), _BASELINE),
     "cpsat_ordering": Route(partial(_baseline, kind="ordering"), _BASELINE),
-    "cpsat_reduced": Route(partial(_exact, subsets=False), f"the reductions keep an optimum, and {_BASELINE}"),
+    "cpsat_reduced": Route(partial(_exact, only_cpsat=True), f"the reductions keep an optimum, and {_BASELINE}"),
     "cpsat_intervals": Route(partial(_baseline, kind="intervals"), _BASELINE),
 }

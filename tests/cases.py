@@ -70,6 +70,7 @@ def awkward(chance, instance):
     pools = {
         "time": [[0, 0, 1, 2], [0, 1, half], [1], [half, 1, 3 * half]],
         "weight": [[0, 1, 2], [-1, 0, 1, 2], [-1, -2], [1], [half, 1]],
+        "due": [[4], [-1, 2, 5 * half]],
         "cost": [[0, 1, 2], [-1, 0, 1]],
         "pass_prob": [[half, 1, 1], [0, half, 1], [0, half]],
         "rate": [[0, 1], [-half, 0], [-half, 1], [1]],

@@ -8,10 +8,29 @@ from lexseq.formats.delimited import _cell as as_text
 
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "\n": " ",
-    "×": r"$\times$", "≈": r"$\approx$", "≥": r"$\geq$", "≤": r"$\leq$", "−": "-", "→": r"$\to$", "·": r"$\cdot$",
-    "γ": r"$\gamma$", "ρ": r"$\rho$", "Σ": r"$\Sigma$", "Φ": r"$\Phi$", "φ": r"$\varphi$", "²": r"$^2$",
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "|": r"\textbar{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "\n": " ",
+    "×": r"$\times$",
+    "≈": r"$\approx$",
+    "≥": r"$\geq$",
+    "≤": r"$\leq$",
+    "−": "-",
+    "→": r"$\to$",
+    "·": r"$\cdot$",
+    "γ": r"$\gamma$",
+    "ρ": r"$\rho$",
+    "Σ": r"$\Sigma$",
+    "Φ": r"$\Phi$",
+    "φ": r"$\varphi$",
+    "²": r"$^2$",
 }
 _NUMBER = re.compile(r"[+-]?[\d,]*\.?\d+(e[+-]\d+)?")
 

@@ -99,7 +99,10 @@ def _identify(poset: Poset, strings: Strings, rows: list[int], strictly: bool, m
         while alive >> t & 1:
             budget.check()
             own, held = (before[t] | 1 << t) & alive, after[t] & alive
-            for s in bits(held):
+            untried = held
+            while untried:
+                s = (untried & -untried).bit_length() - 1
+                untried &= ~(after[s] | 1 << s)
                 if before[s] & alive == own:
                     rivals = chain([t], bits(held & ~after[s] ^ 1 << s))
                     if all(compare(table, rows[s], rows[rival]) >= strictly for rival in rivals):

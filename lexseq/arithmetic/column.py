@@ -70,6 +70,10 @@ class Column:
         """`units` in a type in which no sum of them overflows."""
         return self.units if self.magnitude * len(self.units) < ROOM else self.units.astype(object)
 
+    def without_negatives(self) -> "Column":
+        """The column with 0 for each negative number, unless all are negative."""
+        return Column(np.maximum(self.units, 0), self.scale) if self.least < 0 <= self.most else self
+
     def times(self, factor: int) -> "Column":
         """The column of integers `units · factor`."""
         if factor == 1:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lexseq.arithmetic.column import Column, dot
-from lexseq.criteria.objective import RATIO, Keys, Priority, TimeCost
+from lexseq.criteria.objective import RATIO, Keys, Priority, TimeCost, by_time
 from lexseq.jobs import Jobs
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ class WeightedCompletion(TimeCost):
     def keys(self) -> Keys | None:  # type: ignore[override]
         weight, time = self.weight, self.time
         if weight.least == weight.most:
-            return Keys([-weight.least * length for length in time.integers], strong=True)
+            return by_time(time, weight.least, strong=True)
         if time.least == time.most:
             return Keys([time.least * factor for factor in weight.integers], strong=True)
         return None

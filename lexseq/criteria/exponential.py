@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
@@ -10,7 +10,7 @@ from gmpy2 import mpq
 from lexseq.arithmetic.rational import Rational, log2, sign
 from lexseq.arithmetic.real import exponential, power
 from lexseq.criteria.affine import AffineSum, distinct
-from lexseq.criteria.objective import OPAQUE, Priority, TimeCost
+from lexseq.criteria.objective import OPAQUE, Keys, Priority, TimeCost, by_time
 from lexseq.jobs import Jobs
 
 if TYPE_CHECKING:
@@ -69,6 +69,12 @@ class ExponentialSum(AffineSum):
         factors = [growth.at(unit) for unit in units]
         super().__init__(jobs, jobs.numbers(weight, "sum_exp"), kind, factors, scaled=True, inverses=inverses)
 
+    @cached_property
+    def keys(self) -> Keys | None:  # type: ignore[override]
+        if self.weight.least < self.weight.most:
+            return None
+        return by_time(self.growth.time, sign(self.weight.least) * self.growth.side, strong=True)
+
     def model(self, model: "Model") -> Any:
         weight = self.weight.integers
         return model.tabulated(self, lambda job, end: weight[job] * self.growth.at(end), by_position=False)
@@ -85,10 +91,10 @@ class ExponentialMax(TimeCost):
     ) -> None:
         super().__init__(jobs, "max_exp")
         self.growth = Growth(jobs, "max_exp", base, gamma)
-        self.weight = jobs.numbers(weight, "max_exp")
+        # Beside a weight of 0 or more, a negative one never gives the maximum. So all costs move one way.
+        self.weight = jobs.numbers(weight, "max_exp").without_negatives()
         self.unit = self.weight.scale
-        slopes = [self.growth.side * extreme for extreme in (self.weight.least, self.weight.most)]
-        self.rising, self._falling = min(slopes) >= 0, max(slopes) <= 0
+        self.rising = self.growth.side * (self.weight.least + self.weight.most) >= 0
 
     def cost(self, job: int, end: int) -> Any:
         return self.weight.integers[job] * self.growth.at(end)
@@ -101,8 +107,8 @@ class ExponentialMax(TimeCost):
         return self.finish(whole[0][0] * self.growth.at(whole[0][1]))
 
     @property
-    def priority(self) -> Priority | None:
-        return Priority(OPAQUE, algebra=self) if self.rising or self._falling else None
+    def priority(self) -> Priority:
+        return Priority(OPAQUE, algebra=self)
 
     def summary(self, job: int) -> tuple[Term, int]:
         time = self.time.integers[job]

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from lexseq.arithmetic.rational import Rational, quotient, sign
-from lexseq.criteria.objective import Keys, Objective, TimeCost
+from lexseq.criteria.objective import Keys, Objective, TimeCost, by_time
 from lexseq.jobs import Jobs
 
 if TYPE_CHECKING:
@@ -63,9 +63,7 @@ class CompletionCost(TimeCost):
 
     @property
     def keys(self) -> Keys | None:
-        if self._trend is None:
-            return None
-        return Keys([-self._trend * time for time in self.time.integers], self._strictly)
+        return None if self._trend is None else by_time(self.time, self._trend, self._strictly)
 
 
 class PowerSum(CompletionCost):

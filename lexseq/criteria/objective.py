@@ -47,6 +47,11 @@ class Keys(NamedTuple):
     strong: bool
 
 
+def by_time(time: Column, trend: int, strong: bool) -> Keys:
+    """Example 6: where all jobs share one cost of their end, shortest first if it rises, longest if it falls."""
+    return Keys([-trend * length for length in time.integers], strong)
+
+
 class Objective:
     """A criterion bound to jobs. A subclass defines `step`, and claims the classes that it can prove.
 

@@ -1,10 +1,11 @@
 """Costs that start at the due date: late jobs and tardiness."""
 
 import math
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from lexseq.arithmetic.column import Column
-from lexseq.criteria.objective import TimeCost
+from lexseq.criteria.objective import Keys, TimeCost, by_time
 from lexseq.jobs import Jobs
 
 if TYPE_CHECKING:
@@ -21,8 +22,15 @@ class DueCost(TimeCost):
         self.scale = math.lcm(self.time.scale, dates.scale)
         self.tick = self.scale // self.time.scale
         self.due = dates.times(self.scale // dates.scale)
+        if self.maximal:  # beside a weight of 0 or more, a negative one never gives the maximum
+            self.weight = self.weight.without_negatives()
         self.rising = self.weight.least >= 0
         self.unit = self.weight.scale
+
+    @cached_property
+    def keys(self) -> Keys | None:  # type: ignore[override]
+        alike = self.weight.least == self.weight.most and self.due.least == self.due.most
+        return by_time(self.time, self.weight.least, strong=False) if alike and not self.maximal else None
 
     def bound_from_model(self, bound: int) -> Any:
         return self.finish(bound)

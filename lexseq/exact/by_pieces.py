@@ -18,6 +18,7 @@ from lexseq.graphs.order import Constraints
 from lexseq.graphs.poset import Poset
 
 _DEEPEST_MODULE = 40
+_WORTH_IMPROVING = 60  # elements; smaller pieces are solved about as fast as improved
 
 
 class PieceSearch:
@@ -53,7 +54,9 @@ class PieceSearch:
 
     def floor(self) -> Any:
         """A lower bound on the first criterion from the pieces left open, or None before there are any."""
-        return self._floor
+        if self._floor is None or self._finisher.branching is None:
+            return self._floor
+        return self._floor + self._objectives[0].finish(self._finisher.branching.above_relaxation())
 
     def _solve(self, poset: Poset, into: list[int], start: int, whole: bool = True, depth: int = 0) -> None:
         def write(offset: int, jobs: list[int]) -> None:
@@ -69,9 +72,13 @@ class PieceSearch:
             if is_final and jobs is None:
                 hard.append((offset, part))
         hard.sort(key=lambda item: -len(item[1]))
+        for at, (offset, part) in enumerate(hard):
+            if len(part) > _WORTH_IMPROVING:
+                hard[at] = offset, self._finisher.improved(Piece(self._objectives, part), partial(write, offset)).poset
         gaps = [self._gap(part) for _, part in hard] if whole else []
         while hard:
             if whole:
+                self._finisher.branching = None
                 self._floor = self._relaxed_value(hard, gaps[: len(hard)])
             offset, part = hard.pop()
             piece = Piece(self._objectives, part)

@@ -8,11 +8,13 @@ import numpy as np
 from lexseq import budget
 from lexseq.algorithms.blocks import block_numbers, has_one_priority
 from lexseq.algorithms.by_priority import sequence_by_priority
+from lexseq.criteria.completion import WeightedCompletion
 from lexseq.criteria.objective import Objective, priority_prefix
 from lexseq.criteria.tardiness import DueCost
 from lexseq.exact.piece import Piece
 from lexseq.exact.subsets import solve_by_subsets
 from lexseq.graphs.order import Constraints, Order
+from lexseq.graphs.poset import Poset
 
 _WINDOW = 9
 
@@ -46,7 +48,11 @@ def repaired(constraints: Constraints, wish: np.ndarray) -> list[int]:
 
 
 def improve(piece: Piece) -> Iterator[Piece]:
-    """Re-solve short stretches inside groups while that helps, yielding the piece after each better pass."""
+    """Yield the piece in ever better orders, until no short stretch inside a group can be bettered."""
+    first = piece.objectives[0]
+    if isinstance(first, WeightedCompletion) and not piece.windows and len(set(piece.element_groups())) == 1:
+        while shifted := _shifted(first, piece.poset):
+            yield (piece := replace(piece, poset=piece.poset.take(shifted)))
     while True:
         order: list[int] = list(range(len(piece.poset)))
         groups, strings = piece.element_groups(), piece.poset.strings
@@ -64,6 +70,25 @@ def improve(piece: Piece) -> Iterator[Piece]:
             return
         piece = replace(piece, poset=piece.poset.take(order))
         yield piece
+
+
+def _shifted(objective: WeightedCompletion, poset: Poset) -> list[int]:
+    """A better order, or none: each element moves with all that it must take along, as far as gains most."""
+    sums = [objective.sum_over(string) for string in poset.strings]
+    order, has_moved = list(range(len(poset))), False
+    for side, bound_to in ((1, poset.after), (-1, poset.before)):
+        for element in range(len(poset)):
+            budget.check()
+            start, (weight, time), along = order.index(element), sums[element], bound_to[element] | 1 << element
+            gain, best, stop = 0, 0, start
+            for end, other in enumerate(order[start + 1 :], start + 2):
+                if along >> other & 1:
+                    weight, time = weight + sums[other][0], time + sums[other][1]
+                elif (gain := gain + side * (time * sums[other][0] - weight * sums[other][1])) > best:
+                    best, stop, has_moved = gain, end, True
+            order[start:stop] = sorted(order[start:stop], key=lambda other: along >> other & 1)  # noqa: B023
+        order.reverse()
+    return order * has_moved
 
 
 def _grouped(constraints: Constraints, jobs: np.ndarray, wish: np.ndarray | None) -> list[int]:

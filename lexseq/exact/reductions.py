@@ -22,12 +22,12 @@ def dominant_criteria(objectives: Sequence[Objective]) -> tuple[Sequence[Objecti
 
 
 def reductions_for(objectives: Sequence[Objective], keep_all: bool) -> dict[str, Reduction]:
-    """The reductions for a priority-generating vector, by name, cheapest first. All must be strong to `keep_all`."""
+    """The reductions for a priority-generating vector, by name, in the order that measured best. All must be strong to `keep_all`."""
     if not objectives:
         return {}
     steps: dict[str, Reduction] = {"transformations": partial(transform, objectives, strictly=keep_all)}
     if isinstance(first := objectives[0], WeightedCompletion):
-        return {"sidney": partial(decompose, first), **steps, "pair_fixing": partial(fix_pairs, first)}
+        return {"sidney": partial(decompose, first), "pair_fixing": partial(fix_pairs, first), **steps}
     return steps
 
 

@@ -39,9 +39,8 @@ def decompose(objective: WeightedCompletion, poset: Poset) -> Poset:
     real = np.flatnonzero((data[0] != 0) | (data[1] != 0))
     if len(real) < 2:
         return poset
-    covers = (poset if len(real) == len(poset) else poset.take(real.tolist())).covers()
-    arcs = np.array([(head, tail) for tail, heads in enumerate(covers) for head in heads], dtype=np.int32)
-    blocks = split_by_ratio(data[0][real], data[1][real], arcs.reshape(-1, 2).T)
+    arcs = (poset if len(real) == len(poset) else poset.take(real.tolist())).cover_arcs()
+    blocks = split_by_ratio(data[0][real], data[1][real], arcs.T[::-1])
     if len(blocks) == 1:
         return poset
     result = poset.copy()

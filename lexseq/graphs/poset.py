@@ -98,6 +98,20 @@ class Poset:
                 rest &= ~(self.after[head] | 1 << head)
         return direct
 
+    def cover_arcs(self) -> np.ndarray:
+        """The direct arcs, shape (k, 2)."""
+        arcs = [(tail, head) for tail, heads in enumerate(self.covers()) for head in heads]
+        return np.array(arcs, dtype=np.int32).reshape(-1, 2)
+
+    def with_pairs(self, pairs: np.ndarray) -> "Poset":
+        """The poset with the arcs of a matrix of booleans added."""
+        if not pairs.any():
+            return self
+        result = self.copy()
+        for earlier in np.flatnonzero(pairs.any(axis=1)).tolist():
+            result.add_arcs([earlier], np.flatnonzero(pairs[earlier]).tolist())
+        return result.renumbered()
+
     def matrix(self) -> np.ndarray:
         """Booleans: entry (i, j) says that i precedes j."""
         return _unpack(self.after, len(self))

@@ -121,7 +121,15 @@ def test_cpsat_is_exact_or_unsupported(model):
 
 def test_every_route_is_tested():
     """A new route cannot be registered without a case here."""
-    assert set(ROUTES) == {*CASES, "exact", "transformations", "cpsat", "cpsat_ordering", "cpsat_intervals", "cpsat_reduced"}
+    assert set(ROUTES) == {
+        *CASES,
+        "exact",
+        "transformations",
+        "cpsat",
+        "cpsat_ordering",
+        "cpsat_intervals",
+        "cpsat_reduced",
+    }
 
 
 @pytest.mark.parametrize(
