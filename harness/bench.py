@@ -15,7 +15,7 @@ from harness.running.local import LocalRunner
 from harness.running.sandbox import Sandbox
 from harness.suites.planning import Batch, plan
 from harness.suites.reading import read_suite
-from harness.tasks import Task
+from harness.tasks import Slot, Task
 from lexseq import InputError
 
 
@@ -82,7 +82,7 @@ def _new(store: Store, batch: Batch) -> Batch:
     return new
 
 
-def _retire_all_but(store: Store, kept: set[object]) -> None:
+def _retire_all_but(store: Store, kept: set[Slot]) -> None:
     stale = current({slot: record for slot, record in store.latest.items() if slot not in kept})
     for record in stale:
         store.append(record | {"retired": True})

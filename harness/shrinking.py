@@ -99,7 +99,7 @@ def _without_arcs(draft: _Draft) -> Iterator[_Draft]:
     for name in ("arcs", "group_arcs"):
         arcs = getattr(draft, name)
         for gone in _chunks(len(arcs)):
-            yield replace(draft, **{name: [arc for at, arc in enumerate(arcs) if at not in gone]})  # type: ignore[arg-type]
+            yield replace(draft, **{name: [arc for at, arc in enumerate(arcs) if at not in gone]})
 
 
 def _without_groups(draft: _Draft) -> Iterator[_Draft]:

@@ -44,8 +44,13 @@ class Instance:
         _origin: Origin | None = None,
     ) -> None:
         self._jobs = jobs if isinstance(jobs, Jobs) else Jobs(jobs, _origin or Origin())
+        for column, given in (("after", precedence), ("group_after", group_precedence)):
+            if given is None and column in self._jobs.columns:
+                argument = column.replace("after", "precedence")
+                raise InputError(f"Only lexseq.read interprets the column {column!r}. Here, pass pairs as {argument}.")
         self._criteria = tuple(as_criteria(() if criteria is None else criteria))
         ids, labels = self._jobs.ids, self._jobs.group_labels
+        self._group: np.ndarray | None
         self._group_names, self._group = (Labels(np.zeros(0, int)), None) if labels is None else number_groups(labels)
         self._arcs = index_arcs(precedence, ids, "job")
         self._group_arcs = index_arcs(group_precedence, self._group_names, "group")

@@ -2,53 +2,47 @@
 
 import os
 import sys
-from typing import Annotated
 
-import typer
+import click
 
 import lexseq
 from harness.commands import instances, runs
 
-_HELP = """Exact single-machine sequencing with ordered criteria, and a harness that checks it.
 
-\b
-Examples:
-  lexseq generate tree_like -n 20 --out jobs.csv
-  lexseq solve jobs.csv -c sum_wC -c Lmax
-  lexseq bench
+@click.group(
+    commands=[instances.solve, instances.generate, runs.bench, runs.report, runs.replay],
+    epilog=f"{instances.CHOICES}\n\n{runs.CHOICES}",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(lexseq.__version__, message="lexseq %(version)s")
+def _lexseq() -> None:
+    """Exact single-machine sequencing with ordered criteria, and a harness that checks it.
 
-Exit status: 0; 1 if a solver was found wrong; 2 for bad input; 130 after Ctrl-C.
-"""
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-app.command(epilog=instances.CHOICES)(instances.solve)
-app.command()(instances.generate)
-app.command(epilog=runs.CHOICES)(runs.bench)
-app.command()(runs.report)
-app.command()(runs.replay)
+    \b
+    Examples:
+      lexseq generate tree_like -n 20 --out jobs.csv
+      lexseq solve jobs.csv -c sum_wC -c Lmax
+      lexseq bench
 
-
-def _version(wanted: bool) -> None:
-    if wanted:
-        print(f"lexseq {lexseq.__version__}")
-        raise typer.Exit
-
-
-@app.callback(help=_HELP, epilog=f"{instances.CHOICES}\n\n{runs.CHOICES}")
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    pass
+    Exit status: 0; 1 if a solver was found wrong; 2 for bad input; 130 after Ctrl-C.
+    """
 
 
 def main() -> None:
     """Run the command line."""
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
-        app(prog_name="lexseq")
-    except BrokenPipeError:
+        with _lexseq.make_context("lexseq", sys.argv[1:]) as context:
+            _lexseq.invoke(context)
+    except click.exceptions.Exit as stop:
+        sys.exit(stop.exit_code)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:  # click's own main would exit with 1, which here means a wrong solver
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except (lexseq.InputError, OSError) as error:
-        print(f"lexseq: {error}", file=sys.stderr)
+    except (lexseq.InputError, OSError, MemoryError) as error:
+        print(f"lexseq: {str(error) or 'Out of memory.'}", file=sys.stderr)
         sys.exit(2)

@@ -2,46 +2,55 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Argument, Option
+import click
 
 import lexseq
+from lexseq import drawing, formats
 from lexseq.arithmetic.rational import brief, spell
 from lexseq.criteria.registry import CRITERIA
 from lexseq.errors import InputError, unknown
+from lexseq.formats import schedule
 from lexseq.routes import ROUTES
 
 CHOICES = f"Criteria: {', '.join(CRITERIA)}.\n\nAlgorithms: auto, {', '.join(ROUTES)}."
 
 
+@click.command(epilog=CHOICES)
+@click.argument("file", type=Path)
+@click.option("-c", "--criterion", "criteria", multiple=True, help="Repeat, most important first. Default: the file's.")
+@click.option("--time-limit", type=float, metavar="S", help="Then return the best sequence so far.")
+@click.option("--algorithm", default="auto", metavar="NAME", help="Force one of those below.")
+@click.option("--json", "as_json", is_flag=True, help="Print only a JSON object.")
+@click.option("--gantt", type=Path, metavar="FILE", help="Draw the schedule: PNG, PDF or SVG.")
+@click.option("--out", type=Path, metavar="FILE", help="Write the schedule: CSV, TSV, xlsx or JSON.")
 def solve(
-    file: Annotated[Path, Argument(metavar="FILE", help="JSON, CSV, TSV, xlsx, .sm, .rcp, .IN2 or .alb.")],
-    criteria: Annotated[
-        list[str] | None, Option("-c", "--criterion", help="Repeat, most important first. Default: the file's own.")
-    ] = None,
-    time_limit: Annotated[float | None, Option(metavar="S", help="Then return the best sequence so far.")] = None,
-    algorithm: Annotated[str, Option(help="Force one of those below.")] = "auto",
-    as_json: Annotated[bool, Option("--json", help="Print only a JSON object.")] = False,
-    gantt: Annotated[Path | None, Option(metavar="FILE", help="Draw the schedule: PNG, PDF or SVG.")] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Write the schedule: CSV, TSV, xlsx or JSON.")] = None,
+    file: Path,
+    criteria: tuple[str, ...],
+    time_limit: float | None,
+    algorithm: str,
+    as_json: bool,
+    gantt: Path | None,
+    out: Path | None,
 ) -> None:
-    """Solve one instance.
+    """Solve one instance. FILE is JSON, CSV, TSV, xlsx, .sm, .rcp, .IN2 or .alb.
 
     \b
     Examples:
       lexseq solve jobs.csv -c sum_wC -c Lmax --gantt plan.png
       lexseq solve jobs.xlsx -c "Lmax(due=promised)" -c "sum_exp(base=1.1)" --json
     """
-    from lexseq.formats import schedule
-
     instance = lexseq.read(file)
-    for target in filter(None, (out, gantt)):
+    for target, suffixes in ((out, formats.WRITTEN_SUFFIXES), (gantt, drawing.SUFFIXES)):
+        if target is None:
+            continue
+        formats.suffix_of(target, suffixes, "write the schedule to")
         if not target.parent.is_dir():
             raise InputError(f"Cannot write {target}: there is no folder {target.parent}.")
         if target.exists() and target.samefile(file):
             raise InputError(f"{target} is the instance itself. Choose another file for the schedule.")
-    names = criteria or instance.criteria
+    names = list(criteria) or instance.criteria
     if not names:
         raise InputError(f"{file} names no criteria. Give one or more with -c: {', '.join(CRITERIA)}.")
     solution = lexseq.solve(instance, names, time_limit=time_limit, algorithm=algorithm)
@@ -53,20 +62,20 @@ def solve(
     if out:
         schedule.write_schedule(instance, solution, out)
     if gantt:
-        from lexseq.drawing import save_gantt
-
-        save_gantt(instance, solution, gantt)
+        drawing.save_gantt(instance, solution, gantt)
 
 
-def generate(
-    family: Annotated[str, Argument(metavar="FAMILY", help="tree_like, series_parallel or arbitrary.")],
-    n: Annotated[int, Option("-n", metavar="N", help="The number of jobs.")],
-    out: Annotated[Path, Option(metavar="FILE", help="JSON, CSV, TSV or xlsx.")],
-    groups: Annotated[int, Option(metavar="Q", help="The number of groups.")] = 1,
-    seed: Annotated[int, Option(metavar="S", help="The same seed gives the same instance.")] = 0,
-    options: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="An option of the family.")] = None,
-) -> None:
-    """Write a random instance. As JSON it names the criteria sum_wC and Lmax.
+@click.command()
+@click.argument("family")
+@click.option("-n", "n", type=int, required=True, metavar="N", help="The number of jobs.")
+@click.option("--groups", default=1, metavar="Q", help="The number of groups.")
+@click.option("--seed", default=0, metavar="S", help="The same seed gives the same instance.")
+@click.option("--set", "options", multiple=True, metavar="NAME=VALUE", help="An option of the family.")
+@click.option("--out", type=Path, required=True, metavar="FILE", help="JSON, CSV, TSV or xlsx.")
+def generate(family: str, n: int, groups: int, seed: int, options: tuple[str, ...], out: Path) -> None:
+    """Write a random instance. FAMILY is tree_like, series_parallel or arbitrary.
+
+    As JSON it names the criteria sum_wC and Lmax.
 
     \b
     Examples:
@@ -77,7 +86,7 @@ def generate(
 
     if family not in generators.__all__:
         raise unknown("family", family, generators.__all__)
-    settings = {name.strip(): _value(text) for name, _, text in (option.partition("=") for option in options or ())}
+    settings = {name.strip(): _value(text) for name, _, text in (option.partition("=") for option in options)}
     if settings.keys() & {"n", "groups", "seed"}:
         raise InputError("Give n, groups and seed as -n, --groups and --seed.")
     instance = getattr(generators, family)(n, groups, seed, **settings)

@@ -2,9 +2,8 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument, Exit, Option
+import click
 
 import lexseq
 from harness.solvers.registry import HARNESS
@@ -15,14 +14,16 @@ CHOICES = (
 )
 
 
-def bench(
-    suite: Annotated[str, Argument(metavar="[SUITE]", help="A built-in name or a TOML file.")] = "quick",
-    out: Annotated[Path | None, Option(metavar="DIR", help="Default: results/SUITE.")] = None,
-    workers: Annotated[int | None, Option(metavar="N", min=1, help="Runs at a time. Default: one a core.")] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    files: Annotated[str | None, Option(metavar="FOLDER", help="Instances for the suites full and reductions.")] = None,
-) -> None:
-    """Run a suite and write its report. Run it again to resume.
+@click.command(epilog=CHOICES)
+@click.argument("suite", default="quick")
+@click.option("--out", type=Path, metavar="DIR", help="Default: results/SUITE.")
+@click.option("--workers", type=click.IntRange(1), metavar="N", help="Runs at a time. Default: one a core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option("--files", metavar="FOLDER", help="Instances for the suites full and reductions.")
+def bench(suite: str, out: Path | None, workers: int | None, scheduler: str | None, files: str | None) -> None:
+    """Run a suite and write its report. SUITE is a name below or a TOML file.
+
+    The same command resumes an interrupted run.
 
     \b
     Examples:
@@ -36,30 +37,36 @@ def bench(
         folder = run_suite(suite, out, workers, scheduler, files)
     except KeyboardInterrupt:
         print("\nInterrupted. Finished runs are kept, and the same command resumes.", file=sys.stderr)
-        raise Exit(130) from None
-    report(folder)
+        sys.exit(130)
+    _report(folder)
 
 
-def report(folder: Annotated[Path, Argument(metavar="DIR", help="A folder that lexseq bench wrote.")]) -> None:
+@click.command()
+@click.argument("folder", metavar="DIR", type=Path)
+def report(folder: Path) -> None:
     """Redraw a report from the records alone.
 
     \b
     Example:
       lexseq report results/quick
     """
+    _report(folder)
+
+
+def _report(folder: Path) -> None:
     from harness.report.writing import write_report
 
     conclusions, any_wrong = write_report(folder)
     print(*conclusions, f"Report: {folder / 'report.html'}", sep="\n")
-    raise Exit(int(any_wrong))
+    sys.exit(int(any_wrong))
 
 
-def replay(
-    file: Annotated[Path, Argument(metavar="FILE", help="An instance that names its criteria.")],
-    solver: Annotated[str, Option(help="A solver as a suite names it, relative to this folder.")],
-    time_limit: Annotated[float, Option(metavar="S", min=0.001, max=10**7, help="For each solver.")] = 60,
-) -> None:
-    """Check one solver on one instance, such as a counterexample.
+@click.command()
+@click.argument("file", type=Path)
+@click.option("--solver", required=True, help="A solver as a suite names it, relative to this folder.")
+@click.option("--time-limit", default=60, type=click.FloatRange(0.001, 10**7), metavar="S", help="For each solver.")
+def replay(file: Path, solver: str, time_limit: float) -> None:
+    """Check one solver on one instance that names its criteria, such as a counterexample.
 
     \b
     Example:
@@ -86,4 +93,4 @@ def replay(
         found = [" ".join(side.get("sequence", ())[:50]), ", ".join(map(values.display, side.get("values", ())))]
         print(f"{side['solver']}: {'; '.join(filter(None, [side['status'], *found, side.get('message')]))}")
     print(f"{solver} is {'; '.join(filter(None, [sides[0]['verdict'], sides[0]['evidence']]))}")
-    raise Exit(int(sides[0]["verdict"] == "wrong"))
+    sys.exit(int(sides[0]["verdict"] == "wrong"))

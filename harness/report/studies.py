@@ -20,8 +20,9 @@ def claims(records: Sequence[Record], names: FileNames) -> Section:
         if record["status"] != "done":
             rows.append(row | {"verdict": "not examined", "evidence": record["message"]})
             continue
-        verdict = f"held in {count(record['trials'], 'trial')}" if record["held"] else "refuted"
-        rows.append(row | {"verdict": verdict if record["trials"] else "not examined", "evidence": record["detail"]})
+        verdict = "refuted" if "counterexample" in record else "undecided"
+        verdict = f"held in {count(record['trials'], 'trial')}" if record["held"] else verdict
+        rows.append(row | {"verdict": verdict, "evidence": record["detail"]})
         if "counterexample" in record:
             rows[-1]["counterexample"] = (name := names(record["instance"])) + ".json"
             files.append(Counterexample(name, record["counterexample"], linked=False))
@@ -89,5 +90,5 @@ def _ratio(ratio: float) -> str:
     return f"{rounded(ratio)}×" if ratio > 0.1 else f"{rounded(1 / ratio)}× faster"
 
 
-def _bytes(size: float) -> str:
-    return f"{size:.0f} bytes a job"
+def _bytes(ratio: float) -> str:
+    return f"{ratio:.0f} bytes a job"

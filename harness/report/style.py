@@ -22,7 +22,7 @@ _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 def themed() -> AbstractContextManager[None]:
     """Within the block, figures have the report's style, and no text is read as mathematics."""
     style = {**sns.axes_style("whitegrid"), **sns.plotting_context("paper", font_scale=1.1)}
-    return mpl.rc_context({**style, "font.family": "DejaVu Sans", "text.parse_math": False, "pdf.fonttype": 42})  # type: ignore[arg-type]
+    return mpl.rc_context({**style, "font.family": "DejaVu Sans", "text.parse_math": False, "pdf.fonttype": 42})
 
 
 def panels(count: int, width: float = 4.2, height: float = 3.3) -> tuple[Figure, list[Axes]]:

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from lexseq.formats.delimited import _cell as as_text
+from lexseq.formats.delimited import spreadsheet_cell
 
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
@@ -48,7 +48,7 @@ def to_csv(frame: pd.DataFrame) -> str:
     """CSV in which no cell starts a spreadsheet formula."""
 
     def safe(cell: object) -> object:
-        return as_text(cell) if isinstance(cell, str) and not _NUMBER.fullmatch(cell) else cell
+        return spreadsheet_cell(cell) if isinstance(cell, str) and not _NUMBER.fullmatch(cell) else cell
 
     texts = {name: frame[name].map(safe) for name in frame if not pd.api.types.is_numeric_dtype(frame[name])}
     return frame.assign(**texts).rename(columns=safe).to_csv(index=False, lineterminator="\n")

@@ -42,7 +42,7 @@ def profile(times: pd.DataFrame, looks: Looks) -> Figure:
     for solver in times:
         reached = np.sort(ratios[solver][np.isfinite(ratios[solver])])
         shares = 100 * np.arange(len(reached) + 1) / len(times)
-        axes.step([1, *reached, widest], [*shares, shares[-1]], where="post", **looks[solver] | {"marker": ""})
+        axes.step([1, *reached, widest], [*shares, shares[-1]], where="post", **_line(looks[solver]))
     axes.set(xlabel="time / best time on the instance (×)", ylabel="instances proven (%)", ylim=(-2, 102))
     style.logarithmic(axes, "x")
     style.legend(figure, _with_unsolved(times, looks))
@@ -54,7 +54,7 @@ def cactus(times: pd.DataFrame, limit: float, looks: Looks) -> Figure:
     figure, (axes,) = style.panels(1)
     for solver in times:
         reached = np.sort(times[solver][np.isfinite(times[solver])])
-        axes.plot(np.arange(len(reached)) + 1, reached, **looks[solver] | {"marker": ""})
+        axes.plot(np.arange(len(reached)) + 1, reached, **_line(looks[solver]))
     at_limit = {"color": "grey", "linestyle": ":"}
     axes.axhline(limit, **at_limit)  # type: ignore[arg-type]
     axes.set(xlabel=f"instances proven, of {len(times):,}", ylabel="time for each (s)", xlim=(0, len(times) + 1))
@@ -64,12 +64,13 @@ def cactus(times: pd.DataFrame, limit: float, looks: Looks) -> Figure:
     return figure
 
 
+def _line(look: dict[str, Any]) -> dict[str, Any]:
+    return look | {"marker": ""}
+
+
 def _with_unsolved(times: pd.DataFrame, looks: Looks) -> Looks:
     unsolved = np.isinf(times).sum()
-    return {
-        solver + f" ({left} not proven)" * bool(left): looks[solver] | {"marker": ""}
-        for solver, left in unsolved.items()
-    }
+    return {solver + f" ({left} not proven)" * bool(left): _line(looks[solver]) for solver, left in unsolved.items()}
 
 
 def _by_size(runs: pd.DataFrame, y: str, cut_short: pd.Series, y_label: str, cut_label: str, looks: Looks) -> Figure:

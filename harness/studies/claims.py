@@ -10,7 +10,7 @@ def examine_claim(task: Task, announce: Announce) -> Record:
     """Search for a counterexample to the claim that the task names."""
     claim = CLAIMS[task.instance]
     finding = examine(task.instance, task.settings["trials"], task.recipe["seed"])
-    result = {"status": "done", "place": claim.place, "statement": claim.statement}
+    result: Record = {"status": "done", "place": claim.place, "statement": claim.statement}
     result |= {"held": finding.held, "trials": finding.trials, "detail": finding.detail}
     if finding.counterexample is not None:
         result["counterexample"] = json_file.dumps(finding.counterexample, note=f"{claim.place}: {finding.detail}")

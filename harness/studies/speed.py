@@ -41,7 +41,7 @@ def measure_speed(task: Task, announce: "Announce") -> Record:
     from harness.solvers.registry import compile_kernels
 
     comparison = COMPARISONS[task.instance]
-    jobs = comparison.jobs if comparison.jobs < 100 else max(round(comparison.jobs * task.settings["scale"]), 100)
+    jobs = max(round(comparison.jobs * task.settings["scale"]), 10)
     compile_kernels()
     result: Record = {"status": "done", "n": jobs, "work": comparison.work, "reference": comparison.reference}
     with tempfile.TemporaryDirectory() as folder:
@@ -66,7 +66,7 @@ def _seconds(work: Work) -> float:
     return seconds
 
 
-def _from_arrays(instance: lexseq.Instance, criteria: list[str], **options: Any) -> Work:
+def _from_arrays(instance: lexseq.Instance, criteria: list[str]) -> Work:
     """Build the instance from plain arrays, with shuffled ids, and solve it."""
     ids = np.random.default_rng(0).permutation(len(instance))
     names = ["time", "cost", "pass_prob"] if "test_cost" in criteria else ["time", "weight", "due"]
@@ -78,18 +78,22 @@ def _from_arrays(instance: lexseq.Instance, criteria: list[str], **options: Any)
 
     def work() -> lexseq.Solution:
         built = lexseq.Instance(table, arcs, group_arcs, decomposition=instance.decomposition)
-        solution = lexseq.solve(built, criteria, **options)
+        solution = lexseq.solve(built, criteria)
         assert solution.status == "optimal", "a ratio means nothing unless both sides finish"
         return solution
 
     return work
 
 
+def _sort(instance: lexseq.Instance) -> Work:
+    weight, length, due = (instance._jobs.numbers(name, name).units for name in ("weight", "time", "due"))
+    return partial(np.lexsort, (due, -weight / length))
+
+
 def _against_sort(family: Any, jobs_a_group: int = 0, **options: Any) -> Callable[[int, Path], tuple[Work, Work]]:
     def prepare(jobs: int, folder: Path) -> tuple[Work, Work]:
         instance = family(jobs, jobs // jobs_a_group if jobs_a_group else 1, **options)
-        weight, length, due = (instance._jobs.numbers(name, name).units for name in ("weight", "time", "due"))
-        return _from_arrays(instance, USUAL), partial(np.lexsort, (due, -weight / length))
+        return _from_arrays(instance, USUAL), _sort(instance)
 
     return prepare
 
@@ -100,7 +104,7 @@ def _testing(jobs: int, folder: Path) -> tuple[Work, Work]:
 
 
 def _against_cpsat(family: Any, jobs: int, folder: Path) -> tuple[Work, Work]:
-    instances = [family(jobs, seed=seed) for seed in range(5)]
+    instances = [family(jobs, seed=seed) for seed in range(3)]
 
     def solve_all(algorithm: str) -> list[lexseq.Solution]:
         solutions = [lexseq.solve(instance, USUAL, algorithm=algorithm) for instance in fresh.pop()]
@@ -113,6 +117,10 @@ def _against_cpsat(family: Any, jobs: int, folder: Path) -> tuple[Work, Work]:
 
 def _tenfold(jobs: int, folder: Path) -> tuple[Work, Work]:
     return _from_arrays(generators.tree_like(jobs), USUAL), _from_arrays(generators.tree_like(jobs // 10), USUAL)
+
+
+def _tenfold_sort(jobs: int, folder: Path) -> tuple[Work, Work]:
+    return _sort(generators.tree_like(jobs)), _sort(generators.tree_like(jobs // 10))
 
 
 def _command(jobs: int, folder: Path) -> tuple[Work, Work]:
@@ -147,9 +155,12 @@ COMPARISONS = {
     "arcs": Comparison("Series-parallel, from arcs", _SORT, _MILLION, 15, _against_sort(_SERIES)),
     "deep": Comparison("Deep series-parallel, from arcs", _SORT, _MILLION, None, _against_sort(_SERIES, shape="deep")),
     "testing": Comparison("(test_cost, mean_C) on a forest", "(sum_wC, Lmax)", 10**5, 30, _testing),
-    "small_trees": Comparison("Five forests", "CP-SAT", 50, 1 / 1000, partial(_against_cpsat, _TREES)),
-    "small_series": Comparison("Five series-parallel graphs", "CP-SAT", 50, 1 / 1000, partial(_against_cpsat, _SERIES)),
+    "small_trees": Comparison("Three forests", "CP-SAT", 50, 1 / 1000, partial(_against_cpsat, _TREES)),
+    "small_series": Comparison(
+        "Three series-parallel graphs", "CP-SAT", 50, 1 / 1000, partial(_against_cpsat, _SERIES)
+    ),
     "tenfold": Comparison("Random forest", "a tenth of the jobs", 10**7, 15, _tenfold, memory_target=250),
+    "tenfold_sort": Comparison("numpy.lexsort, for scale", "a tenth of the jobs", 10**7, None, _tenfold_sort),
     "command": Comparison("lexseq solve on the worked example", "python -c 'import numpy'", 10, 3, _command),
     "csv": Comparison("Reading a CSV with predecessors", "pandas.read_csv", _MILLION, 4, _csv),
 }

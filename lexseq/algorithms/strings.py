@@ -33,6 +33,7 @@ from lexseq.criteria.objective import (
 from lexseq.kernels import Flat, arbitrate, cross_sign, inline, inner, kernel, prefetch
 
 _tokens = count()
+_ROWS_IN_CACHE = 2**14
 
 
 class Table(NamedTuple):
@@ -148,18 +149,20 @@ class Strings:
         affine = max((at + 1 for at, kind in enumerate(kinds) if kind in (AFFINE, AFFINE_REVERSED)), default=0)
         cells = np.zeros((size, 2 * len(kinds)), dtype=np.int64 if fits else object)
         reals = np.zeros((size, affine, REALS))
-        for criterion, priority in enumerate(priorities):
-            for part, column in enumerate(priority.cells or ()):
-                cells[:, 2 * criterion + part] = column.units.take(jobs)
-            if priority.reals is not None:
-                reals[:, criterion] = priority.reals.take(jobs, axis=0)
+        for start in range(0, size, _ROWS_IN_CACHE):
+            rows = slice(start, start + _ROWS_IN_CACHE)
+            for criterion, priority in enumerate(priorities):
+                for part, column in enumerate(priority.cells or ()):
+                    cells[rows, 2 * criterion + part] = column.take(jobs[rows])
+                if priority.reals is not None:
+                    reals[rows, criterion] = priority.reals.take(jobs[rows], axis=0)
         links = np.full((size, 2), -1, dtype=np.int32)
         links[:, 1] = np.arange(size, dtype=np.int32)
-        flat = [np.array(kinds, dtype=np.int32), cells.ravel(), reals.ravel(), links.ravel()]
-        kinds, cells, reals, links = flat if self.compiled else [array.tolist() for array in flat]
-        self.table = Table(kinds, cells, reals, affine, links, next(_tokens))
+        arrays = [np.array(kinds, dtype=np.int32), cells.ravel(), reals.ravel(), links.ravel()]
+        flat: list[Flat] = arrays if self.compiled else [array.tolist() for array in arrays]
+        self.table = Table(flat[0], flat[1], flat[2], affine, flat[3], next(_tokens))
         if any(priority.algebra for priority in priorities):
-            kernels.arbiters[self.table.token] = _Arbiter([p.algebra for p in priorities], jobs, links)
+            kernels.arbiters[self.table.token] = _Arbiter([p.algebra for p in priorities], jobs, self.table.links)
             weakref.finalize(self, kernels.arbiters.pop, self.table.token)
 
     def launch(self, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -200,7 +203,7 @@ class _Arbiter:
     def _summary(self, algebra: Algebra, known: dict[int, tuple[int, Any]], first: int) -> Any:
         parts, row, last = [], first, first
         while row >= 0:
-            last, summary = known.pop(row, None) or (row, algebra.summary(int(self._jobs[row])))
+            last, summary = known.pop(row) if row in known else (row, algebra.summary(int(self._jobs[row])))
             parts.append(summary)
             row = int(self._links[2 * last])
         while len(parts) > 1:

@@ -62,6 +62,16 @@ class Column:
         """The sum of `units`."""
         return int(self.summable().sum())
 
+    @cached_property
+    def _compact(self) -> np.ndarray:
+        return self.units.astype(np.min_scalar_type(-self.magnitude - 1), copy=False)
+
+    def take(self, jobs: np.ndarray) -> np.ndarray:
+        """`units` at some positions. Many are read from a copy in the narrowest type, more of which fits in cache."""
+        if len(self.units) < 100_000 or self.units.dtype == object:
+            return self.units.take(jobs)
+        return self._compact.take(jobs).astype(np.int64, copy=False)
+
     def values(self) -> list[Rational]:
         """The numbers themselves."""
         return [quotient(unit, self.scale) for unit in self.units.tolist()]

@@ -104,7 +104,7 @@ class AffineSum(Objective):
         return self.side * summary[0], self.side * (summary[1] - summary[2])
 
     @cached_property
-    def priority(self) -> Priority | None:  # type: ignore[override]
+    def priority(self) -> Priority | None:
         if not self.side:
             return None
         if self.weight.magnitude >= SMALL:

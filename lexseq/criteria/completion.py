@@ -32,14 +32,14 @@ class WeightedCompletion(TimeCost):
 
     def value(self, sequence: np.ndarray) -> Any:
         bound = self.weight.magnitude * self.time.total
-        return self.finish(dot(self.weight.units[sequence], self.ends(sequence), bound))
+        return self.finish(dot(self.weight.take(sequence), self.ends(sequence), bound))
 
     @property
     def priority(self) -> Priority:
         return Priority(RATIO, (self.weight, self.time))
 
     @cached_property
-    def keys(self) -> Keys | None:  # type: ignore[override]
+    def keys(self) -> Keys | None:
         weight, time = self.weight, self.time
         if weight.least == weight.most:
             return by_time(time, weight.least, strong=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -32,7 +33,7 @@ class Growth:
         self.at(self.time.total)  # refuses a power past the limit
         # log2(b) for one unit of the clock, and a bound on its error; 0 and infinity if floats cannot say.
         self.rate, self.error = 0.0, math.inf
-        if max(self.time.scale, self.time.total, abs(gamma or 0)) < 2**900:
+        if max(self.time.scale, self.time.total, math.ceil(abs(Fraction(gamma or 0)))) < 2**900:
             logarithm = float(gamma or 0) / math.log(2) if base is None else log2(base)
             self.rate = logarithm / self.time.scale
             self.error = 1e-11 * (1 + abs(logarithm)) / self.time.scale
@@ -70,7 +71,7 @@ class ExponentialSum(AffineSum):
         super().__init__(jobs, jobs.numbers(weight, "sum_exp"), kind, factors, scaled=True, inverses=inverses)
 
     @cached_property
-    def keys(self) -> Keys | None:  # type: ignore[override]
+    def keys(self) -> Keys | None:
         if self.weight.least < self.weight.most:
             return None
         return by_time(self.growth.time, sign(self.weight.least) * self.growth.side, strong=True)

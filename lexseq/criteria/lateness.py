@@ -40,7 +40,7 @@ class LinearMax(TimeCost):
             costs = costs.astype(object)
         if self.slope != 1:
             costs *= self.slope
-        greatest = int((costs + self.offset.units[sequence]).max())
+        greatest = int((costs + self.offset.take(sequence)).max())
         return self.finish(max(greatest, 0) if self.clipped else greatest)
 
     @property

@@ -34,7 +34,7 @@ class PositionCost(Objective):
         return state + self.cost(job, position)
 
     @cached_property
-    def keys(self) -> Keys | None:  # type: ignore[override]
+    def keys(self) -> Keys | None:
         trends = {sign(later - earlier) for earlier, later in pairwise(self._factors)}
         if trends >= {1, -1}:
             return None

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
-from lexseq.arithmetic.column import Column
+from lexseq.arithmetic.column import ROOM, Column
 from lexseq.arithmetic.rational import Value, plain, quotient
 from lexseq.errors import NotApplicableError
 from lexseq.jobs import Jobs
@@ -139,7 +139,8 @@ class TimeCost(Objective):
 
     def ends(self, sequence: np.ndarray) -> np.ndarray:
         """The completion times along a sequence, in the clock's units."""
-        return np.cumsum(self.time.summable()[sequence])
+        lengths = self.time.take(sequence)
+        return np.cumsum(lengths if self.time.total < ROOM else lengths.astype(object))
 
     def floor(self, earliest: Sequence[int], latest: Sequence[int]) -> Any:
         if not self.monotone:

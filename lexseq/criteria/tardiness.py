@@ -28,7 +28,7 @@ class DueCost(TimeCost):
         self.unit = self.weight.scale
 
     @cached_property
-    def keys(self) -> Keys | None:  # type: ignore[override]
+    def keys(self) -> Keys | None:
         alike = self.weight.least == self.weight.most and self.due.least == self.due.most
         return by_time(self.time, self.weight.least, strong=False) if alike and not self.maximal else None
 

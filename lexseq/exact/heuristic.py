@@ -49,9 +49,9 @@ def repaired(constraints: Constraints, wish: np.ndarray) -> list[int]:
 
 def improve(piece: Piece) -> Iterator[Piece]:
     """Yield the piece in ever better orders, until no short stretch inside a group can be bettered."""
-    first = piece.objectives[0]
-    if isinstance(first, WeightedCompletion) and not piece.windows and len(set(piece.element_groups())) == 1:
-        while shifted := _shifted(first, piece.poset):
+    leading = piece.objectives[0]
+    if isinstance(leading, WeightedCompletion) and not piece.windows and len(set(piece.element_groups())) == 1:
+        while shifted := _shifted(leading, piece.poset):
             yield (piece := replace(piece, poset=piece.poset.take(shifted)))
     while True:
         order: list[int] = list(range(len(piece.poset)))

@@ -22,7 +22,7 @@ def dominant_criteria(objectives: Sequence[Objective]) -> tuple[Sequence[Objecti
 
 
 def reductions_for(objectives: Sequence[Objective], keep_all: bool) -> dict[str, Reduction]:
-    """The reductions for a priority-generating vector, by name, in the order that measured best. All must be strong to `keep_all`."""
+    """The reductions for a priority-generating vector, in the order that measured best; strong ones to `keep_all`."""
     if not objectives:
         return {}
     steps: dict[str, Reduction] = {"transformations": partial(transform, objectives, strictly=keep_all)}

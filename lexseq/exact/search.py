@@ -59,7 +59,7 @@ def solve_exactly(
         return Outcome(sequence, proven, None, finisher.used_cpsat)
     except (budget.OutOfTimeError, KeyboardInterrupt, TooLargeError):
         best = min(sequence, start, key=values)
-        bounds = [relaxed_bound(objectives[proven], constraints), search and search.floor()]
+        bounds = [relaxed_bound(objectives[proven], constraints), search.floor() if search else None]
         bound = max((bound for bound in bounds if bound is not None), default=None)
         return Outcome(best, proven, bound, finisher.used_cpsat)
 

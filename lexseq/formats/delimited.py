@@ -48,13 +48,14 @@ def encode(columns: dict[str, list[Any]], delimiter: str) -> bytes:
     """Columns as UTF-8, with the byte-order mark that Excel needs if they are not all ASCII."""
     file = io.StringIO()
     writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
-    writer.writerow(map(_cell, columns))
-    writer.writerows(zip(*(map(_cell, values) for values in columns.values()), strict=True))
+    writer.writerow(map(spreadsheet_cell, columns))
+    writer.writerows(zip(*(map(spreadsheet_cell, values) for values in columns.values()), strict=True))
     text = file.getvalue()
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
-def _cell(value: Any) -> str:
+def spreadsheet_cell(value: Any) -> str:
+    """A value as a cell that no spreadsheet runs as a formula."""
     if type(value) in (int, Fraction):
         text = spell(value)
         return f"'{text}" if text[0] == "-" and "/" in text else text

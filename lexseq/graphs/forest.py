@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexseq.kernels import Flat, indices, inline, kernel, run
+from lexseq.kernels import Flat, indices, kernel, prefetch, run
 
 OUT, IN = 1, -1
+_AHEAD = 24  # how far ahead a loop asks for memory
 
 
 class Forest(NamedTuple):
@@ -28,108 +29,75 @@ def recognise_forest(size: int, tails: np.ndarray, heads: np.ndarray, order: np.
 
 @kernel
 def _recognise(size: int, tails: Flat, heads: Flat, order: Flat) -> tuple[bool, Flat, Flat]:
-    parent = indices(size, -1)
-    side = indices(size, OUT)
-    plain = _sole_parents(parent, heads, tails)
-    if not plain:
-        plain = _sole_parents(parent, tails, heads)
-        side = indices(size, IN) if plain else _sides(size, tails, heads)
-    if not plain:
-        _nearest_parents(parent, side, tails, heads, order)
+    # Nodes go by their rank in the order from here on, which keeps parents and children close in memory.
+    rank = indices(size, 0)
+    for position in range(size):
+        rank[order[position]] = position
+    earlier, later = indices(len(tails), 0), indices(len(tails), 0)
+    for arc in range(len(tails)):
+        earlier[arc], later[arc] = rank[tails[arc]], rank[heads[arc]]
+    parent, side = _parents(size, earlier, later)
 
-    # Leaves before roots: outtrees against the order, intrees along it.
-    upward = indices(size + 1, 0)
-    count = 0
-    for rank in range(size):
-        upward[count] = order[size - 1 - rank]
-        count += side[0 if plain else upward[count]] == OUT
-    for rank in range(size):
-        upward[count] = order[rank]
-        count += side[0 if plain else upward[count]] == IN
-
-    # A subtree takes consecutive positions. `offset` is where it starts within its parent's.
-    span = indices(size, 1)
-    offset = indices(size, 0)
-    degree = indices(size, 0)
-    taken = 0
-    for rank in range(size):
-        node = upward[rank]
+    # A subtree takes consecutive positions. `offset` is where it starts, at first within its parent's.
+    span, offset, degree = indices(size, 1), rank, indices(size, 0)
+    taken = roots = 0
+    for step in range(2 * size):  # leaves before roots: outtrees against the order, then intrees along it
+        node, direction = (size - 1 - step, OUT) if step < size else (step - size, IN)
+        if side[node] != direction:
+            continue
+        coming = parent[max(0, min(node - direction * _AHEAD, size - 1))]
+        prefetch(span, coming)
+        prefetch(degree, coming)
         above = parent[node]
         if above < 0:
             offset[node] = taken
-            taken += span[node]
+            taken, roots = taken + span[node], roots + 1
         else:
             offset[node] = span[above] - 1
             span[above] += span[node]
-            degree[above] += 1
-    for rank in range(size - 1, -1, -1):
-        node = upward[rank]
-        if parent[node] >= 0:
+            degree[above] += direction
+    for step in range(2 * size):
+        node, direction = (step, OUT) if step < size else (2 * size - 1 - step, IN)
+        if side[node] == direction and parent[node] >= 0:
+            prefetch(offset, parent[max(0, min(node + direction * _AHEAD, size - 1))])
             offset[node] += offset[parent[node]]
-    nodes, children = upward[:size], parent if plain else indices(size, 0)
-    for node in range(size):
-        position = offset[node] + span[node] - 1
-        nodes[position] = node
-        children[position] = degree[node] * side[node]
 
-    for arc in range(0 if plain else len(tails)):
-        above, below = (tails[arc], heads[arc]) if side[tails[arc]] == OUT else (heads[arc], tails[arc])
+    for arc in range(len(tails) if len(tails) > size - roots else 0):
+        above, below = (earlier[arc], later[arc]) if side[later[arc]] == OUT else (later[arc], earlier[arc])
         if not offset[above] <= offset[below] < offset[above] + span[above] or span[below] >= span[above]:
-            return False, nodes, children
+            return False, parent, side
+    nodes, children = parent, side
+    for node in range(size):
+        coming = min(node + _AHEAD, size - 1)
+        prefetch(nodes, offset[coming] + span[coming] - 1)
+        prefetch(children, offset[coming] + span[coming] - 1)
+        position = offset[node] + span[node] - 1
+        nodes[position], children[position] = order[node], degree[node]
     return True, nodes, children
 
 
 @kernel
-def _sole_parents(parent: Flat, below: Flat, above: Flat) -> bool:
-    """Fill `parent` if no node is `below` on two arcs; else leave it empty."""
-    for arc in range(len(below)):
-        if parent[below[arc]] >= 0:
-            for undone in range(arc):
-                parent[below[undone]] = -1
-            return False
-        parent[below[arc]] = above[arc]
-    return True
-
-
-@kernel
-def _nearest_parents(parent: Flat, side: Flat, tails: Flat, heads: Flat, order: Flat) -> None:
-    rank = indices(len(order), 0)
-    for position in range(len(order)):
-        rank[order[position]] = position
-    for arc in range(len(tails)):
-        direction = side[tails[arc]]
-        above, below = (tails[arc], heads[arc]) if direction == OUT else (heads[arc], tails[arc])
-        if parent[below] < 0 or (rank[above] - rank[parent[below]]) * direction > 0:
-            parent[below] = above
-
-
-@kernel
-def _sides(size: int, tails: Flat, heads: Flat) -> Flat:
-    """For each node, OUT if its component has a single source, else IN."""
-    leader = indices(size, -1)
-    side = indices(size, 1)  # at first: whether the node is a source
-    for arc in range(len(tails)):
-        side[heads[arc]] = 0
-        larger, smaller = _find(leader, tails[arc]), _find(leader, heads[arc])
-        if larger != smaller:
-            if leader[larger] > leader[smaller]:
-                larger, smaller = smaller, larger
-            leader[larger] += leader[smaller]
-            leader[smaller] = larger
-    sources = indices(size, 0)
+def _parents(size: int, earlier: Flat, later: Flat) -> tuple[Flat, Flat]:
+    """Each node's parent or -1, and its side: OUT if its component has a single source, else IN."""
+    parent, successor, last = indices(size, -1), indices(size, size), len(earlier) - 1
+    for arc in range(len(earlier)):
+        prefetch(parent, later[min(arc + _AHEAD, last)])
+        prefetch(successor, earlier[min(arc + _AHEAD, last)])
+        parent[later[arc]] = max(parent[later[arc]], earlier[arc])
+        successor[earlier[arc]] = min(successor[earlier[arc]], later[arc])
+    # Latest predecessors lead to a source. Where a component has several, each meets another along an arc.
+    source, side = indices(size, 0), indices(size, OUT)
     for node in range(size):
-        if side[node]:
-            sources[_find(leader, node)] += 1
+        prefetch(source, parent[min(node + _AHEAD, size - 1)])
+        source[node] = node if parent[node] < 0 else source[parent[node]]
+    for arc in range(len(earlier)):
+        prefetch(source, earlier[min(arc + _AHEAD, last)])
+        prefetch(source, later[min(arc + _AHEAD, last)])
+        one, other = source[earlier[arc]], source[later[arc]]
+        if one != other:
+            side[one] = side[other] = IN
     for node in range(size):
-        side[node] = OUT if sources[_find(leader, node)] == 1 else IN
-    return side
-
-
-@inline
-def _find(leader: Flat, node: int) -> int:
-    """Union-find with path halving; a root holds minus the size of its set."""
-    while leader[node] >= 0:
-        if leader[leader[node]] >= 0:
-            leader[node] = leader[leader[node]]
-        node = leader[node]
-    return node
+        side[node] = side[source[node]]
+        if side[node] == IN:
+            parent[node] = successor[node] if successor[node] < size else -1
+    return parent, side

@@ -77,7 +77,8 @@ class Order:
 
     def refuse_cycles(self, what: str, name: Namer) -> None:
         """Raise an error that lists a cycle, if there is one."""
-        if self._code is None and len(self.topological) < self.size:
+        is_sorted = self._code is not None or (self._arcs[0] < self._arcs[1]).all()
+        if not is_sorted and len(self.topological) < self.size:
             cycle = find_cycle(self.size, *self.arcs, self.topological)
             names = [name(node) for node in cycle[:12]] + [f"... ({len(cycle):,} in all)"] * (len(cycle) > 12)
             path = " -> ".join([*names, names[0]])

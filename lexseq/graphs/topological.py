@@ -15,6 +15,9 @@ def adjacency(size: int, tails: Flat, heads: Flat) -> tuple[Flat, Flat]:
         start[node + 1] += start[node]
     targets = indices(len(tails), 0)
     for arc in range(len(tails)):
+        if arc + 32 < len(tails):
+            prefetch(start, tails[arc + 32])
+            prefetch(targets, start[tails[arc + 16]] - 1)
         start[tails[arc]] -= 1
         targets[start[tails[arc]]] = heads[arc]
     return start, targets
@@ -34,9 +37,10 @@ def topological_order(size: int, tails: Flat, heads: Flat) -> Flat:
         count += waiting[node] == 0
     done = 0
     while done < count:
-        if done + 16 < count:
-            prefetch(start, order[done + 16])
-            prefetch(targets, start[order[done + 8]])
+        if done + 48 < count and len(targets):
+            prefetch(start, order[done + 48])
+            prefetch(targets, start[order[done + 32]])
+            prefetch(waiting, targets[min(start[order[done + 16]], len(targets) - 1)])
         node = order[done]
         done += 1
         for arc in range(start[node], start[node + 1]):

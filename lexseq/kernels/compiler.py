@@ -1,6 +1,7 @@
 """The numba side of kernels: the primitives' machine code, and the cache on disk."""
 
 import hashlib
+import mmap
 import os
 from collections.abc import Callable
 from functools import cache
@@ -45,10 +46,20 @@ def _cache_folder() -> str:
     return folder if os.access(folder, os.W_OK) else ""
 
 
+_HUGE_PAGES = getattr(mmap, "MADV_HUGEPAGE", 0)
+_madvise = numba.types.ExternalFunction("madvise", numba.int32(numba.intp, numba.intp, numba.int32))
+
+
 @overload(kernels.indices)
 def _indices(size: Any, fill: Any) -> Any:
     def implementation(size: Any, fill: Any) -> Any:
-        return np.full(size, fill, np.int32)
+        array = np.empty(size, np.int32)
+        # As numpy does and numba does not: without huge pages, random access to large arrays is twice as slow.
+        if _HUGE_PAGES and size >= 2**20:
+            start = numba.intp(array.ctypes.data)
+            _madvise(start - start % mmap.PAGESIZE, 4 * size, _HUGE_PAGES)
+        array[:] = fill
+        return array
 
     return implementation
 
