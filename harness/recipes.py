@@ -43,6 +43,7 @@ def content_hash(instance: lexseq.Instance) -> str:
     """A hash of all that a solver can read, which shows whether a recipe still gives the same instance."""
     jobs, digest = instance._jobs, hashlib.sha256()
     constraints = [instance._arcs, instance._group, instance._group_arcs, instance._code]
+    item: Any
     for item in [jobs.ids.values, *constraints, *jobs.columns, *jobs.columns.values()]:
         if isinstance(item, Column):
             digest.update(hex(item.scale).encode())

@@ -21,17 +21,17 @@ _TITLE = "lexseq benchmark report"
 def render(conclusions: Sequence[str], blocks: Sequence[Block]) -> dict[str, str | bytes]:
     """Return every file of the report, by its path in the folder."""
     files: dict[str, str | bytes] = {}
-    names = FileNames()
+    table_names, figure_names = FileNames(), FileNames()
     items: list[tuple[str, Any]] = []
     markdown = [f"# {_TITLE}", "## Conclusions", "\n".join(f"- {escape_markdown(text)}" for text in conclusions)]
     for block in blocks:
         item: Any = block
         if isinstance(block, Table):
-            name, text, item = names(block.name), tables.to_markdown(block.frame), tables.cells(block.frame)
+            name, text, item = table_names(block.name), tables.to_markdown(block.frame), tables.cells(block.frame)
             forms = {"csv": tables.to_csv(block.frame), "md": text, "tex": tables.to_latex(block.frame)}
             files |= {f"tables/{name}.{suffix}": form for suffix, form in forms.items()}
         elif isinstance(block, Figure):
-            name, (png, pdf) = names(block.name), _pictures(block.drawing)
+            name, (png, pdf) = figure_names(block.name), _pictures(block.drawing)
             files |= {f"figures/{name}.png": png, f"figures/{name}.pdf": pdf}
             width = round(96 * block.drawing.get_figwidth())
             item = {"caption": block.caption, "width": width, "data": base64.b64encode(png).decode()}

@@ -7,7 +7,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from lexseq import budget
-from lexseq.criteria.completion import WeightedCompletion
+from lexseq.criteria.tardiness import LateJobs
 from lexseq.errors import NotApplicableError
 from lexseq.exact.interval_model import IntervalModel
 from lexseq.exact.model import Model
@@ -20,8 +20,8 @@ Report = Callable[[list[int], int, Any], None]
 
 def best_model(piece: Piece) -> str:
     """The model that measured better for such criteria; docs/baseline.md has the figures."""
-    weighted = any(isinstance(objective, WeightedCompletion) for objective in piece.objectives)
-    return "ordering" if weighted and len(piece.poset) <= 400 else "intervals"
+    suits_intervals = all(objective.maximal or isinstance(objective, LateJobs) for objective in piece.objectives)
+    return "intervals" if suits_intervals or len(piece.poset) > 400 else "ordering"
 
 
 def solve_with_cpsat(piece: Piece, report: Report, kind: str | None = None, workers: int = 1) -> None:
@@ -75,6 +75,9 @@ def _search(model: Model, workers: int) -> tuple[Any, Any, bool]:
     parameters.max_time_in_seconds = max(budget.remaining(), 0)
     if isinstance(model, OrderingModel):
         parameters.linearization_level = 2  # else the clauses stay out of the relaxation
+        # The relaxation is nearly tight, so solve it at the root, and spend nothing on presolve or cuts.
+        parameters.root_lp_iterations, parameters.max_cut_rounds_at_level_zero = 100_000, 100
+        parameters.new_constraints_batch_size, parameters.cut_level = 1000, 0
         parameters.cp_model_presolve = False
         parameters.cp_model_probing_level = parameters.symmetry_level = 0
     statuses: list[Any] = []

@@ -1,0 +1,67 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import generators
+import lexseq
+from harness.analysis.bounds import Bound
+from harness.analysis.growth import EXCEEDS, UNKNOWN, WITHIN, sweeps
+from harness.solvers.list_merging import merge_lists
+from harness.studies.effort import count_operations
+from tests.cases import draw, optimum, seeds, values_of
+
+SIZES = [100, 200, 400, 800]
+
+
+def verdicts(bound, operations, seconds=lambda n: 1.0, sizes=SIZES, machine=lambda n: "one"):
+    fixed = {"experiment": "e", "solver": "s", "variant": "", "criteria": "c", "m": 1, "groups": 1, "peak_bytes": 1}
+    rows = [
+        fixed
+        | {"instance": f"n={n}", "n": n, "seed": seed, "bound": bound, "machine": machine(n)}
+        | {"operations": operations(n, seed), "seconds": seconds(n)}
+        for n in sizes
+        for seed in range(3)
+    ]
+    return [sweep.verdict for sweep in sweeps(pd.DataFrame(rows))]
+
+
+def test_verdicts_follow_the_data():
+    """A surplus logarithm exceeds; so does time that the count misses; thin, noisy or cut data decide nothing."""
+    assert verdicts("n log n", lambda n, seed: 7 * n * np.log(n) + seed) == [WITHIN]
+    assert verdicts("n", lambda n, seed: n * np.log(n)) == [EXCEEDS]
+    assert verdicts("n", lambda n, seed: n, seconds=lambda n: n**2) == [EXCEEDS]
+    assert verdicts("n", lambda n, seed: n, sizes=SIZES[:3]) == [UNKNOWN]
+    assert verdicts("n", lambda n, seed: n * 3**seed) == [UNKNOWN]
+    assert verdicts("n", lambda n, seed: n if n < 1600 else None, sizes=[*SIZES, 1600]) == [UNKNOWN]
+    assert verdicts("n", lambda n, seed: n, machine=lambda n: str(n > 200)) == [UNKNOWN, UNKNOWN]
+
+
+def test_the_control_exceeds_the_bound_and_the_heaps_do_not():
+    """By counted operations alone, list merging on a deep tree is not n log n, and the real algorithm is."""
+
+    def counted(solver):
+        def operations(n, seed):
+            instance = generators.tree_like(n, seed=seed, shape="caterpillar", direction="out")
+            with lexseq.kernels.forced(False):
+                return count_operations(lambda: solver(instance, ["sum_wC", "Lmax"]))
+
+        operations(10, 0)
+        return operations
+
+    assert verdicts("m n log n", counted(merge_lists)) == [EXCEEDS]
+    assert verdicts("m n log n", counted(lexseq.solve)) == [WITHIN]
+
+
+def test_the_control_is_correct():
+    """List merging is slow, not wrong."""
+    for chance in seeds(100):
+        instance, criteria = draw(chance, "tree_like", grouped=False), ["sum_wC", "Lmax"]
+        assert values_of(instance, criteria, merge_lists(instance, criteria)) == optimum(instance, criteria)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"), [("O(mn log n)", 48), ("n**2", 64), ("n log^2(n)", 72), ("n^1.5 log q", 8**1.5)]
+)
+def test_bounds_are_read(text, value):
+    """The usual spellings mean what they say."""
+    assert Bound.parse(text).at(n=8, m=2, q=1) == pytest.approx(value)

@@ -1,0 +1,47 @@
+import json
+import re
+import shlex
+
+import generators
+import lexseq
+from harness.shrinking import shrink
+from harness.solvers.registry import HARNESS
+from tests.commands import lexseq_command, rows, write_suite
+
+
+def test_each_faulty_solver_is_caught_and_shrunk(tmp_path):
+    """All five faults are found, each on five jobs or fewer, and the reference is never blamed."""
+    lexseq_command("bench", "faults", "--out", "out", cwd=tmp_path, status=1)
+    faulty = {name for name in HARNESS if name.startswith("faulty")}
+    assert len(faulty) == 5
+    assert {row["solver"] for row in rows(tmp_path / "out") if row["verdict"] == "wrong"} == faulty
+    for solver in faulty:
+        (file,) = (tmp_path / "out" / "counterexamples").glob(f"*{solver}.json")
+        assert len(lexseq.read(file)) <= 5
+        assert (tmp_path / "out" / "figures" / f"{file.stem}.png").exists()
+
+
+def test_the_reports_command_replays_a_users_fault_until_it_is_fixed(tmp_path):
+    """The printed command fails on the saved instance; once the solver is right, the counterexample is retired."""
+    solver, out = tmp_path / "my solver.py", tmp_path / "out"
+    solver.write_text("import lexseq\ndef solve(i, c): return lexseq.solve(i, c[:1]).sequence\n")
+    suite = write_suite(tmp_path, sizes=[14], seeds=4, solvers=["tree_like", "my solver.py:solve"])
+    lexseq_command("bench", suite, "--out", out, cwd=tmp_path, status=1)
+    (command,) = re.findall(r"^    lexseq (replay .*)$", (out / "README.md").read_text(), re.MULTILINE)
+    assert "is wrong; beaten" in lexseq_command(*shlex.split(command), cwd=out, status=1).stdout
+    assert len(json.loads((out / shlex.split(command)[1]).read_text())["jobs"]) <= 3
+    solver.write_text("import lexseq\ndef solve(i, c): return lexseq.solve(i, c[:2]).sequence\n")
+    (out / "counterexamples" / "mine.txt").write_text("kept")
+    lexseq_command("bench", suite, "--out", out, cwd=tmp_path)
+    assert {row["verdict"] for row in rows(out)} == {"confirmed"}
+    assert [path.name for path in (out / "counterexamples").iterdir()] == ["mine.txt"]
+
+
+def test_shrinking_takes_jobs_arcs_groups_and_numbers():
+    """What is left is exactly what the failure needs."""
+
+    def fails(instance):
+        return bool(instance.precedence) and max(instance.column("time")) >= 17
+
+    small = shrink(generators.arbitrary(60, groups=5), ["sum_C"], fails, seconds=600)
+    assert (small.columns, sorted(small.column("time")), len(small.precedence)) == (["id", "time"], [1, 17], 1)

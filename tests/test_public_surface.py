@@ -1,0 +1,38 @@
+import inspect
+
+import generators
+import harness
+import lexseq
+
+SIGNATURES = {
+    lexseq.Instance: "jobs precedence group_precedence decomposition criteria",
+    lexseq.Solution: "sequence values status algorithm reason proven lower_bound",
+    lexseq.Reduction: "instance strings steps is_chain",
+    lexseq.Breach: "instance first second sequences values reason",
+    lexseq.solve: "instance criteria time_limit algorithm workers compiled",
+    lexseq.reduce: "instance criteria",
+    lexseq.classify: "instance criterion",
+    lexseq.check_interchange: "criterion instances kind trials seed",
+    lexseq.read: "path",
+    lexseq.write: "instance path",
+    lexseq.draw_gantt: "instance solution ax",
+    lexseq.draw_precedence: "instance ax",
+    lexseq.max_cost: "function name",
+    lexseq.lateness_cost: "function due name",
+    lexseq.start_dependent_makespan: "function name",
+    lexseq.position_cost: "function weight name",
+    lexseq.completion_cost: "function trend name",
+    generators.tree_like: "n groups seed direction shape trees options",
+    generators.series_parallel: "n groups seed series_share shape as_tree options",
+    generators.arbitrary: "n groups seed arcs_per_job order_strength layers options",
+    harness.load: "folder",
+}
+
+
+def test_the_public_names_and_their_arguments():
+    """Programs rely on these, so they may be added to but never changed."""
+    public = {getattr(package, name) for package in (lexseq, generators, harness) for name in package.__all__}
+    others = {lexseq.Classes, lexseq.InputError, lexseq.NotApplicableError, lexseq.PriorityCriterion}
+    assert public == {*SIGNATURES, *others}
+    for item, names in SIGNATURES.items():
+        assert [name for name in inspect.signature(item).parameters if name[0] != "_"] == names.split()
