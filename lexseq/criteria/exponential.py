@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, total_ordering
 from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
@@ -15,8 +15,6 @@ from lexseq.criteria.objective import OPAQUE, Keys, Priority, TimeCost, by_time
 from lexseq.jobs import Jobs
 
 if TYPE_CHECKING:
-    import numpy as np
-
     from lexseq.exact.model import Model
 
 Term = tuple[int, int]  # weight · b^exponent, the exponent in the clock's units
@@ -81,6 +79,25 @@ class ExponentialSum(AffineSum):
         return model.tabulated(self, lambda job, end: weight[job] * self.growth.at(end), by_position=False)
 
 
+@total_ordering
+class _Cost:
+    """A term that is compared without working out its power, which may have millions of digits."""
+
+    __slots__ = ("growth", "term")
+
+    def __init__(self, growth: Growth, term: Term) -> None:
+        self.growth, self.term = growth, term
+
+    def __eq__(self, other: Any) -> bool:
+        return isinstance(other, _Cost) and self.growth.compare(self.term, other.term) == 0
+
+    def __lt__(self, other: "_Cost") -> bool:
+        return self.growth.compare(self.term, other.term) < 0
+
+    def exact(self) -> Any:
+        return self.term[0] * self.growth.at(self.term[1])
+
+
 class ExponentialMax(TimeCost):
     """max weight·b^C"""
 
@@ -97,15 +114,14 @@ class ExponentialMax(TimeCost):
         self.unit = self.weight.scale
         self.rising = self.growth.side * (self.weight.least + self.weight.most) >= 0
 
-    def cost(self, job: int, end: int) -> Any:
-        return self.weight.integers[job] * self.growth.at(end)
+    def cost(self, job: int, end: int) -> _Cost:
+        return _Cost(self.growth, (self.weight.integers[job], end))
 
-    def value(self, sequence: "np.ndarray") -> Any:
-        first, *rest = sequence.tolist()
-        whole = self.summary(first)
-        for job in rest:
-            whole = self.join(whole, self.summary(job))
-        return self.finish(whole[0][0] * self.growth.at(whole[0][1]))
+    def finish(self, state: _Cost) -> Any:
+        return super().finish(state.exact())
+
+    def model(self, model: "Model") -> Any:
+        return model.tabulated(self, lambda job, end: self.cost(job, end).exact(), by_position=False)
 
     @property
     def priority(self) -> Priority:

@@ -71,7 +71,7 @@ class Finisher:
             return jobs
         piece = self.improved(piece, offer)
         with suppress(TooLargeError):
-            return solve_by_subsets(piece, dominant, min(20_000 + len(piece.poset) ** 3 // 4, 1_000_000))
+            return solve_by_subsets(piece, dominant, min(20_000 + len(piece.poset) ** 3 // 8, 100_000))
         with suppress(NotApplicableError, TooLargeError):
             return self._by_cpsat(piece, offer)
         return solve_by_subsets(piece, dominant)
