@@ -3,7 +3,7 @@
 import os
 import random
 from fractions import Fraction
-from itertools import permutations
+from itertools import combinations, permutations
 
 import generators
 import lexseq
@@ -110,3 +110,13 @@ def assert_optimal(instance, criteria, best=None, **options):
     for reported, value in zip(solution.values, values, strict=True):
         assert reported == value if isinstance(reported, int | Fraction) else abs(float(reported) / value - 1) < 1e-14
     return solution
+
+
+def crown(chance):
+    """Long jobs, and short ones that each need two of them: the relaxation is weak here, so the search branches."""
+    heavy = chance.randint(4, 6)
+    pairs = chance.sample(list(combinations(range(heavy), 2)), heavy + 2)
+    arcs = [(earlier, heavy + at) for at, pair in enumerate(pairs) for earlier in pair]
+    time = [chance.choice([6, 6, 7]) for _ in range(heavy)] + [chance.randint(0, 1) for _ in pairs]
+    weight = [0] * heavy + [chance.choice([2, 2, 3]) for _ in pairs]
+    return lexseq.Instance({"time": time, "weight": weight, "due": [chance.randint(0, sum(time)) for _ in time]}, arcs)

@@ -29,7 +29,7 @@ def panels(count: int, width: float = 4.2, height: float = 3.3) -> tuple[Figure,
     """A figure with `count` axes, up to three in a row."""
     columns = 2 if count == 4 else min(count, 3)
     rows = math.ceil(count / columns)
-    figure = Figure(figsize=(max(width * columns, 5.6), height * rows + 0.5), layout="constrained")
+    figure = Figure(figsize=(max(width * columns, 5.6), height * rows + 0.2), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
 
 
@@ -49,6 +49,7 @@ def legend(figure: Figure, entries: dict[str, dict[str, Any]]) -> None:
     """One legend under all panels."""
     handles = [Line2D([], [], **look) for look in entries.values()]
     columns = max(min(int(figure.get_figwidth() * 11 / (max(map(len, entries)) + 7)), len(entries)), 1)
+    figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(entries) / columns))
     # matplotlib leaves out labels that start with an underscore, so they are set afterwards.
     box = figure.legend(handles, ["."] * len(handles), loc="outside lower center", ncols=columns, frameon=False)
     for label, text in zip(box.get_texts(), entries, strict=True):

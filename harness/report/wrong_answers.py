@@ -1,13 +1,13 @@
 """The section that shows where a solver is wrong."""
 
 import shlex
+import textwrap
 from collections.abc import Sequence
 
 from matplotlib.figure import Figure as Drawing
 
 import lexseq
 from harness import values
-from harness.report import style
 from harness.report.blocks import Command, Counterexample, Figure, FileNames, Heading, Section, Table, Text, count
 from harness.tasks import Record
 from lexseq.arithmetic.rational import brief
@@ -48,15 +48,17 @@ def wrong_answers(records: Sequence[Record], names: FileNames) -> Section:
 
 
 def _drawing(instance: lexseq.Instance, sides: list[Record]) -> Drawing:
-    figure, (graph, *charts) = style.panels(3, width=4.6)
-    lexseq.draw_precedence(instance, ax=graph)
-    style.title(graph, "precedence")
-    for axes, side in zip(charts, sides, strict=True):
+    figure = Drawing(figsize=(14, 3 + 0.1 * len(instance)), layout="constrained")
+    graph, *charts = figure.subfigures(1, 3, width_ratios=[2, 3, 3])
+    graph.suptitle("precedence")
+    lexseq.draw_precedence(instance, ax=graph.add_subplot())
+    for chart, side in zip(charts, sides, strict=True):
+        outcome = ", ".join(map(values.display, side["values"])) if side["values"] else "no feasible sequence"
+        chart.suptitle(textwrap.shorten(f"{side['solver']}: {outcome}", 70))
+        axes = chart.add_subplot()
         try:
             lexseq.draw_gantt(instance, side["sequence"] or [], ax=axes)
         except lexseq.InputError:
             axes.set_axis_off()
             axes.text(0.5, 0.5, f"not a schedule: {' '.join(side['sequence'] or [])[:40]}", ha="center")
-        outcome = ", ".join(map(values.display, side["values"])) if side["values"] else "no feasible sequence"
-        style.title(axes, f"{side['solver']}: {outcome}")
     return figure

@@ -19,7 +19,7 @@ QUICK_SETS = 1_000  # a few milliseconds
 
 
 class Finisher:
-    """Chooses among the dynamic programme, branching and CP-SAT; docs/algorithms.md has the measurements."""
+    """Chooses among the dynamic programme, branching and CP-SAT, in the order that measured best."""
 
     def __init__(self, workers: int, only_cpsat: bool = False) -> None:
         self._workers, self._only_cpsat = workers, only_cpsat

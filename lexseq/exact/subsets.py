@@ -8,10 +8,12 @@ from typing import Any
 from lexseq import budget
 from lexseq.algorithms.transformations import rank, tabulate
 from lexseq.criteria.objective import Objective
+from lexseq.exact.fading import FadingBound
 from lexseq.exact.piece import Piece
 from lexseq.graphs.poset import Poset, TooLargeError, bits
 
 MEMORY_CAP = 2 * 2**30  # bytes, estimated
+_BOUNDED_FROM = 12  # elements; on fewer, a bound costs more than it saves
 
 
 def solve_by_subsets(piece: Piece, dominant: Sequence[Objective] = (), most_sets: float = math.inf) -> list[int]:
@@ -31,6 +33,7 @@ def solve_by_subsets(piece: Piece, dominant: Sequence[Objective] = (), most_sets
     mates = [members[group] for group in groups]
     beats = _beaten(poset, dominant, mates)
     slack = _Slack(piece, covers) if windows else None
+    bound = FadingBound.of(piece, dominant) if len(poset) > _BOUNDED_FROM else None
     steps = [objective.step for objective in piece.objectives]
     opaque = [at for at, objective in enumerate(piece.objectives) if objective.opaque]
 
@@ -70,7 +73,7 @@ def solve_by_subsets(piece: Piece, dominant: Sequence[Objective] = (), most_sets
                         if not before[later] & ~grown:
                             freed |= 1 << later
                     following[key] = (new, grown, freed, end, position, (element, path))
-        layer, kept = following, kept + len(following)
+        layer, kept = bound.prune(following) if bound else following, kept + len(following)
         label_bytes = 350 + _size(next(iter(layer.values()))[:3])
     path, order = min(layer.values(), key=lambda label: label[0])[5], []
     while path:

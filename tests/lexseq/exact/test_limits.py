@@ -4,8 +4,7 @@ import generators
 import lexseq
 from lexseq import budget
 from lexseq.exact import finish, subsets
-from tests.cases import ALL, awkward, draw, optimum, seeds, values_of
-from tests.lexseq.exact.test_reductions import crown
+from tests.cases import ALL, awkward, crown, draw, optimum, seeds, values_of
 
 
 @pytest.mark.parametrize("stop", [budget.OutOfTimeError, KeyboardInterrupt])

@@ -1,6 +1,5 @@
 """Each step of the exact search on its own, against all feasible sequences."""
 
-from itertools import combinations
 
 import numpy as np
 import pytest
@@ -8,7 +7,7 @@ import pytest
 import generators
 import lexseq
 from lexseq.algorithms.transformations import transform
-from lexseq.exact import finish
+from lexseq.exact import finish, subsets
 from lexseq.exact.branching import Branching
 from lexseq.exact.modules import solve_modules
 from lexseq.exact.pair_fixing import fix_pairs
@@ -17,7 +16,7 @@ from lexseq.exact.sidney import decompose
 from lexseq.exact.subsets import solve_by_subsets
 from lexseq.graphs.poset import Poset
 from lexseq.solving import objectives_of
-from tests.cases import ALL, assert_optimal, awkward, draw, optimum, seeds, values_of
+from tests.cases import ALL, assert_optimal, awkward, crown, draw, optimum, seeds, values_of
 
 
 def poset_of(instance):
@@ -71,16 +70,6 @@ def test_a_step_keeps_the_optima_that_it_promises(step):
     assert shrunk > 30
 
 
-def crown(chance):
-    """Long jobs, and short ones that each need two of them: the relaxation is weak here, so the search branches."""
-    heavy = chance.randint(4, 6)
-    pairs = chance.sample(list(combinations(range(heavy), 2)), heavy + 2)
-    arcs = [(earlier, heavy + at) for at, pair in enumerate(pairs) for earlier in pair]
-    time = [chance.choice([6, 6, 7]) for _ in range(heavy)] + [chance.randint(0, 1) for _ in pairs]
-    weight = [0] * heavy + [chance.choice([2, 2, 3]) for _ in pairs]
-    return lexseq.Instance({"time": time, "weight": weight, "due": [chance.randint(0, sum(time)) for _ in time]}, arcs)
-
-
 def test_branching_where_the_relaxation_is_weak(monkeypatch):
     """With the quick programme off, the search branches and still finds the optimum of every later criterion."""
     monkeypatch.setattr(finish, "QUICK_SETS", -1000)
@@ -100,6 +89,15 @@ def test_the_ways_of_finishing_hard_pieces(monkeypatch):
     for chance in seeds(300):
         criteria = chance.sample(ALL, chance.randint(1, 3))
         assert_optimal(awkward(chance, draw(chance, "arbitrary")), ["sum_wC"] * (chance.random() < 0.4) + criteria)
+
+
+def test_the_fading_bound_drops_no_optimum(monkeypatch):
+    """Applied to pieces of every size, it keeps the optimum of all criteria, with sure and hopeless tests too."""
+    monkeypatch.setattr(subsets, "_BOUNDED_FROM", 0)
+    for chance in seeds(300):
+        first = chance.choice(["test_cost", "deteriorating_makespan", "sum_exp(base=1/2)"])
+        instance = draw(chance, "arbitrary", most=11, arcs_per_job=1.3)
+        assert_optimal(awkward(chance, instance), [first, *chance.sample(ALL, chance.randint(0, 2))])
 
 
 def test_reduce_returns_an_equivalent_instance():
