@@ -49,7 +49,7 @@ def wrong_answers(records: Sequence[Record], names: FileNames) -> Section:
 
 def _drawing(instance: lexseq.Instance, sides: list[Record]) -> Drawing:
     figure = Drawing(figsize=(14, 3 + 0.1 * len(instance)), layout="constrained")
-    graph, *charts = figure.subfigures(1, 3, width_ratios=[2, 3, 3])
+    graph, *charts = map(figure.add_subfigure, figure.add_gridspec(1, 3, width_ratios=[2, 3, 3]))  # type: ignore[call-overload]
     graph.suptitle("precedence")
     lexseq.draw_precedence(instance, ax=graph.add_subplot())
     for chart, side in zip(charts, sides, strict=True):

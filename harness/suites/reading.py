@@ -32,6 +32,7 @@ def read_suite(argument: str) -> Suite:
     except ValueError as error:
         cure = " Write paths with / in place of \\." if "\\" in text else ""
         cure = ' Use straight quotes (").' if set(text) & set("“”‘’") else cure
+        cure = " Replace the no-break spaces with plain ones." if "\xa0" in text else cure
         raise InputError(f"{path} is not valid TOML: {error}.{cure}") from None
     return Suite(argument if argument in BUILT_IN else path.name, path, experiments)
 

@@ -48,11 +48,11 @@ class _Branch(NamedTuple):
 
 
 class Branching:
-    """A best-first search. Raises `TooLargeError` where numbers or sizes pass what minimum cuts can take."""
+    """A best-first search. Raises `TooLargeError` where minimum cuts do not apply, or are too large."""
 
     def __init__(self, objective: WeightedCompletion, poset: Poset, keep_all: bool) -> None:
         data = weights_and_times(objective, poset)
-        if data is None or data[0].dtype == object or len(poset) > LARGEST:
+        if data is None or len(poset) > LARGEST:
             raise TooLargeError
         self._weight, self._time = data
         self._poset, self._keep_all = poset, keep_all
@@ -100,7 +100,9 @@ class Branching:
             part.settled = True
             return
         reach = order | np.eye(len(order), dtype=bool)
-        loss = np.maximum(-(reach.T.astype(float) @ gain.astype(float) @ reach.T.astype(float)), 0)
+        loss = np.maximum(
+            -(reach.T.astype(float) @ (gain / np.abs(gain).max()).astype(float) @ reach.T.astype(float)), 0
+        )
         score = np.where(free, 8 * np.minimum(loss, loss.T) + np.maximum(loss, loss.T), -1)
         pair = np.unravel_index(score.argmax(), score.shape)
         orders = [order | np.outer(reach[:, first], reach[second]) for first, second in (pair, pair[::-1])]

@@ -31,7 +31,9 @@ class FadingBound:
                 state = objective.step(state, job, 0, 0)
             self._maps.append(state)
         by_priority, _ = rank(*tabulate([objective], piece.poset))
-        self._worst_first = [(1 << e, *map(_rounded_down, self._maps[e])) for e in reversed(by_priority)]
+        self._worst_first = [
+            (1 << e, _as_float(self._maps[e][0]), _as_float(self._maps[e][1])) for e in by_priority[::-1]
+        ]
         self._best: Any = None
 
     @classmethod
@@ -46,7 +48,7 @@ class FadingBound:
 
     def prune(self, layer: dict[Any, tuple[Any, ...]]) -> dict[Any, tuple[Any, ...]]:
         """The labels that may still lead to an optimum."""
-        floors = {key: self._floor(*label[0][0], label[1]) for key, label in layer.items()}
+        floors = {key: self._floor(label[0][0], label[1]) for key, label in layer.items()}
         for key in heapq.nsmallest(_COMPLETED, floors, key=floors.__getitem__):
             (total, product), done = layer[key][0][0], layer[key][1]
             for element, (term, factor) in enumerate(self._maps):
@@ -55,15 +57,15 @@ class FadingBound:
             self._best = total if self._best is None else min(self._best, total)
         return {key: label for key, label in layer.items() if floors[key] <= self._best}
 
-    def _floor(self, total: Any, product: Any, done: int) -> Any:
+    def _floor(self, state: Any, done: int) -> Any:
         budget.check()
-        rest = 0.0
+        (total, product), rest = state, 0.0
         for bit, term, factor in self._worst_first:
             if not done & bit:
                 rest = term + factor * rest
         return total + product * mpq(rest * (1 - _ROUNDING) if rest > 1e-30 else 0)
 
 
-def _rounded_down(value: Any) -> float:
+def _as_float(value: Any) -> float:
     """A float within rounding of the value, or 0 where it would lose digits to underflow."""
     return float(value) if value > 1e-300 else 0.0

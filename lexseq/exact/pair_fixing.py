@@ -49,8 +49,6 @@ def relax_pairs(weight: np.ndarray, time: np.ndarray, order: np.ndarray, covers:
             return None
     gain = time[second] * weight[first] - time[first] * weight[second]
     chosen = smallest_best_closure(gain, np.concatenate(tails), np.concatenate(heads))
-    if chosen is None:
-        return None
     fixed = np.zeros(free.shape, dtype=bool)
     fixed[first[chosen], second[chosen]] = True
     return Relaxation(fixed, int(gain[chosen].sum() - gain[first < second].sum()) // 2)

@@ -21,7 +21,7 @@ def weights_and_times(objective: WeightedCompletion, poset: Poset) -> tuple[np.n
         return None
     shift = max([0, *(-(weight // time) for weight, time in sums if time)])
     weights, times = [weight + shift * time for weight, time in sums], [time for _, time in sums]
-    kind = np.int64 if (sum(weights) + 1) * (sum(times) + 1) < ROOM else object
+    kind = np.int64 if (sum(weights) + 1) * (sum(times) + 1) < ROOM // 2 else object
     return np.array(weights, dtype=kind), np.array(times, dtype=kind)
 
 
@@ -57,8 +57,8 @@ def split_by_ratio(weight: np.ndarray, time: np.ndarray, needs: np.ndarray) -> l
         budget.check()
         part, arcs = pending.pop()
         gain = weight[part] * time[part].sum() - time[part] * weight[part].sum()
-        front = smallest_best_closure(gain, *arcs) if len(part) > 1 else None
-        if front is None or not front.any():
+        front = smallest_best_closure(gain, *arcs)
+        if not front.any():
             blocks.append(part)
             continue
         for side in (~front, front):

@@ -1,6 +1,5 @@
 """Each step of the exact search on its own, against all feasible sequences."""
 
-
 import numpy as np
 import pytest
 
@@ -81,6 +80,18 @@ def test_branching_where_the_relaxation_is_weak(monkeypatch):
         assert values_of(instance, ["sum_wC"], search.run().jobs()) == optimum(instance, ["sum_wC"])
         branched += search.above_relaxation() > 0
     assert branched > 20
+
+
+def test_minimum_cuts_are_exact_past_64_bits(monkeypatch):
+    """Weights that differ only in their last digits are still told apart."""
+    monkeypatch.setattr(finish, "QUICK_SETS", -1000)
+    for chance in seeds(40):
+        instance, big = (
+            crown(chance) if chance.random() < 0.5 else draw(chance, "arbitrary"),
+            10 ** chance.randint(15, 90),
+        )
+        weight = [value * big + chance.randint(0, 2) for value in instance.column("weight")]
+        assert_optimal(instance._replace(columns={"weight": weight}), ["sum_wC", "Lmax"])
 
 
 def test_the_ways_of_finishing_hard_pieces(monkeypatch):
