@@ -7,7 +7,7 @@ from itertools import combinations
 from typing import Any
 
 from lexseq import Instance
-from lexseq.criteria.registry import parse
+from lexseq.criteria.registry import columns_read
 
 Arcs = list[tuple[Any, Any]]
 
@@ -30,7 +30,7 @@ def shrink(instance: Instance, criteria: Sequence[str], fails: Callable[[Instanc
     If that takes more than `seconds`, it is the smallest so far. `fails` must be true of `instance`.
     """
     deadline = time.monotonic() + seconds
-    read = {"id", "time", "group", *(value for text in criteria for value in parse(text)[1].values())}
+    read = {"id", "group", *columns_read(criteria)}
     for names in ([name for name in instance.columns if name in read], instance.columns):
         jobs = [dict(zip(names, row, strict=True)) for row in zip(*map(instance.column, names), strict=True)]
         draft = _Draft(jobs, instance.precedence, instance.group_precedence)

@@ -14,7 +14,7 @@ from lexseq.arithmetic.rational import brief, exact
 from lexseq.errors import InputError
 from lexseq.job_input import as_columns, frozen, kept
 from lexseq.labels import Labels, Numerals, as_labels, is_missing
-from lexseq.spelling import misspelt_column, squeeze
+from lexseq.spelling import misspelt_column, require_one_unit, squeeze
 
 NUMERIC = ("time", "weight", "due", "cost", "pass_prob", "rate")
 
@@ -55,12 +55,12 @@ class Jobs:
 
     def numbers(self, name: str, reader: str) -> Column:
         """The column that `reader`, a criterion, needs. Raises unless it holds a number for every job."""
-        found = self._resolve(name)
+        found = self.resolve(name)
         if found is None:
             typo = misspelt_column(name, (self.origin.headers.get(other, other) for other in self.columns))
             if name == "weight" and typo is None:
                 return Column.constant(self.size, 1)
-            cure = f"Is {typo!r} meant to be {name!r}? Rename it." if typo else "Add it, or choose another."
+            cure = f"Is {typo!r} meant to be {name!r}? Rename it." if typo else "Add it, or rename one of those."
             raise InputError(
                 f"{self._file}{reader} needs a column {name!r}, and the jobs have only: "
                 f"{', '.join(['id', *self.columns])}. {cure}"
@@ -74,6 +74,12 @@ class Jobs:
             if value is None:
                 self._refuse(job, found, f"there is no value, and {reader} needs one. Fill it in")
         return self._exact_column(found, column)
+
+    def dates(self, name: str, reader: str) -> Column:
+        """`numbers`, for a column that is compared with times."""
+        column, headers, found = self.numbers(name, reader), self.origin.headers, self.resolve(name) or name
+        require_one_unit(headers.get("time", "time"), headers.get(found, found))
+        return column
 
     @cached_property
     def clock(self) -> Column:
@@ -118,7 +124,8 @@ class Jobs:
     def _file(self) -> str:
         return self.origin.file and f"{self.origin.file}: "
 
-    def _resolve(self, name: str) -> str | None:
+    def resolve(self, name: str) -> str | None:
+        """The column that a criterion means by `name`, which may be its header in the file."""
         if name in self.columns:
             return name
         spelt = [c for c in self.columns if squeeze(self.origin.headers.get(c, "")) == squeeze(name) != ""]

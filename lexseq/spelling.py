@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from lexseq.errors import InputError
+
 # The column's own name comes first. Where several headers mean `id`, the earliest here wins.
 SYNONYMS = {
     "id": "id jobid jobno jobnumber jobnr taskid taskno activityid job task activity jobname taskname j name",
@@ -17,21 +19,16 @@ SYNONYMS = {
     "rate": "rate deteriorationrate",
 }
 _MEANING = {word: name for name, words in SYNONYMS.items() for word in words.split()}
-_OTHER_WORDS = {
-    "height",
-    "weigh",
-    "eight",
-    "date",
-    "type",
-    "tier",
-    "team",
-    "line",
-    "name",
-    "rank",
-    "area",
-    "alter",
-    "grout",
+_OTHER_WORDS = re.compile("height|weigh|eight|date|type|tier|team|line|name|rank|area|alter|grout")
+_UNITS = {
+    "milliseconds": "ms msec millisecond",
+    "seconds": "s sec second",
+    "minutes": "m min minute",
+    "hours": "h hr hour",
+    "days": "d day",
+    "weeks": "w wk week",
 }
+_UNIT = {word + plural: unit for plural in ("s", "") for unit, words in _UNITS.items() for word in words.split()}
 
 
 def squeeze(header: str) -> str:
@@ -51,9 +48,16 @@ def misspelt_column(name: str, headers: Iterable[str]) -> str | None:
         typed = squeeze(header)
         if meaning(header) == name:
             return header
-        if typed not in _OTHER_WORDS and not meaning(header) and any(_one_slip(typed, w) for w in words):
+        if not _OTHER_WORDS.fullmatch(typed) and not meaning(header) and any(_one_slip(typed, w) for w in words):
             return header
     return None
+
+
+def require_one_unit(one: str, other: str) -> None:
+    """Refuse two headers that name different units of time in brackets."""
+    named = re.findall(r"[(\[](?:in )?(\w+)\.?[)\]]", f"{one} {other}".lower())
+    if len({_UNIT[word] for word in named if word in _UNIT}) > 1:
+        raise InputError(f"The columns {one!r} and {other!r} differ in unit. Convert one to the other's.")
 
 
 def _one_slip(typed: str, word: str) -> bool:

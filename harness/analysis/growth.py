@@ -12,6 +12,7 @@ WITHIN, EXCEEDS, UNKNOWN = "within the bound", "exceeds the bound", "too little 
 AXES = {"n": "n", "m": "m", "q": "groups"}
 # Counts are exact, so a surplus logarithm must show. Times also grow as data leave the caches.
 TOLERANCE = {"operations": 0.06, "seconds": 0.3}
+BEND = 0.12
 LEAST_SIZES, LEAST_SPAN, LEAST_INSTANCES = 4, 8, 3
 _RESAMPLES = 2000
 
@@ -75,9 +76,17 @@ def _judged(runs: pd.DataFrame, axis: str, label: str) -> Sweep:
         for measure in (*TOLERANCE, "peak_bytes")
     }
     counted, timed = fits["operations"], fits["seconds"]
+    # A term that only begins to show at the largest size hardly moves a straight line.
+    top = used[used[AXES[axis]] >= sizes[-2]]
+    is_bending = _fit(top[AXES[axis]].to_numpy(float), top["operations"].to_numpy(float) / claimed(top)).excess > BEND
     if any(fits[measure].low > tolerance for measure, tolerance in TOLERANCE.items()):
         verdict = EXCEEDS
-    elif finished.all() and counted.high <= TOLERANCE["operations"] and timed.excess <= TOLERANCE["seconds"]:
+    elif (
+        finished.all()
+        and not is_bending
+        and counted.high <= TOLERANCE["operations"]
+        and timed.excess <= TOLERANCE["seconds"]
+    ):
         verdict = WITHIN
     else:
         verdict = UNKNOWN

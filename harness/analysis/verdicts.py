@@ -43,7 +43,7 @@ def _overclaims(run: Record, reached: list[Any], best: list[Any]) -> bool:
 
 
 def _methods(run: Record) -> set[str]:
-    """Two runs are independent if they share no algorithm. All uses of CP-SAT count as one."""
+    """Two runs are independent if they share no algorithm and no file. All uses of CP-SAT count as one."""
     names = [name for name in run.get("algorithm", "").split("+") if name in ROUTES]
     shared = {"cpsat" if name.startswith("cpsat") else name for name in names}
-    return {run["solver"], *shared, *(["exact"] if "cpsat_reduced" in names else [])}
+    return {run["solver"].rsplit(":", 1)[0], *shared, *(["exact"] if "cpsat_reduced" in names else [])}

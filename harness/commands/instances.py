@@ -1,6 +1,7 @@
 """`lexseq solve` and `lexseq generate`."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import click
 import lexseq
 from lexseq import drawing, formats
 from lexseq.arithmetic.rational import brief, spell
-from lexseq.criteria.registry import CRITERIA
+from lexseq.criteria.registry import CRITERIA, columns_read, parse
 from lexseq.errors import InputError, unknown
 from lexseq.formats import schedule
 from lexseq.routes import ROUTES
@@ -54,11 +55,14 @@ def solve(
     if not names:
         raise InputError(f"{file} names no criteria. Give one or more with -c: {', '.join(CRITERIA)}.")
     solution = lexseq.solve(instance, names, time_limit=time_limit, algorithm=algorithm)
-    print(
-        _as_json(solution)
-        if as_json
-        else f"{schedule.schedule_text(instance, solution)}\n\n{_summary(names, solution)}"
-    )
+    due = next(filter(None, (parse(text)[1].get("due") for text in names)), "due")
+    print(_reading(instance, names, due), file=sys.stderr)
+    if due != "due":
+        instance = instance._replace(columns={"due": instance._jobs.numbers(due, "The schedule")})
+    if as_json:
+        print(_as_json(solution))
+    else:
+        print(schedule.schedule_text(instance, solution), _summary(names, solution), sep="\n\n")
     if out:
         schedule.write_schedule(instance, solution, out)
     if gantt:
@@ -98,6 +102,23 @@ def _value(text: str) -> Any:
         return json.loads(text)
     except ValueError:
         return text.strip()
+
+
+def _reading(instance: lexseq.Instance, names: list[str], due: str) -> str:
+    """What was understood of the file, so that a column that was passed over does not go unnoticed."""
+    jobs, read = instance._jobs, columns_read(names)
+    counts = f"jobs {len(instance):,}, arcs {instance._arcs.shape[1]:,}, named groups {len(instance._group_names):,}"
+    notes = [f"Read: {counts}" + ", a decomposition tree" * (instance.decomposition is not None)]
+    if jobs.origin.headers and "id" not in jobs.origin.headers:
+        notes.append("No column is named id, so the jobs are numbered from 0")
+    if "weight" in read and "weight" not in jobs.columns:
+        notes.append("No column is named weight, so every weight is 1")
+    if due != "due":
+        notes.append(f"Due dates are shown from {due!r}")
+    used = set(map(jobs.resolve, read))
+    if unused := [schedule.printable(jobs.origin.headers.get(c, c), 30) for c in jobs.columns if c not in used]:
+        notes.append(f"Columns not used: {', '.join(unused)}")
+    return ". ".join(notes) + "."
 
 
 def _summary(names: list[str], solution: lexseq.Solution) -> str:

@@ -93,4 +93,6 @@ def replay(file: Path, solver: str, time_limit: float) -> None:
         found = [" ".join(side.get("sequence", ())[:50]), ", ".join(map(values.display, side.get("values", ())))]
         print(f"{side['solver']}: {'; '.join(filter(None, [side['status'], *found, side.get('message')]))}")
     print(f"{solver} is {'; '.join(filter(None, [sides[0]['verdict'], sides[0]['evidence']]))}")
+    if sides[0]["status"] == "error":
+        raise lexseq.InputError(f"{solver} failed, so nothing was checked.")
     sys.exit(int(sides[0]["verdict"] == "wrong"))

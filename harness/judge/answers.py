@@ -33,7 +33,8 @@ def check_answer(instance: Instance, criteria: Sequence[str], answer: Any) -> Re
     except InfeasibleError as error:
         return result | {"fault": f"infeasible: {error}"}
     result["values"] = [values.encode(v, is_irrational(c, instance)) for c, v in zip(criteria, true, strict=True)]
-    reported = [] if solution.values is None else list(solution.values)
+    given = () if solution.values is None else solution.values
+    reported = list(given) if isinstance(given, Iterable) else [given]
     if reported and (len(reported) != len(true) or not all(map(_agrees, reported, result["values"]))):
         shown = ", ".join(map(values.display, result["values"]))
         result["fault"] = f"misreported: the values are {shown}, not {', '.join(map(shorten, reported))}"

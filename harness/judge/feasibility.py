@@ -24,7 +24,7 @@ def checked_positions(instance: Instance, sequence: Sequence[Any]) -> list[int]:
     index = {str(name): job for job, name in enumerate(ids)}
     jobs = [index.get(str(name), -1) for name in sequence]
     if -1 in jobs:
-        raise InfeasibleError(f"{shorten(sequence[jobs.index(-1)])} is not a job")
+        raise InfeasibleError(f"{shorten(sequence[jobs.index(-1)])} is not a job's id")
     counts = np.bincount(np.array(jobs, dtype=np.int64), minlength=len(ids))
     if (counts != 1).any():
         job = int((counts != 1).argmax())

@@ -25,6 +25,11 @@ def agreement(frame: pd.DataFrame) -> Section:
     ]
     for solver, own in table.groupby("solver", sort=False).sum().query("wrong > 0").iterrows():
         conclusions.append(f"{solver} is wrong on {own['wrong']:,} of its {count(own['runs'], 'run')}.")
+    unproven = [f"{total[status]:,} {status}" for status in _STATUSES if status in total]
+    conclusions[0] += f" Without a proof: {', '.join(unproven)}." * bool(unproven)
+    for solver, own in frame.groupby("solver", sort=False):
+        if own["status"].isin(["timeout", "unsupported"]).all():
+            conclusions.append(f"{solver} gave no answer in time, or at all: {own['message'].iloc[0]}")
     failed = frame[frame["status"].isin(["error", "out_of_memory"])]
     if not failed.empty:
         first = failed.iloc[0]

@@ -5,7 +5,18 @@ from collections import Counter
 import pandas as pd
 from matplotlib.figure import Figure as Drawing
 
-from harness.analysis.growth import AXES, EXCEEDS, TOLERANCE, Sweep, claimed, sweeps
+from harness.analysis.growth import (
+    AXES,
+    EXCEEDS,
+    LEAST_INSTANCES,
+    LEAST_SIZES,
+    LEAST_SPAN,
+    TOLERANCE,
+    UNKNOWN,
+    Sweep,
+    claimed,
+    sweeps,
+)
 from harness.report import style
 from harness.report.blocks import Block, Figure, Heading, Section, Table, Text, count
 from harness.report.timing_figures import band
@@ -46,7 +57,13 @@ def complexity(frame: pd.DataFrame) -> Section:
     for name, group in figures.items():
         caption = f"{name}. Thin lines are the claimed bound, drawn through the smallest size."
         blocks.append(Figure(f"growth {name}", _drawing(group), caption))
-    return Section([conclusion + f" ({'; '.join(exceeding)})" * bool(exceeding) + "."], blocks)
+    conclusion += "." + f" Exceeding: {'; '.join(exceeding)}." * bool(exceeding)
+    if UNKNOWN in verdicts:
+        conclusion += (
+            f" A verdict needs {LEAST_SIZES} sizes that span a factor of {LEAST_SPAN}, {LEAST_INSTANCES} finished "
+            "instances of each, and a steady trend: add larger sizes or more seeds."
+        )
+    return Section([conclusion], blocks)
 
 
 def _name(sweep: Sweep) -> str:

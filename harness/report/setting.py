@@ -7,7 +7,7 @@ import pandas as pd
 
 from harness.report.blocks import Block, Command, Heading, Section, Table, Text, count
 from harness.tasks import Record
-from lexseq.criteria.registry import parse
+from lexseq.criteria.registry import columns_read
 
 
 def setting(records: Sequence[Record], damaged: int) -> Section:
@@ -40,7 +40,7 @@ def setting(records: Sequence[Record], damaged: int) -> Section:
     conclusions = []
     filled: dict[str, set[str]] = {}
     for record in (record for record in records if "filled" in record):
-        read = {"time", *(value for text in record["criteria"] for value in parse(text)[1].values())}
+        read = set(columns_read(record["criteria"]))
         filled.setdefault(record["experiment"], set()).update(read.intersection(record["filled"]))
     for name, columns in filled.items():
         if columns:

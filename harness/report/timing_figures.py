@@ -23,14 +23,19 @@ def band(axes: Axes, runs: pd.DataFrame, x: str, y: str, look: dict[str, Any]) -
 
 def scaling(runs: pd.DataFrame, looks: Looks) -> Figure:
     """Time against size, with a panel for each vector of criteria and, if they are few, each number of groups."""
-    return _by_size(runs, "seconds", ~runs["solved"], "time (s)", "time-out, drawn at its limit", looks)
+    return _by_size(runs, "seconds", ~runs["solved"], "time (s)", "time-out or no proof, drawn at the limit", looks)
 
 
 def speed_up(pairs: pd.DataFrame, looks: Looks) -> Figure:
     """The baseline's time over each other solver's, against size."""
     label = f"time of {BASELINE} / time of solver (×)"
     return _by_size(
-        pairs, "speed_up", pairs["at_least"] | ~pairs["solved"], label, "time-out, counted at its limit", looks
+        pairs,
+        "speed_up",
+        pairs["at_least"] | ~pairs["solved"],
+        label,
+        "time-out or no proof, counted at the limit",
+        looks,
     )
 
 

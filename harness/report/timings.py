@@ -27,7 +27,7 @@ def timings(frame: pd.DataFrame, plotted: set[str]) -> Section:
                 if against.empty
                 else "≥ " * bool(against["at_least"].any() and against["solved"].all()) + f"{rounded(mean)}×"
             )
-            sizes = f"{own['n'].min():,.0f} to {own['n'].max():,.0f}"
+            sizes = " to ".join(f"{size:,.0f}" for size in sorted({own["n"].min(), own["n"].max()}))
             seconds = rounded(own["seconds"].median()), rounded(own["seconds"].max())
             rows.append((name, solver, sizes, f"{own['solved'].sum():,} of {len(own):,}", *seconds, factor))
             if solver == "auto" and factor and experiment in plotted:
@@ -37,14 +37,14 @@ def timings(frame: pd.DataFrame, plotted: set[str]) -> Section:
         if experiment in plotted and not timed(part).empty:
             figures += _figures(name, part, pairs)
     columns = ["experiment", "solver", "jobs", "proven", "median (s)", "greatest (s)", f"speed-up over {BASELINE}"]
+    table = pd.DataFrame(rows, columns=columns)
+    table = table if table[columns[-1]].any() else table[columns[:-1]]
     method = Text(
         "Times cover recognising the graph and solving, without imports, compilation or building the instance. "
         "A run without a proof counts at its time limit. A speed-up is the geometric mean over the instances that "
         "both solvers were given; ≥ marks one in which the baseline timed out."
     )
-    return Section(
-        conclusions, [Heading("Running times"), method, Table("times", pd.DataFrame(rows, columns=columns)), *figures]
-    )
+    return Section(conclusions, [Heading("Running times"), method, Table("times", table), *figures])
 
 
 def _figures(name: str, runs: pd.DataFrame, pairs: pd.DataFrame) -> list[Block]:

@@ -38,7 +38,9 @@ def wrong_answers(records: Sequence[Record], names: FileNames) -> Section:
             ]
         )
         if number < _MOST_SHOWN:
-            section.conclusions.append(f"{solver} fails on {count(record['n'], 'job')}: counterexamples/{name}.json")
+            section.conclusions.append(
+                f"{solver} fails on {count(record['n'], 'job')}: see counterexamples/{name}.json beside the report."
+            )
         if number < _MOST_SHOWN and record["n"] <= _MOST_JOBS:
             instance = json_file.loads(record["counterexample"])
             jobs = instance.jobs.map(lambda cell: brief(cell) if hasattr(cell, "denominator") else cell)

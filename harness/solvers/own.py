@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import importlib.util
+import inspect
 import sys
 from functools import cache
 from importlib.metadata import packages_distributions, version
@@ -19,7 +20,11 @@ def load_function(path: str, name: str) -> Any:
     module = _load_module(path)
     if not callable(function := getattr(module, name, None)):
         own = [key for key, item in vars(module).items() if getattr(item, "__module__", None) == module.__name__]
-        raise unknown(f"function of {Path(path).name}", name, own)
+        raise unknown("function", name, own)
+    try:
+        inspect.signature(function).bind("instance", "criteria")
+    except TypeError:
+        raise InputError(f"It is called as {name}(instance, criteria), so it must take those two.") from None
     return function
 
 

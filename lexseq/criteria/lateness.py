@@ -68,12 +68,12 @@ class LinearMax(TimeCost):
 
 def max_lateness(jobs: Jobs, due: str = "due") -> LinearMax:
     """max (C − due)"""
-    return LinearMax(jobs, "Lmax", 1, jobs.numbers(due, "Lmax"), -1)
+    return LinearMax(jobs, "Lmax", 1, jobs.dates(due, "Lmax"), -1)
 
 
 def max_tardiness(jobs: Jobs, due: str = "due") -> LinearMax:
     """max (0, C − due)"""
-    return LinearMax(jobs, "Tmax", 1, jobs.numbers(due, "Tmax"), -1, clipped=True)
+    return LinearMax(jobs, "Tmax", 1, jobs.dates(due, "Tmax"), -1, clipped=True)
 
 
 def max_linear(jobs: Jobs, slope: Rational = 1, weight: str = "weight") -> LinearMax:

@@ -53,6 +53,10 @@ def parse(text: str) -> tuple[str, dict[str, Any]]:
     ('max_linear', {'slope': Fraction(1, 2), 'weight': 'weight'})
     """
     match = re.fullmatch(r"\s*(\w+)\s*(?:\((.*)\))?\s*", text)
+    if not match and "," in text:
+        raise InputError(
+            f"Give the criteria of {shorten(text)} one by one: as items of a list, or each after its own -c."
+        )
     if not match or match[1] not in CRITERIA:
         raise unknown("criterion", match[1] if match else text, CRITERIA)
     name, parameters = match[1], dict(_builder(match[1])[1])
@@ -75,6 +79,12 @@ def parse(text: str) -> tuple[str, dict[str, Any]]:
         if gamma == 0 or (base is not None and (base <= 0 or base == 1)):
             raise InputError(f"{name} needs a base that is positive and not 1, or a gamma that is not 0.")
     return name, parameters
+
+
+def columns_read(criteria: Sequence[str]) -> list[str]:
+    """The columns that named criteria read, with `time`, in the criteria's order."""
+    named = (value for text in criteria for value in parse(text)[1].values() if isinstance(value, str))
+    return list(dict.fromkeys(["time", *named]))
 
 
 def _as_criterion(criterion: AnyCriterion) -> Criterion:

@@ -18,7 +18,7 @@ class DueCost(TimeCost):
     def __init__(self, jobs: Jobs, name: str, due: str, weight: str | None) -> None:
         super().__init__(jobs, name)
         self.weight = Column.constant(jobs.size, 1) if weight is None else jobs.numbers(weight, name)
-        dates = jobs.numbers(due, name)
+        dates = jobs.dates(due, name)
         self.scale = math.lcm(self.time.scale, dates.scale)
         self.tick = self.scale // self.time.scale
         self.due = dates.times(self.scale // dates.scale)

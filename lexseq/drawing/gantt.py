@@ -118,6 +118,8 @@ def _draw_due_dates(
             if shape == marker:
                 drawn[0].set_label(label)
                 handles += drawn
+    if ((due < shown) | (due > shown)).any():
+        handles += ax.plot([], [], marker=">", color=INK, markerfacecolor="white", label="off the chart", **style)
     return handles
 
 

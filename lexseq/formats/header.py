@@ -5,18 +5,10 @@ from collections.abc import Sequence
 
 from lexseq import limits
 from lexseq.errors import InputError, shorten
-from lexseq.spelling import SYNONYMS, meaning, misspelt_column, squeeze
+from lexseq.spelling import SYNONYMS, meaning, misspelt_column, require_one_unit, squeeze
 
+_ORDERING = re.compile(r"^(succ|before|follows?)$|successor|preced|predecess|prereq|dependson|must(follow|come)")
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*")
-_UNITS = {
-    "milliseconds": "ms msec millisecond",
-    "seconds": "s sec second",
-    "minutes": "m min minute",
-    "hours": "h hr hour",
-    "days": "d day",
-    "weeks": "w wk week",
-}
-_UNIT = {word + plural: unit for plural in ("s", "") for unit, words in _UNITS.items() for word in words.split()}
 
 
 def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, float]:
@@ -86,9 +78,7 @@ def _refuse_lookalikes(names: dict[str, int], header: Sequence[str]) -> None:
         if name not in names and (typo := misspelt_column(name, names)):
             raise InputError(f"Is the column {typo!r} meant to be {name!r}? Rename it, to that or to something else.")
     for cell in header:
-        if "after" not in names and squeeze(cell) in ("successors", "successor", "succ", "before", "precedence"):
+        if "after" not in names and not meaning(cell) and _ORDERING.search(squeeze(cell)):
             raise InputError(f"The column {cell!r} is not read. List each job's predecessors in a column 'after'.")
-    timed = [header[names[name]] for name in ("time", "due") if name in names]
-    units = {_UNIT.get(unit) for cell in timed for unit in re.findall(r"[(\[](?:in )?(\w+)\.?[)\]]", cell.lower())}
-    if len(units - {None}) > 1:
-        raise InputError(f"The columns {timed[0]!r} and {timed[1]!r} differ in unit. Convert one to the other's.")
+    if "time" in names and "due" in names:
+        require_one_unit(header[names["time"]], header[names["due"]])

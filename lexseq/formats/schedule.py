@@ -20,17 +20,14 @@ _SHOWN, _HEAD, _TAIL = 40, 20, 10  # more rows than the first are cut to the oth
 _WIDEST = 40
 
 
-def schedule_rows(instance: Instance, sequence: Sequence[Any]) -> list[dict[str, Any]]:
-    """A dict a job: position, id, and where the instance has them, group, start, end, due and lateness.
-
-    >>> schedule_rows(Instance({"id": ["a"], "time": [5], "due": [3]}), ["a"])
-    [{'position': 1, 'id': 'a', 'start': 0, 'end': 5, 'due': 3, 'lateness': 2}]
-    """
-    return _rows(schedule_columns(instance, sequence))
-
-
 def schedule_columns(instance: Instance, sequence: Sequence[Any], shown: np.ndarray | None = None) -> dict[str, Any]:
-    """The columns of `schedule_rows`, for all positions or those `shown`. The sequence need not be feasible."""
+    """Position, id, and where the instance has them, group, start, end, due and lateness; for all or those `shown`.
+
+    The sequence need not be feasible.
+
+    >>> schedule_columns(Instance({"id": ["a"], "time": [5], "due": [3]}), ["a"])
+    {'position': [1], 'id': ['a'], 'start': [0], 'end': [5], 'due': [3], 'lateness': [2]}
+    """
     jobs = instance._jobs
     labels = as_labels(as_array(sequence, "A sequence"))
     order = jobs.ids.find(labels)
@@ -94,10 +91,6 @@ def _lateness(end: Rational, due: Rational | None) -> Rational | None:
         return None
     lateness = end - due
     return lateness.numerator if lateness.denominator == 1 else lateness
-
-
-def _rows(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _as_json(solution: Solution, columns: dict[str, list[Any]]) -> str:

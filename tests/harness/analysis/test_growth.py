@@ -31,6 +31,7 @@ def test_verdicts_follow_the_data():
     assert verdicts("n", lambda n, seed: n * np.log(n)) == [EXCEEDS]
     assert verdicts("n", lambda n, seed: n, seconds=lambda n: n**2) == [EXCEEDS]
     assert verdicts("n", lambda n, seed: n, sizes=SIZES[:3]) == [UNKNOWN]
+    assert verdicts("n", lambda n, seed: n * (1.12 if n == 800 else 1)) == [UNKNOWN]
     assert verdicts("n", lambda n, seed: n * 3**seed) == [UNKNOWN]
     assert verdicts("n", lambda n, seed: n if n < 1600 else None, sizes=[*SIZES, 1600]) == [UNKNOWN]
     assert verdicts("n", lambda n, seed: n, machine=lambda n: str(n > 200)) == [UNKNOWN, UNKNOWN]

@@ -13,6 +13,7 @@ def run(solver, values=None, status="optimal", instance="i", **more):
     [
         ([run("a", "1 2"), run("b", "1 2")], "confirmed confirmed"),
         ([run("a", "1 2")], "unconfirmed"),
+        ([run("mine.py:old", "1 2"), run("mine.py:new", "1 2")], "unconfirmed unconfirmed"),
         ([run("a", "1 2"), run("b", status="timeout")], "unconfirmed unconfirmed"),
         ([run("a", "1 2"), run("b", "1 2", "feasible")], "unconfirmed unconfirmed"),
         ([run("a", "1 2"), run("b", "1 2", "timeout", proven=2)], "unconfirmed unconfirmed"),

@@ -28,6 +28,25 @@ def test_json_values_are_exact(tmp_path):
     assert json.loads(done.stdout, parse_float=Fraction)["values"] == [Fraction(3, 10), "1/3"]
 
 
+def test_solve_says_what_it_passed_over(tmp_path):
+    """Invented ids, default weights and unused columns are named, and lateness follows the criterion's column."""
+    (tmp_path / "jobs.csv").write_text("Order,Duration,due,promised,release\n1001,2,40,1,9\n")
+    done = lexseq_command("solve", "jobs.csv", "-c", "sum_wC", "-c", "Lmax(due=promised)", cwd=tmp_path)
+    assert all(note in done.stderr for note in ("numbered from 0", "every weight is 1", "used: Order, due, release."))
+    assert done.stdout.splitlines()[1].split()[-2:] == ["1", "1"]
+
+
+@pytest.mark.parametrize(
+    ("header", "message"),
+    [("time,Predecessor IDs", "is not read"), ("time,Must follow", "is not read"), ("time (min),soon (h)", "in unit")],
+)
+def test_headers_that_would_change_the_problem_unseen(tmp_path, header, message):
+    """Precedence under another name, and due dates in another unit, are refused."""
+    (tmp_path / "jobs.csv").write_text(f"id,{header}\n1,2,1\n")
+    with pytest.raises(lexseq.InputError, match=message):
+        lexseq.solve(lexseq.read(tmp_path / "jobs.csv"), ["Lmax(due=soon (h))"])
+
+
 def test_generate_then_solve(tmp_path):
     """The file holds the generator's instance, and the readable answer says what ran and why."""
     lexseq_command("generate", "arbitrary", "-n", 9, "--seed", 3, "--set", "ties=true", "--out", "i.json", cwd=tmp_path)
@@ -40,6 +59,7 @@ def test_generate_then_solve(tmp_path):
     [
         ("solve absent.json", "absent.json"),
         ("solve jobs.csv", "names no criteria"),
+        ("solve jobs.csv -c sum_C,Lmax", "its own -c"),
         ("solve jobs.csv -c Lmax", "needs a column 'due'"),
         ("solve jobs.csv -c sum_C --time-limit nan", "time limit"),
         ("solve jobs.csv -c sum_C --out jobs.csv", "is the instance itself"),

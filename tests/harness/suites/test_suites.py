@@ -25,6 +25,7 @@ FILES = dict.fromkeys(["family", "sizes", "seeds", "ties"])
         ({"solvers": ["cp-sat"]}, "Did you mean 'cpsat'"),
         ({"solvers": ["absent.py:solve"]}, "Cannot read the solver"),
         ({"solvers": ["mine.py:solv"]}, "Did you mean 'solve'"),
+        ({"solvers": ["mine.py:one"]}, "must take those two"),
         ({"solvers": ["broken.py:solve"]}, "broken.py, line 1"),
         ({"shape": "bush"}, "random, chain, star, caterpillar"),
         ({"time": [5, 1]}, "The greatest time"),
@@ -39,7 +40,7 @@ FILES = dict.fromkeys(["family", "sizes", "seeds", "ties"])
 )
 def test_a_mistake_is_reported_before_anything_runs(tmp_path, changes, message):
     """The message names the cause or the valid choices, and no folder is made."""
-    (tmp_path / "mine.py").write_text("def solve(instance, criteria): pass\n")
+    (tmp_path / "mine.py").write_text("def solve(instance, criteria): pass\ndef one(instance): pass\n")
     (tmp_path / "broken.py").write_text("def solve(\n")
     (tmp_path / "jobs.csv").write_text("id,time\na,1\n")
     with pytest.raises(lexseq.InputError, match=message):

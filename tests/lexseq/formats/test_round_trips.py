@@ -114,5 +114,5 @@ def test_formulas_stay_text(tmp_path):
 def test_lossy_table_is_not_written(tmp_path, jobs):
     """An instance that a table would change is refused."""
     with pytest.raises(lexseq.InputError, match="JSON"):
-        lexseq.write(lexseq.Instance(jobs), tmp_path / "jobs.csv")
+        lexseq.write(lexseq.Instance(jobs, []), tmp_path / "jobs.csv")
     assert not list(tmp_path.iterdir())

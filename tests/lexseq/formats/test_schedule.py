@@ -5,7 +5,7 @@ import pytest
 from openpyxl import load_workbook
 
 import lexseq
-from lexseq.formats.schedule import schedule_rows, schedule_text, write_schedule
+from lexseq.formats.schedule import schedule_columns, schedule_text, write_schedule
 
 INSTANCE = lexseq.Instance({"id": ["a", "=b"], "time": [0.1, "1/3"], "due": [0.1, None], "group": ["G", None]})
 SOLUTION = lexseq.Solution(["=b", "a"], [Fraction(1, 3)], "optimal", "by hand")
@@ -14,7 +14,7 @@ SOLUTION = lexseq.Solution(["=b", "a"], [Fraction(1, 3)], "optimal", "by hand")
 def test_rows():
     """Starts, ends and lateness are exact, and a job with no due date has no lateness."""
     third = Fraction(1, 3)
-    assert [list(row.values()) for row in schedule_rows(INSTANCE, SOLUTION.sequence)] == [
+    assert list(map(list, zip(*schedule_columns(INSTANCE, SOLUTION.sequence).values(), strict=True))) == [
         [1, "=b", None, 0, third, None, None],
         [2, "a", "G", third, Fraction(13, 30), Fraction(1, 10), third],
     ]
@@ -22,13 +22,13 @@ def test_rows():
 
 def test_large_ends():
     """Ends past 64 bits do not wrap around."""
-    assert schedule_rows(lexseq.Instance({"time": [2**61] * 8}), range(8))[-1]["end"] == 2**64
+    assert schedule_columns(lexseq.Instance({"time": [2**61] * 8}), range(8))["end"][-1] == 2**64
 
 
 def test_unknown_job():
     """A sequence with a stranger is refused."""
     with pytest.raises(lexseq.InputError, match="'z'"):
-        schedule_rows(INSTANCE, ["a", "z"])
+        schedule_columns(INSTANCE, ["a", "z"])
 
 
 def test_files(tmp_path):
