@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from itertools import accumulate
 from typing import Any
 
 import matplotlib as mpl
@@ -48,7 +49,8 @@ def looks(names: Sequence[str]) -> dict[str, dict[str, Any]]:
 def legend(figure: Figure, entries: dict[str, dict[str, Any]]) -> None:
     """One legend under all panels."""
     handles = [Line2D([], [], **look) for look in entries.values()]
-    columns = max(min(int(figure.get_figwidth() * 11 / (max(map(len, entries)) + 7)), len(entries)), 1)
+    widths = accumulate(sorted((len(text) + 7 for text in entries), reverse=True))
+    columns = max(sum(width <= 12.5 * figure.get_figwidth() for width in widths), 1)
     figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(entries) / columns))
     # matplotlib leaves out labels that start with an underscore, so they are set afterwards.
     box = figure.legend(handles, ["."] * len(handles), loc="outside lower center", ncols=columns, frameon=False)

@@ -21,6 +21,11 @@ def band(axes: Axes, runs: pd.DataFrame, x: str, y: str, look: dict[str, Any]) -
     sns.lineplot(runs, x=x, y=y, estimator="median", errorbar=("pi", 80), ax=axes, markersize=5, **look)
 
 
+def is_scattered(runs: pd.DataFrame) -> bool:
+    """Whether the instances come from files. Their sizes are no sweep, so each is drawn as a point."""
+    return not runs["instance"].str.match(r"n=\d+ groups=").all()
+
+
 def scaling(runs: pd.DataFrame, looks: Looks) -> Figure:
     """Time against size, with a panel for each vector of criteria and, if they are few, each number of groups."""
     return _by_size(runs, "seconds", ~runs["solved"], "time (s)", "time-out or no proof, drawn at the limit", looks)
@@ -79,6 +84,8 @@ def _with_unsolved(times: pd.DataFrame, looks: Looks) -> Looks:
 
 
 def _by_size(runs: pd.DataFrame, y: str, cut_short: pd.Series, y_label: str, cut_label: str, looks: Looks) -> Figure:
+    if scattered := is_scattered(runs):
+        looks = {solver: look | {"linestyle": ""} for solver, look in looks.items()}
     names = runs["criteria"]
     for extra in (runs["variant"], "groups=" + runs["groups"].astype(str)):
         finer = names + "; " + extra
@@ -88,7 +95,10 @@ def _by_size(runs: pd.DataFrame, y: str, cut_short: pd.Series, y_label: str, cut
     figure, grid = style.panels(len(parts))
     for axes, (name, part) in zip(grid, parts, strict=True):
         for solver, own in part.groupby("solver"):
-            band(axes, own, "n", y, looks[solver])
+            if scattered:
+                axes.plot(own["n"], own[y], markersize=4, alpha=0.6, **looks[solver])
+            else:
+                band(axes, own, "n", y, looks[solver])
             cut = own.loc[own["cut_short"], ["n", y]].drop_duplicates()
             axes.plot(cut["n"], cut[y], color=looks[solver]["color"], zorder=5, **_CROSS)  # type: ignore[arg-type]
         axes.set(xlabel="jobs", ylabel=y_label)

@@ -50,6 +50,7 @@ def timings(frame: pd.DataFrame, plotted: set[str]) -> Section:
 def _figures(name: str, runs: pd.DataFrame, pairs: pd.DataFrame) -> list[Block]:
     looks = style.looks(sorted(runs["solver"].unique()))
     bands = "median, and a band from the 10th to the 90th percentile"
+    bands = "a point for each instance" if timing_figures.is_scattered(runs) else bands
     blocks: list[Block] = [
         Heading(name, 3),
         Figure(f"{name} scaling", timing_figures.scaling(timed(runs), looks), f"Time by size: {bands}."),
