@@ -26,7 +26,7 @@ def read_suite(argument: str) -> Suite:
         raise unknown("suite", argument, [*BUILT_IN, "FILE.toml"])
     text = read_text(path)
     try:
-        experiments = _experiments(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")))
+        experiments = _experiments(tomllib.loads(text))
     except (InputError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
     except ValueError as error:

@@ -69,8 +69,10 @@ def compare(table: Table, first: int, second: int) -> int:
 
 @inner
 def _rank_instant(cells: Flat, one: int, other: int) -> int:
-    """Rank strings without time: their priority is +∞ or −∞ by the weight's sign, and 0/0 counts as 0."""
-    return cross_sign(max(-1, min(1, cells[one])), 1, max(-1, min(1, cells[other])), 1)
+    """Rank strings without time: their priority is −∞ if the weight is negative, else +∞, for 0/0 too."""
+    first = 0 if cells[one + 1] != 0 else -1 if cells[one] < 0 else 1
+    second = 0 if cells[other + 1] != 0 else -1 if cells[other] < 0 else 1
+    return cross_sign(first, 1, second, 1)
 
 
 @inner

@@ -26,6 +26,7 @@ class WeightedCompletion(TimeCost):
         # of unlike sign tie with each other, so the priority is strong only if neither can arise.
         instant = weight.units[self.time.units == 0] if self.time.least == 0 else np.zeros(0)
         self.strong = bool((instant > 0).all() or (instant < 0).all())
+        self.delays_milestones = bool((instant < 0).any())
 
     def cost(self, job: int, end: int) -> int:
         return self.weight.integers[job] * end

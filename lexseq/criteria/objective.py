@@ -67,6 +67,7 @@ class Objective:
     positional = False  # costs depend on positions
     opaque = False  # states cannot be ranked before the last job
     strong = False  # `priority` is a strong priority function
+    delays_milestones = False  # some job without time costs less the later it ends
 
     def __init__(self, jobs: Jobs) -> None:
         self.jobs = jobs
@@ -184,8 +185,19 @@ def priority_prefix(objectives: Sequence[Objective]) -> int:
         if objective.priority is None:
             return count
         if not objective.strong:
-            return count + 1
+            return len(objectives) if _ties_only_on_milestones(objectives[count:]) else count + 1
     return len(objectives)
+
+
+def _ties_only_on_milestones(objectives: Sequence[Objective]) -> bool:
+    """Whether a vector is priority-generating although a job with no time and no weight ties with everything.
+
+    Its ratios are strong among strings that take time. A string that takes none delays nobody, so if no
+    criterion wants it later, it may always go first: its priority is +∞.
+    """
+    kinds = [objective.priority.kind if objective.priority else None for objective in objectives]
+    is_shaped = set(kinds[:-1]) <= {RATIO} and kinds[-1] in (RATIO, RISING_MAX)
+    return is_shaped and not any(objective.delays_milestones for objective in objectives)
 
 
 def public(value: Any) -> Value:

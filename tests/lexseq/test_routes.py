@@ -73,6 +73,17 @@ def test_route_is_right_or_refuses_outside_the_papers_range(route):
     assert applied > 50
 
 
+def test_milestones_keep_the_polynomial_routes():
+    """Jobs with no time and no weight tie with everything, yet the priority algorithms stay exact."""
+    for chance in seeds(400):
+        family = chance.choice(["tree_like", "series_parallel", "arbitrary"])
+        instance = draw(chance, family, time=(0, 2), weight=(0, 2), cost=(0, 1))
+        criteria = [*chance.sample(["sum_wC", "sum_wC(weight=cost)", "sum_C"], chance.randint(1, 2))]
+        criteria += [chance.choice(["Lmax", "Tmax", "max_linear(slope=2)", "mean_C"])]
+        algorithm = "exact" if family == "arbitrary" else family
+        assert_optimal(instance, criteria, algorithm=algorithm, compiled=chance.random() < 0.5)
+
+
 def test_transformations_are_optimal_when_they_reach_a_chain():
     """A chain is claimed optimal only when it is, and small graphs mostly reach one."""
     chains = 0
