@@ -22,8 +22,7 @@ def as_columns(table: Any) -> dict[str, Any]:
         index = {"id": table.index} if str(table.index.name).lower() == "id" else {}
         table = {**index, **dict(table.items())}
     elif isinstance(table, Sequence) and all(isinstance(row, Mapping) for row in table):
-        keys = dict.fromkeys(name for row in table for name in row)
-        table = {name: [row.get(name, 1 if name == "weight" else None) for row in table] for name in keys}
+        table = columns_of_rows(table)
     if not isinstance(table, Mapping):
         raise InputError(
             f"Jobs must be a DataFrame, a dict of columns or a list of one dict a job, not {shorten(table)}."
@@ -38,6 +37,12 @@ def as_columns(table: Any) -> dict[str, Any]:
         name: values if isinstance(values, Column | Labels) else as_array(values, f"The column {name!r}")
         for name, values in zip(names, table.values(), strict=True)
     }
+
+
+def columns_of_rows(rows: Sequence[Mapping[Any, Any]]) -> dict[Any, list[Any]]:
+    """A list for each key, in order of first use. A missing weight is 1, and any other missing cell is None."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: [row.get(name, 1 if name == "weight" else None) for row in rows] for name in names}
 
 
 def kept(value: Any) -> Any:

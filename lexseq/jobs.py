@@ -13,7 +13,7 @@ from lexseq.arithmetic.column import Column
 from lexseq.arithmetic.rational import brief, exact
 from lexseq.errors import InputError
 from lexseq.job_input import as_columns, frozen, kept
-from lexseq.labels import Labels, Numerals, as_labels, is_missing
+from lexseq.labels import Labels, Numerals, as_labels, frozen_objects, is_missing
 from lexseq.spelling import misspelt_column, require_one_unit, squeeze
 
 NUMERIC = ("time", "weight", "due", "cost", "pass_prob", "rate")
@@ -168,7 +168,7 @@ class Jobs:
             items = [kept(value) for value in items]
         if all(type(value) in (int, Fraction) for value in items):
             return Column.of(items)
-        return frozen(np.fromiter(items, dtype=object, count=len(items)))
+        return frozen_objects(items)
 
     def _exact_column(self, name: str, values: np.ndarray) -> Column:
         return Column.of([self._exact(job, name, value) for job, value in enumerate(values.tolist())])

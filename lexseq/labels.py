@@ -137,15 +137,20 @@ class Numerals(Labels):
     @cached_property
     def values(self) -> np.ndarray:  # type: ignore[override]
         """The labels as strings."""
-        values = np.fromiter(map(str, self._integers.values.tolist()), dtype=object, count=len(self))
-        values.flags.writeable = False
-        return values
+        return frozen_objects(_texts(self._integers.values))
 
     def first_repeat(self) -> tuple[int, int] | None:
         return self._integers.first_repeat()
 
     def find(self, labels: np.ndarray) -> np.ndarray:
         return super().find(labels) if labels.dtype == object else self._integers.find(labels)
+
+
+def frozen_objects(items: list[Any]) -> np.ndarray:
+    """A read-only array of the items as they are."""
+    array = np.fromiter(items, dtype=object, count=len(items))
+    array.flags.writeable = False
+    return array
 
 
 def _texts(labels: np.ndarray) -> list[str]:

@@ -36,6 +36,11 @@ def tidy(runs: Sequence[Record]) -> pd.DataFrame:
     return frame.astype(dict.fromkeys(_NUMBERS, "Int64") | {"seconds": float, "later_criteria_matter": "boolean"})
 
 
+def from_files(runs: pd.DataFrame) -> bool:
+    """Whether the instances come from files, so that their sizes and groups are no sweep."""
+    return not runs["instance"].str.match(r"n=\d+ groups=").all()
+
+
 def in_order(records: Sequence[Record]) -> list[Record]:
     """Records as the suite lists them, whichever finished first."""
     return sorted(

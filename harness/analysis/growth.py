@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis.bounds import Bound
+from harness.analysis.frame import from_files
 
 WITHIN, EXCEEDS, UNKNOWN = "within the bound", "exceeds the bound", "too little data"
 AXES = {"n": "n", "m": "m", "q": "groups"}
@@ -42,7 +43,7 @@ def sweeps(frame: pd.DataFrame) -> Iterator[Sweep]:
         counts = {axis: runs[column].nunique() for axis, column in AXES.items()}
         for axis in [axis for axis in AXES if counts[axis] >= LEAST_SIZES] or ["n"]:
             fixed = [name for name in ("n", "groups", "criteria") if name != {"m": "criteria"}.get(axis, AXES[axis])]
-            if runs["seed"].isna().all() or runs["instance"].str.match(r"(?!n=\d)").any():  # files
+            if from_files(runs):
                 fixed = [name for name in fixed if name != "groups"]
             for held, part in runs.groupby(fixed, sort=False):
                 varied = [
@@ -73,7 +74,7 @@ def _judged(runs: pd.DataFrame, axis: str, label: str) -> Sweep:
     used = runs[size.isin(sizes)]
     fits = {
         measure: _fit(used[AXES[axis]].to_numpy(float), used[measure].to_numpy(float) / claimed(used))
-        for measure in (*TOLERANCE, "peak_bytes")
+        for measure in TOLERANCE
     }
     counted, timed = fits["operations"], fits["seconds"]
     # A term that only begins to show at the largest size hardly moves a straight line.

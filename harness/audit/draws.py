@@ -8,12 +8,12 @@ from random import Random
 from typing import Any
 
 from harness.audit.case import Arcs, Case
-from lexseq.criteria.registry import parse
+from lexseq.criteria.registry import columns_read, parse
 
 Draw = Callable[[Random, int], Case]
 Shape = Callable[[Random, list[int]], Arcs]
 
-parameters = cache(parse)
+parameters, _columns_read = cache(parse), cache(columns_read)
 
 #: Within the paper's premises: positive times and rates, and probabilities strictly between 0 and 1.
 RANGES: dict[str, Sequence[Any]] = {
@@ -21,7 +21,6 @@ RANGES: dict[str, Sequence[Any]] = {
     "weight": range(5),
     "due": range(9),
     "due2": range(9),
-    "due3": range(9),
     "cost": range(4),
     "pass_prob": [Fraction(1, 2), Fraction(1, 4), Fraction(3, 4), Fraction(1, 3)],
     "rate": [1, 2, 3, Fraction(1, 2)],
@@ -85,9 +84,8 @@ def cases(
     def draw(chance: Random, size: int) -> Case:
         choice = chance.choice(criteria)
         vector = (choice,) if isinstance(choice, str) else choice
-        read = [name for criterion in vector for name in parameters(criterion)[1].values() if isinstance(name, str)]
         columns = {}
-        for name in dict.fromkeys(["time", *read, *ranges]):
+        for name in dict.fromkeys([*_columns_read(vector), *ranges]):
             values = ranges.get(name) or RANGES[name]
             columns[name] = tuple(chance.choices(chance.choices(values, k=2 * size), k=size))
         count = chance.randint(2, max(2, size - 1)) if grouped else 1

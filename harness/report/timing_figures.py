@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from harness.analysis.comparisons import BASELINE
+from harness.analysis.frame import from_files
 from harness.report import style
 
 Looks = dict[str, dict[str, Any]]
@@ -19,11 +20,6 @@ _CROSS = {"marker": "X", "linestyle": "", "markersize": 9, "markeredgecolor": "w
 def band(axes: Axes, runs: pd.DataFrame, x: str, y: str, look: dict[str, Any]) -> None:
     """The median at each x, in a band from the 10th to the 90th percentile."""
     sns.lineplot(runs, x=x, y=y, estimator="median", errorbar=("pi", 80), ax=axes, markersize=5, **look)
-
-
-def is_scattered(runs: pd.DataFrame) -> bool:
-    """Whether the instances come from files. Their sizes are no sweep, so each is drawn as a point."""
-    return not runs["instance"].str.match(r"n=\d+ groups=").all()
 
 
 def scaling(runs: pd.DataFrame, looks: Looks) -> Figure:
@@ -84,7 +80,7 @@ def _with_unsolved(times: pd.DataFrame, looks: Looks) -> Looks:
 
 
 def _by_size(runs: pd.DataFrame, y: str, cut_short: pd.Series, y_label: str, cut_label: str, looks: Looks) -> Figure:
-    if scattered := is_scattered(runs):
+    if scattered := from_files(runs):
         looks = {solver: look | {"linestyle": ""} for solver, look in looks.items()}
     names = runs["criteria"]
     for extra in (runs["variant"], "groups=" + runs["groups"].astype(str)):

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from harness.analysis.comparisons import BASELINE, shared_times, speed_ups, timed
+from harness.analysis.frame import from_files
 from harness.report import style, timing_figures
 from harness.report.blocks import Block, Figure, Heading, Section, Table, Text, count, rounded
 
@@ -18,8 +19,8 @@ def timings(frame: pd.DataFrame, plotted: set[str]) -> Section:
     figures: list[Block] = []
     for (experiment, machine), part in runs.groupby(["experiment", "machine"], sort=False):
         name = experiment + f" on machine {machine}" * several
-        pairs = speed_ups(part)
-        for solver, own in timed(part).groupby("solver"):
+        pairs, finished = speed_ups(part), timed(part)
+        for solver, own in finished.groupby("solver"):
             against = pairs[pairs["solver"] == solver]
             mean = np.exp(np.log(against["speed_up"]).mean())
             factor = (
@@ -34,7 +35,7 @@ def timings(frame: pd.DataFrame, plotted: set[str]) -> Section:
                 conclusions.append(
                     f"{name}: auto runs at {factor} the speed of CP-SAT, over {count(len(against), 'instance')}."
                 )
-        if experiment in plotted and not timed(part).empty:
+        if experiment in plotted and not finished.empty:
             figures += _figures(name, part, pairs)
     columns = ["experiment", "solver", "jobs", "proven", "median (s)", "greatest (s)", f"speed-up over {BASELINE}"]
     table = pd.DataFrame(rows, columns=columns)
@@ -50,7 +51,7 @@ def timings(frame: pd.DataFrame, plotted: set[str]) -> Section:
 def _figures(name: str, runs: pd.DataFrame, pairs: pd.DataFrame) -> list[Block]:
     looks = style.looks(sorted(runs["solver"].unique()))
     bands = "median, and a band from the 10th to the 90th percentile"
-    bands = "a point for each instance" if timing_figures.is_scattered(runs) else bands
+    bands = "a point for each instance" if from_files(runs) else bands
     blocks: list[Block] = [
         Heading(name, 3),
         Figure(f"{name} scaling", timing_figures.scaling(timed(runs), looks), f"Time by size: {bands}."),

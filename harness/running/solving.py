@@ -1,7 +1,6 @@
 """One solver on one instance: timed, checked and, for a complexity claim, measured."""
 
 import gc
-import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -11,7 +10,7 @@ from harness.recipes import instance_of
 from harness.running.sandbox import UNTIMED_SECONDS
 from harness.running.worker import Announce
 from harness.solvers.registry import LIBRARY, resolve
-from harness.studies.effort import count_operations, peak_memory
+from harness.studies.effort import count_operations, peak_memory, timed
 from harness.tasks import Record, Task
 from lexseq.criteria.registry import as_criteria
 
@@ -42,7 +41,7 @@ def run_solver(task: Task, announce: Announce) -> Record:
         return measure(work)
 
     with lexseq.kernels.forced(settings["compiled"]):
-        seconds, answer = call(allowed, _timed)
+        seconds, answer = call(allowed, timed)
         announce(UNTIMED_SECONDS, {"seconds": seconds})
         result = check_answer(instance, task.criteria, answer)
         sequence = result.pop("sequence", None)
@@ -55,7 +54,7 @@ def run_solver(task: Task, announce: Announce) -> Record:
             return result
         announce(UNTIMED_SECONDS, result)
         for _ in range(settings["repeats"] - 1):
-            result["seconds"] = seconds = min(seconds, call(allowed, _timed)[0])
+            result["seconds"] = seconds = min(seconds, call(allowed, timed)[0])
         is_quick = result["status"] == "optimal" and len(instance) <= 10_000 and seconds < 1
         if task.solver == "auto" and len(task.criteria) > 1 and is_quick:
             first_only = lexseq.solve(instance, task.criteria[:1], time_limit=limit)
@@ -76,9 +75,3 @@ def probe_solver(task: Task, announce: Announce) -> Record:
     announce(120, {})
     resolve(task.solver, task.paths["solver"], {"compiled": False})
     return {"status": "done"}
-
-
-def _timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    began = time.perf_counter()
-    answer = work()
-    return time.perf_counter() - began, answer

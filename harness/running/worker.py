@@ -3,9 +3,9 @@
 import sys
 import traceback
 from collections.abc import Callable
-from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
+from pkgutil import resolve_name
 
 from harness.tasks import Record, Task
 from lexseq import InputError, NotApplicableError
@@ -35,9 +35,8 @@ def serve(descriptor: int) -> None:
 
 
 def _execute(task: Task, announce: Announce) -> Record:
-    module, _, function = KINDS[task.kind].partition(":")
     try:
-        return getattr(import_module(module), function)(task, announce)
+        return resolve_name(KINDS[task.kind])(task, announce)
     except (NotApplicableError, NotImplementedError) as error:
         return {"status": "unsupported", "message": str(error)[:500]}
     except MemoryError:

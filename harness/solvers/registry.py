@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any
 
 import lexseq
@@ -31,8 +31,7 @@ def resolve(name: str, path: str | None, settings: dict[str, Any]) -> Solver:
 
         return load_function(path, name.rpartition(":")[2])
     if name in HARNESS:
-        module, _, function = HARNESS[name].partition(":")
-        return getattr(import_module(module), function)
+        return resolve_name(HARNESS[name])
     if name in ("auto", "exact") or name.startswith("cpsat"):
         _load_search()
     return partial(lexseq.solve, algorithm=name, time_limit=settings["time_limit"], workers=settings["cpsat_workers"])

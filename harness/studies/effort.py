@@ -1,9 +1,17 @@
-"""Measures of a solver's work that do not depend on the machine's speed."""
+"""Measures of a piece of work: its time, its operations and its memory."""
 
 import sys
+import time
 import tracemalloc
 from collections.abc import Callable
 from typing import Any
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    """The seconds taken, and the result. Freeing the result is not part of the work."""
+    began = time.perf_counter()
+    result = work()
+    return time.perf_counter() - began, result
 
 
 def count_operations(work: Callable[[], Any]) -> int:

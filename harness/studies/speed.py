@@ -4,8 +4,6 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
-import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -15,6 +13,7 @@ import numpy as np
 
 import generators
 import lexseq
+from harness.studies.effort import peak_memory, timed
 from harness.tasks import Record, Task
 
 if TYPE_CHECKING:
@@ -46,24 +45,12 @@ def measure_speed(task: Task, announce: "Announce") -> Record:
     result: Record = {"status": "done", "n": jobs, "work": comparison.work, "reference": comparison.reference}
     with tempfile.TemporaryDirectory() as folder:
         sides = comparison.prepare(jobs, Path(folder))
-        rounds = [[_seconds(side) for side in sides]]
-        rounds = [[_seconds(side) for side in sides] for _ in range(ROUNDS if sum(rounds[0]) < 3 else 3)]
+        warming = sum(timed(side)[0] for side in sides)
+        rounds = [[timed(side)[0] for side in sides] for _ in range(ROUNDS if warming < 3 else 3)]
         if comparison.memory_target:
-            tracemalloc.start()
-            sides[0]()
-            result |= {"bytes_a_job": tracemalloc.get_traced_memory()[1] / jobs}
-            result |= {"memory_target": comparison.memory_target}
-            tracemalloc.stop()
+            result |= {"bytes_a_job": peak_memory(sides[0]) / jobs, "memory_target": comparison.memory_target}
     seconds, reference = map(statistics.median, zip(*rounds, strict=True))
     return result | {"seconds": seconds, "reference_seconds": reference, "target": comparison.target}
-
-
-def _seconds(work: Work) -> float:
-    began = time.perf_counter()
-    kept = work()  # freeing the result is not part of the work
-    seconds = time.perf_counter() - began
-    del kept
-    return seconds
 
 
 def _from_arrays(instance: lexseq.Instance, criteria: list[str]) -> Work:

@@ -60,8 +60,9 @@ def from_files(experiment: Experiment, folder: Path, named: str | None) -> Itera
             paths += _matches(folder, pattern)
         elif named is not None:
             paths += _matches(Path(), named)
+    root = os.path.commonpath([path.parent for path in paths]) if paths else ""
     for path in dict.fromkeys(paths):
-        name = path.relative_to(os.path.commonpath([other.parent for other in paths])).as_posix()
+        name = path.relative_to(root).as_posix()
         try:
             file = {"file": name, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()[:16]}
         except OSError as error:

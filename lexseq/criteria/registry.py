@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import cache, partial
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any
 
 from lexseq.arithmetic.rational import exact
@@ -107,7 +107,6 @@ def _named(text: str) -> Criterion:
 def _builder(name: str) -> tuple[Callable[..., Objective], dict[str, Any]]:
     import inspect
 
-    module, _, attribute = CRITERIA[name].partition(":")
-    builder = getattr(import_module(f"lexseq.criteria.{module}"), attribute)
+    builder = resolve_name(f"lexseq.criteria.{CRITERIA[name]}")
     _, *parameters = inspect.signature(builder).parameters.values()
     return builder, {parameter.name: parameter.default for parameter in parameters}

@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Iterable
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from lexseq.errors import InputError, shorten
@@ -59,5 +59,4 @@ def suffix_of(path: str | os.PathLike[str], known: Iterable[str], action: str) -
 
 
 def _load(name: str) -> Any:
-    module, _, function = name.partition(":")
-    return getattr(import_module(f"lexseq.formats.{module}"), function)
+    return resolve_name(f"lexseq.formats.{name}")

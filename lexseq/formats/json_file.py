@@ -13,6 +13,7 @@ from lexseq.errors import InputError, shorten, unknown
 from lexseq.formats.json_syntax import parse
 from lexseq.formats.text import read_text
 from lexseq.instance import Instance
+from lexseq.job_input import columns_of_rows
 from lexseq.jobs import NUMERIC, Origin
 from lexseq.precedence import OPERATORS
 from lexseq.spelling import meaning, misspelt_column
@@ -117,9 +118,8 @@ def _columns(jobs: Any) -> dict[str, list[Any]]:
         columns = jobs
     elif isinstance(jobs, list) and all(isinstance(job, dict) for job in jobs):
         shapes = {tuple(jobs[row]): row for row in reversed(range(len(jobs)))}
-        names = list(dict.fromkeys(key for keys in sorted(shapes, key=shapes.__getitem__) for key in keys))
-        _check_keys(shapes, names)
-        columns = {name: [job.get(name, 1 if name == "weight" else None) for job in jobs] for name in names}
+        columns = columns_of_rows(jobs)
+        _check_keys(shapes, list(columns))
     else:
         raise InputError('"jobs" must be a list of one object a job, such as [{"id": "a", "time": 5}].')
     for name in ("id", "group"):

@@ -15,7 +15,7 @@ from lexseq.formats.numbers import CellError, Numbers
 from lexseq.formats.references import find_references
 from lexseq.instance import Instance
 from lexseq.jobs import NUMERIC, Jobs, Origin
-from lexseq.labels import Labels, Numerals, number_groups
+from lexseq.labels import Labels, Numerals, frozen_objects, number_groups
 from lexseq.precedence import Positions
 from lexseq.spelling import squeeze
 
@@ -37,7 +37,7 @@ def build_instance(table: Table, file: str, usual_mark: str) -> Instance:
     columns = _read_data({name: cells[name] for name in cells if name not in _LABELS}, origin, faults, usual_mark)
     if "id" in cells:
         numerals = cells["id"].numerals()
-        columns["id"] = Labels(_objects(cells["id"].texts)) if numerals is None else Numerals(numerals)
+        columns["id"] = Labels(frozen_objects(cells["id"].texts)) if numerals is None else Numerals(numerals)
     if "group" in cells:
         columns["group"] = _group_labels(cells["group"], origin)
     jobs = Jobs(columns, origin)
@@ -70,13 +70,13 @@ def _read_data(cells: dict[str, Cells], origin: Origin, faults: dict[str, str], 
             assumed = "" if marks or numbers[name].has_comma else usual_mark
             columns[name] = numbers[name].values(proven or assumed)
     for name in faults:
-        columns[name] = _objects([text or None for text in cells[name].texts])
+        columns[name] = frozen_objects([text or None for text in cells[name].texts])
     return {name: columns[name] for name in cells}
 
 
 def _group_labels(cells: Cells, origin: Origin) -> np.ndarray:
     texts, kind = cells.distinct()
-    labels = _objects(texts)[kind]
+    labels = frozen_objects(texts)[kind]
     for dash in DASHES.intersection(texts):
         if np.count_nonzero(labels == dash) > 1:
             with _locating("group", origin):
@@ -123,9 +123,3 @@ def _locating(name: str, origin: Origin) -> Iterator[None]:
     except CellError as error:
         assert origin.rows is not None
         raise InputError(f"row {origin.rows[error.job]}, column {origin.headers[name]!r}: {error}.") from None
-
-
-def _objects(items: list[Any]) -> np.ndarray:
-    array = np.fromiter(items, dtype=object, count=len(items))
-    array.flags.writeable = False
-    return array

@@ -83,8 +83,9 @@ def _sheets(data: bytes) -> dict[str, Rows]:
         if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible:
             sheet = book.get_sheet_by_name(about.name)
             rows = sheets[about.name] = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+            header, _ = find_header(rows)
             for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-                if top > find_header(rows)[0] and top < len(rows) and left < len(rows[top]):
+                if header < top < len(rows) and left < len(rows[top]):
                     for row in rows[top + 1 : bottom + 1]:  # such as one group beside all its jobs
                         row[left] = rows[top][left]
     return sheets
