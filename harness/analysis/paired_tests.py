@@ -1,5 +1,6 @@
 """Whether one solver's answers are better than another's: Wilcoxon's signed-rank test over the instances."""
 
+import math
 from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from gmpy2 import mpq
 from harness.analysis.verdicts import JudgedRun
 
 LEVEL = 0.05
+_MOST_STEPS = 3 * 10**8  # in counting the patterns of signs: about a second
 
 
 class PairedTest(NamedTuple):
@@ -81,7 +83,7 @@ def _shortfall(run: JudgedRun) -> np.ndarray:
 
 def _test(first: str, second: str, advantages: list[np.ndarray]) -> PairedTest:
     """Each instance counts by the gravest way in which the two differ. A graver way outranks any size of a lesser."""
-    from scipy.stats import rankdata, wilcoxon
+    from scipy.stats import rankdata
 
     differences = [(int(way), parts[way]) for parts in advantages for way in np.flatnonzero(parts)[:1]]
     if not differences:
@@ -90,5 +92,27 @@ def _test(first: str, second: str, advantages: list[np.ndarray]) -> PairedTest:
     place = {size: at for at, size in enumerate(sorted(set(sizes)))}
     signed = rankdata([place[size] for size in sizes]) * [1 if amount > 0 else -1 for _, amount in differences]
     wins, effect = int((signed > 0).sum()), float(signed.sum() / np.abs(signed).sum())
-    p = float(wilcoxon(signed).pvalue) if len(signed) > 1 else 1.0
-    return PairedTest(first, second, len(advantages), wins, len(signed) - wins, effect, p)
+    return PairedTest(first, second, len(advantages), wins, len(signed) - wins, effect, signed_rank_p(signed))
+
+
+def signed_rank_p(signed_ranks: np.ndarray) -> float:
+    """The share of all the ways to give these ranks signs whose sum is as far from 0. Tied ranks share their mean.
+
+    scipy would take the normal approximation at any tie, which finds significance where there is none. Here that is
+    left to samples too large to count, which have over 800 pairs.
+
+    >>> round(signed_rank_p(np.array([7.5] * 11 + [-7.5] * 3)), 3)
+    0.057
+    """
+    ranks = np.rint(2 * np.abs(signed_ranks)).astype(np.int64)
+    ranks //= np.gcd.reduce(ranks)
+    lesser_side = int(min(ranks[signed_ranks > 0].sum(), ranks[signed_ranks < 0].sum()))
+    if len(ranks) * lesser_side > _MOST_STEPS:
+        deviations = (ranks.sum() - 2 * lesser_side) / math.sqrt((ranks.astype(float) ** 2).sum())
+        return math.erfc(deviations / math.sqrt(2))
+    chance = np.zeros(lesser_side + 1)  # of each sum of the positive ranks so far
+    chance[0] = 1.0
+    for rank in ranks.tolist():
+        chance[rank:] += chance[: max(len(chance) - rank, 0)].copy()
+        chance /= 2
+    return min(2 * float(chance.sum()), 1.0)

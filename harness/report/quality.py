@@ -20,6 +20,7 @@ _METHOD = (
 )
 _TESTS = (
     "Wilcoxon's two-sided signed-rank test on each instance's mean gap over the seeds; tied instances are left out. "
+    "Its p-value is exact, with tied ranks too, for up to 800 instances. "
     "No answer ranks above a missed 0, that above any gap, and an earlier criterion above a later one. Holm's method "
     f"corrects for the pairs of the table, and the level is {LEVEL}. The effect is the rank-biserial correlation, "
     "from −1 to 1, and is positive if the first solver is better."

@@ -1,0 +1,31 @@
+"""The signed-rank test's p-values are exact, ties or not."""
+
+import numpy as np
+import pytest
+from scipy.stats import rankdata
+
+from harness.analysis.paired_tests import signed_rank_p
+
+
+@pytest.mark.parametrize("pairs", range(1, 19))
+def test_against_counting_all_patterns_of_signs(pairs):
+    chance = np.random.default_rng(pairs)
+    for sizes in (1, 2, 4, 100):
+        ranks = rankdata(chance.integers(sizes, size=pairs))
+        signed = ranks * chance.choice([1, -1], pairs, p=[0.7, 0.3])
+        sums = np.zeros(1)
+        for rank in ranks:
+            sums = np.concatenate([sums + rank, sums - rank])
+        assert signed_rank_p(signed) == pytest.approx(np.mean(np.abs(sums) >= abs(signed.sum())), rel=1e-12)
+
+
+@pytest.mark.parametrize(("wins", "losses", "p"), [(11, 3, 0.057), (12, 4, 0.077), (15, 6, 0.078)])
+def test_differences_of_one_size(wins, losses, p):
+    assert round(signed_rank_p(rankdata([1] * (wins + losses)) * ([1] * wins + [-1] * losses)), 3) == p
+
+
+def test_the_approximation_for_large_samples_is_near_the_count(monkeypatch):
+    signed = np.arange(1.0, 401) * np.random.default_rng(0).choice([1, -1], 400, p=[0.55, 0.45])
+    counted = signed_rank_p(signed)
+    monkeypatch.setattr("harness.analysis.paired_tests._MOST_STEPS", 0)
+    assert counted != signed_rank_p(signed) == pytest.approx(counted, abs=0.002)
