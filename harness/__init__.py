@@ -37,6 +37,9 @@ def load(folder: str | os.PathLike[str]) -> "pd.DataFrame":
 
 def run(suite: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> "pd.DataFrame":
     """Run a suite and write its report, as `lexseq bench SUITE --out OUT` does. Return what `load` would."""
+    from harness.running import require_posix
+
+    require_posix()
     from harness.bench.suite import run_suite
     from harness.report.writing import write_report
 

@@ -1,6 +1,5 @@
 """runs.jsonl: one record a line, only ever appended to."""
 
-import fcntl
 import json
 import os
 import threading
@@ -70,7 +69,8 @@ class Store:
         self._lock = threading.Lock()
         size = os.fstat(descriptor).st_size
         # A write that was interrupted leaves a torn last line, which the next record must not continue.
-        self._torn = size > 0 and os.pread(descriptor, 1, size - 1) != b"\n"
+        os.lseek(descriptor, max(size - 1, 0), os.SEEK_SET)
+        self._torn = os.read(descriptor, 1) not in (b"", b"\n")
 
     def append(self, record: Record[Result]) -> None:
         """Add a record. It is safe from a killed process at once, and from a power cut within about a second."""
@@ -120,10 +120,7 @@ def open_store(folder: Path, create: bool) -> Iterator[Store]:
     except OSError as error:
         raise InputError(f"Cannot open {folder / FILE}: {error.strerror}.") from None
     try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"Another lexseq is writing to {folder}. Wait for it, or choose another --out.") from None
+        _lock(descriptor, folder)
         store = Store(folder, descriptor)
         try:
             yield store
@@ -131,3 +128,14 @@ def open_store(folder: Path, create: bool) -> Iterator[Store]:
             store.sync()
     finally:
         os.close(descriptor)
+
+
+def _lock(descriptor: int, folder: Path) -> None:
+    try:
+        import fcntl
+    except ImportError:  # as on Windows, where no suite can run, so nothing appends
+        return
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise InputError(f"Another lexseq is writing to {folder}. Wait for it, or choose another --out.") from None

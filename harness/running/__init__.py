@@ -7,3 +7,22 @@ phase     a stretch of a task with a time limit of its own, such as one call of 
 attempt   what came of one call of a solver, before it is judged
 own       the folder that calls users' solvers. Those never run in the worker itself, but in processes below it
 """
+
+import importlib
+import os
+
+from lexseq import InputError
+
+
+def require_posix() -> None:
+    """Refuse to run solvers on a system that lacks what holds them to their limits."""
+    if not hasattr(os, "fork") or not hasattr(os, "killpg") or not _can_import("fcntl"):
+        raise InputError("Running solvers needs a POSIX system, such as Linux or macOS. On Windows, use WSL.")
+
+
+def _can_import(name: str) -> bool:
+    try:
+        importlib.import_module(name)
+    except ImportError:
+        return False
+    return True

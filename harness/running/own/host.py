@@ -86,6 +86,8 @@ def _can_fork() -> bool:
 
 
 def _has_children() -> bool:
+    if not hasattr(os, "waitid"):  # as on macOS before Python 3.13. The other way reads the whole table of processes
+        return bool(psutil.Process().children())
     try:
         os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
     except ChildProcessError:
