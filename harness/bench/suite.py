@@ -1,8 +1,9 @@
 """Bringing a folder's records up to date with a suite."""
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import closing
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -32,7 +33,7 @@ def run_suite(
     workers: int | None,
     scheduler: str | None,
     files: str | None,
-    format: str | None = None,
+    reading: Mapping[str, str] | None = None,
     rerun: Sequence[str] = (),
 ) -> Path:
     """Bring a folder's records up to date with a suite, and return the folder.
@@ -40,7 +41,8 @@ def run_suite(
     `rerun` names what to run even if its record is valid: "all", "failed", or solvers.
     """
     suite = read_suite(argument)
-    experiments = plan(suite, files, format)
+    with _saying_notices():
+        experiments = plan(suite, files, reading)
     tasks = {task.slot: task for batches in experiments for batch in batches for task in batch}
     _check_plan(suite, experiments, workers, is_local=scheduler is None)
     _check_rerun(rerun, tasks.values())
@@ -152,6 +154,19 @@ def _retire_all_but(store: Store, kept: set[Slot]) -> None:
         store.append(replace(record, retired=True))
     if stale:
         _say(f"Earlier records that stay in runs.jsonl, but are not part of this suite or its report: {len(stale):,}.")
+
+
+@contextmanager
+def _saying_notices() -> Iterator[None]:
+    """Say how the block's files were read. Of a notice that is the same for many files, say one."""
+    with warnings.catch_warnings(record=True) as notices:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    alike: dict[str, list[str]] = {}
+    for text in dict.fromkeys(str(notice.message) for notice in notices):
+        alike.setdefault(text.partition(": ")[2], []).append(text)
+    for first, *others in alike.values():
+        _say(first + f" The same holds for {len(others):,} more files." * bool(others))
 
 
 def _say(text: str) -> None:

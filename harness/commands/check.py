@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import click
 
 import lexseq
+from harness.commands.file_options import file_options
 from harness.commands.notices import printing_notices
 from lexseq.inner import formats
 from lexseq.inner.parsed import CRITERION_NAMES
@@ -24,7 +25,7 @@ from lexseq.inner.solving import check_criteria
 @click.option("--certificate", type=Path, metavar="FILE", help="A proof of the optimum, from solve --certificate.")
 @click.option("--time-limit", default=60.0, metavar="S", help="For finding the optimum without one. Default: 60.")
 @click.option("--json", "as_json", is_flag=True, help="Print only a JSON object.")
-@click.option("--format", metavar="NAME", help="The format of FILE. Default: by suffix or content.")
+@file_options("FILE")
 def check(
     file: Path,
     answer: Path,
@@ -34,7 +35,7 @@ def check(
     certificate: Path | None,
     time_limit: float,
     as_json: bool,
-    format: str | None,
+    reading: dict[str, Any],
 ) -> None:
     """Judge a sequence: whether it is feasible, its values, and how far they are from the optimum.
 
@@ -50,7 +51,7 @@ def check(
 
     gc.disable()  # with a million jobs, collecting would take a fifth of the time and free nothing
     with printing_notices():
-        instance = lexseq.read(file, format=format)
+        instance = lexseq.read(file, **reading)
         given = formats.read_front(instance, answer) if is_front else [formats.read_answer(instance, answer)]
     proof = None if certificate is None else _read_certificate(certificate)
     names = list(criteria) or instance.criteria or _listed_in(proof, "criteria")

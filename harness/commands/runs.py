@@ -2,10 +2,14 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
 import lexseq
+from harness.commands.file_options import file_options
+from harness.commands.notices import printing_notices
+from harness.running import require_posix
 from harness.solvers.registry import HARNESS
 from harness.suites import BUILT_IN
 from lexseq.inner.solving import check_criteria
@@ -22,7 +26,7 @@ CHOICES = (
 @click.option("--workers", type=click.IntRange(1), metavar="N", help="Runs at a time. Default: one a core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @click.option("--files", metavar="FOLDER", help="Instances for the suites full and reductions.")
-@click.option("--format", metavar="NAME", help="The format of --files. Default: by suffix or content.")
+@file_options("--files")
 @click.option("--rerun", multiple=True, metavar="failed|all|SOLVER", help="Run these again, though nothing changed.")
 @click.option("--strict", is_flag=True, help="Exit with 1 if any run ends in an error.")
 def bench(
@@ -31,7 +35,7 @@ def bench(
     workers: int | None,
     scheduler: str | None,
     files: str | None,
-    format: str | None,
+    reading: dict[str, Any],
     rerun: tuple[str, ...],
     strict: bool,
 ) -> None:
@@ -45,10 +49,11 @@ def bench(
       lexseq bench claims
       lexseq bench mine.toml --out runs/mine --workers 4
     """
+    require_posix()
     from harness.bench.suite import run_suite
 
     try:
-        folder = run_suite(suite, out, workers, scheduler, files, format, rerun)
+        folder = run_suite(suite, out, workers, scheduler, files, reading, rerun)
     except KeyboardInterrupt:
         print("\nInterrupted. Finished runs are kept, and the same command resumes.", file=sys.stderr)
         sys.exit(130)
@@ -79,7 +84,7 @@ def _report(folder: Path, strict: bool = False) -> None:
 @click.argument("file", type=Path)
 @click.option("--solver", required=True, help="A solver as a suite names it, relative to this folder.")
 @click.option("--time-limit", default=60, type=click.FloatRange(0.001, 10**7), metavar="S", help="For each solver.")
-@click.option("--format", metavar="NAME", help="The format of FILE. Default: by suffix or content.")
+@file_options("FILE")
 @click.option("--suite", type=Path, metavar="FILE", help="The suite that defines the solver, if one does.")
 @click.option("--seed", type=click.IntRange(0), metavar="N", help="For such a solver. Default: its first.")
 @click.option("--subject-to", multiple=True, metavar="CONDITION", help="As the experiment has them.")
@@ -88,7 +93,7 @@ def replay(
     file: Path,
     solver: str,
     time_limit: float,
-    format: str | None,
+    reading: dict[str, Any],
     suite: Path | None,
     seed: int | None,
     subject_to: tuple[str, ...],
@@ -100,6 +105,7 @@ def replay(
     Example:
       lexseq replay counterexamples/trees.json --solver mine.py:solve
     """
+    require_posix()
     from harness.bench.counterexamples import duel
     from harness.bench.suite import check_own_solvers
     from harness.records import values
@@ -108,7 +114,8 @@ def replay(
     from harness.suites.definitions import as_found_here, entrants
     from harness.suites.reading import read_suite
 
-    instance = lexseq.read(file, format=format)
+    with printing_notices():
+        instance = lexseq.read(file, **reading)
     check_criteria(instance, None, subject_to, front)
     first, *others = entrants(solver, read_suite(str(suite)).defined if suite else {}, Path())
     if others:

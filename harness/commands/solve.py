@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 import lexseq
+from harness.commands.file_options import file_options
 from harness.commands.notices import printing_notices
 from harness.commands.status_line import status_line
 from lexseq import InputError
@@ -34,7 +35,7 @@ CHOICES = (
 @click.option("--plot", type=Path, metavar="FILE", help="With --front, draw it: PNG, PDF or SVG.")
 @click.option("--out", type=Path, metavar="FILE", help="Write the schedule: CSV, TSV, xlsx or JSON.")
 @click.option("--certificate", type=Path, metavar="OUT", help="Write a proof of optimality, for lexseq check.")
-@click.option("--format", metavar="NAME", help="The format of FILE. Default: by suffix or content.")
+@file_options("FILE")
 def solve(
     file: Path,
     criteria: tuple[str, ...],
@@ -47,7 +48,7 @@ def solve(
     plot: Path | None,
     out: Path | None,
     certificate: Path | None,
-    format: str | None,
+    reading: dict[str, Any],
 ) -> None:
     """Solve one instance. FILE is in a format below. FILE#K is the Kth instance of a file that holds several.
 
@@ -64,7 +65,7 @@ def solve(
     if plot and not is_front:
         raise InputError("--plot draws a front, so it needs --front. Draw a schedule with --gantt.")
     with printing_notices():
-        instance = lexseq.read(file, format=format)
+        instance = lexseq.read(file, **reading)
     for target, is_picture in ((out, False), (gantt or plot, True)):
         if target is not None:
             formats.check_schedule_suffix(target, is_picture)

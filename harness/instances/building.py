@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from dataclasses import asdict
 from functools import lru_cache
 
@@ -12,7 +13,7 @@ import lexseq
 from generators.options import job_data
 from harness.records.results import InstanceFacts
 from harness.records.tasks import Recipe, Task
-from lexseq.inner.formats import instance_from_json, read_numbered
+from lexseq.inner.formats import instance_from_json, open_file, read_options
 from lexseq.inner.instances import content_hash, copy_of
 from lexseq.inner.parsed import group_numbers, job_arcs, time_column
 
@@ -32,7 +33,8 @@ def build(recipe: Recipe, path: str | os.PathLike[str] = "") -> tuple[lexseq.Ins
         return generate(recipe.n, recipe.groups, recipe.seed, **options), []
     if recipe.text is not None:
         return instance_from_json(recipe.text), []
-    instance = read_numbered(os.fspath(path), recipe.number, recipe.format)
+    reading = read_options(recipe.format, recipe.columns, recipe.start, recipe.unit)
+    instance = open_file(os.fspath(path), reading).instance(recipe.number)
     missing = [name for name in recipe.fill or () if name not in instance.columns]
     if not missing:
         return instance, []
@@ -44,7 +46,8 @@ def build(recipe: Recipe, path: str | os.PathLike[str] = "") -> tuple[lexseq.Ins
 
 @lru_cache(maxsize=1)
 def _built_last(recipe_as_json: str, path: str) -> tuple[lexseq.Instance, InstanceFacts]:
-    instance, filled = build(Recipe(**json.loads(recipe_as_json)), path)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # planning has said how the file is read
+        instance, filled = build(Recipe(**json.loads(recipe_as_json)), path)
     groups, time = group_numbers(instance), time_column(instance)
     facts = InstanceFacts(
         n=len(instance),

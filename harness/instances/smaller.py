@@ -10,7 +10,7 @@ import numpy as np
 
 from harness.instances.shrinker import shrink
 from lexseq import Instance
-from lexseq.inner.instances import copy_of
+from lexseq.inner.instances import copy_of, sound_columns
 from lexseq.inner.parsed import columns_read, job_arcs, parse_condition
 
 Id = int | str
@@ -63,7 +63,7 @@ def shrink_instance(
     # Start without the columns that no criterion reads, unless the failure needs them.
     bounded = [parse_condition(condition)[0] for condition in subject_to]
     needed = {"id", "group", *columns_read([*criteria, *bounded])}
-    for columns in ([name for name in instance.columns if name in needed], instance.columns):
+    for columns in ([name for name in instance.columns if name in needed], sound_columns(instance)):
         draft = _Draft.of(instance, columns)
         if fails(draft.instance(criteria)):
             moves = [_without_jobs, _without_arcs, _without_groups, _with_smaller_numbers]
@@ -78,7 +78,7 @@ def few_jobs_of(instance: Instance) -> Instance:
     chosen = list(dict.fromkeys([*tails[:1].tolist(), *heads[:1].tolist(), *range(_FEW)]))[
         : min(_FEW, len(instance) - 1)
     ]
-    columns = {name: instance.column(name) for name in instance.columns}
+    columns = {name: instance.column(name) for name in sound_columns(instance)}
     jobs = [{name: values[job] for name, values in columns.items()} for job in sorted(chosen)]
     inside = np.isin(tails, chosen) & np.isin(heads, chosen)
     arcs = [(instance.ids[tail], instance.ids[head]) for tail, head in zip(tails[inside], heads[inside], strict=True)]

@@ -25,6 +25,9 @@ class Recipe:
     text: str | None = None  # the content of a JSON file
     number: int | None = None  # the K of FILE#K, if the file holds several instances
     format: str | None = None  # of the file, if the experiment names one
+    columns: list[str] | None = None  # likewise
+    start: str | None = None
+    unit: str | None = None
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from generators.options import check_choice, check_flag, check_number
 from harness.instances.building import FILLABLE
 from harness.suites.bounds import Bound
 from lexseq import InputError
-from lexseq.inner.formats import FORMATS
+from lexseq.inner.formats import FORMATS, read_options
 from lexseq.inner.instances import MOST_JOBS
 from lexseq.inner.parsed import parse_condition, parse_criterion, shorten, unknown
 
@@ -28,6 +28,9 @@ class Experiment:
     family: str | None = None
     files: list[str] = field(default_factory=list)
     format: str | None = None
+    columns: list[str] | None = None
+    start: str | None = None
+    unit: str | None = None
     known: str | None = None
     study: str | None = None
     sizes: list[int] = field(default_factory=list)
@@ -54,6 +57,11 @@ class Experiment:
     problem: str | None = None
     complexity: str | None = None
     options: dict[str, list[Any]] = field(default_factory=dict)  # of the generator: the values to sweep
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """How to read its files, as the keywords of `lexseq.read`."""
+        return {"format": self.format, "columns": self.columns, "start": self.start, "unit": self.unit}
 
 
 def checked_experiment(table: dict[str, Any], default_name: str) -> Experiment:
@@ -94,7 +102,7 @@ def _check_source(experiment: Experiment, keys: set[str]) -> None:
         source, needed, allowed = (
             "a family",
             {"sizes", "criteria"},
-            keys - {"fill", "format", "known", "trials", "scale"},
+            keys - {"fill", *experiment.reading, "known", "trials", "scale"},
         )
     else:
         source, allowed = "files", keys - {"sizes", "groups", "trials", "scale"}
@@ -159,8 +167,12 @@ def _condition(key: str, value: Any) -> str:
     return value
 
 
-def checked_format(key: str, value: Any) -> str:
-    """Return the name of a file format in lower case, or raise `InputError`."""
+def checked_key(key: str, value: Any) -> Any:
+    """Return the field of `Experiment` for the value of one key, or raise `InputError`."""
+    return _READERS[key](key, value)
+
+
+def _format(key: str, value: Any) -> str:
     name = _text(key, value).lower()
     check_choice(key, name, FORMATS)
     return name
@@ -189,7 +201,10 @@ _READERS: dict[str, Callable[[str, Any], Any]] = {
     "name": _text,
     "family": _text,
     "files": partial(_listed, _text),
-    "format": checked_format,
+    "format": _format,
+    "columns": lambda _, names: list(read_options(columns=names).columns or ()),
+    "start": lambda _, start: str(read_options(start=start, unit="hours").start),
+    "unit": lambda _, unit: read_options(unit=unit).unit,
     "known": _text,
     "study": _checked(check_choice, STUDIES),
     "sizes": partial(_listed, _count),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from lexseq import InputError
 from lexseq.inner import formats
+from lexseq.inner.formats import ReadOptions
 
 
 class Located(NamedTuple):
@@ -17,21 +18,21 @@ class Located(NamedTuple):
     number: int | None  # the K of FILE#K, or None if the file holds only this instance
 
 
-def locate(folder: Path, pattern: str, format: str | None) -> list[Located]:
+def locate(folder: Path, pattern: str, options: ReadOptions) -> list[Located]:
     """The instances in a file, a folder or the matches of a pattern. A final #K takes the Kth of each file."""
     pattern = os.path.expanduser(pattern.replace("\\", "/"))
-    paths, number = _matches(folder, pattern, format), None
+    paths, number = _matches(folder, pattern, options), None
     if not paths:
         _, number = formats.split_number(folder / pattern)
         if number is not None:
-            paths = _matches(folder, pattern.rpartition("#")[0], format)
+            paths = _matches(folder, pattern.rpartition("#")[0], options)
     if not paths:
         raise InputError(f"No instance file matches {folder / pattern}.")
-    return [instance for path in paths for instance in _instances_in(path, number, format)]
+    return [instance for path in paths for instance in _instances_in(path, number, options)]
 
 
-def _instances_in(path: Path, number: int | None, format: str | None) -> list[Located]:
-    count = formats.count_instances(str(path), format)
+def _instances_in(path: Path, number: int | None, options: ReadOptions) -> list[Located]:
+    count = formats.open_file(str(path), options).count
     if count == 1 and number in (None, 1):
         return [Located(path, None)]
     if number is not None:
@@ -39,9 +40,9 @@ def _instances_in(path: Path, number: int | None, format: str | None) -> list[Lo
     return [Located(path, number) for number in range(1, count + 1)]
 
 
-def _matches(folder: Path, pattern: str, format: str | None) -> list[Path]:
+def _matches(folder: Path, pattern: str, options: ReadOptions) -> list[Path]:
     if (folder / pattern).is_dir():
-        found = [path for path in sorted((folder / pattern).iterdir()) if _is_instance_file(path, format)]
+        found = [path for path in sorted((folder / pattern).iterdir()) if _is_instance_file(path, options)]
     elif (folder / pattern).is_file():
         found = [folder / pattern]
     else:
@@ -49,7 +50,7 @@ def _matches(folder: Path, pattern: str, format: str | None) -> list[Path]:
     return sorted(Path(os.path.abspath(path)) for path in found if path.is_file())
 
 
-def _is_instance_file(path: Path, format: str | None) -> bool:
+def _is_instance_file(path: Path, options: ReadOptions) -> bool:
     """Whether to take a file of a folder, which may hold notes and lists of results too.
 
     A suffix that names a format decides. Any other file is taken if it can be read. If it cannot, but may have been
@@ -57,13 +58,14 @@ def _is_instance_file(path: Path, format: str | None) -> bool:
     """
     if path.name.startswith((".", "~$")) or path.name.endswith("~") or not path.is_file():
         return False
+    format = options.format
     if by_suffix := formats.format_of(path):
         return format in (None, by_suffix)
     is_recognised = format is None and path.suffix.lower() in (".txt", ".dat") and formats.recognise(path)
     if format in (None, *formats.TARDINESS_FORMATS) and not (is_recognised or formats.starts_with_number(path)):
         return False
     try:
-        formats.read_numbered(str(path), 1, format)
+        formats.open_file(str(path), options).instance(1)
     except InputError as error:
         print(f"Skipping {error}", file=sys.stderr)
         return False

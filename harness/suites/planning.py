@@ -2,8 +2,9 @@
 
 import math
 import os
+import shlex
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 
@@ -13,30 +14,31 @@ from harness.records.tasks import Batch, Recipe, Settings, Shown, Task
 from harness.solvers.own import solver_hash
 from harness.suites import sources
 from harness.suites.definitions import Entrant, as_found_here, entrants
-from harness.suites.experiment import MOST_RUNS, Experiment, checked_format
+from harness.suites.experiment import MOST_RUNS, Experiment, checked_key
 from harness.suites.known import published
 from harness.suites.reading import Suite
 from lexseq import InputError
 
 
-def plan(suite: Suite, files: str | None, format: str | None = None) -> list[list[Batch]]:
+def plan(suite: Suite, files: str | None, reading: Mapping[str, str] | None = None) -> list[list[Batch]]:
     """Return each experiment's batches. `files` is what the command line names for `files = "--files"`.
 
-    `format` is the command line's too, and replaces that of the experiments that take those files.
+    `reading` is the command line's too, and replaces those keys of the experiments that take these files.
     """
-    if format is not None and files is None:
-        raise InputError('--format goes with --files. For the files of an experiment, give it format = "NAME".')
+    reading = reading or {}
+    for key in () if files else reading:
+        raise InputError(f'--{key} goes with --files. For the files of an experiment, give it {key} = "...".')
     takes_files = any(sources.NAMED_ON_COMMAND_LINE in experiment.files for experiment in suite.experiments)
     if files is not None and not takes_files:
         raise InputError(f'{suite.argument} has no experiment with files = "--files", so --files would do nothing.')
     command = f"lexseq bench {suite.argument}" + ("" if files is None else " --files FOLDER")
-    command += "" if format is None else f" --format {format}"
+    command += "".join(f" --{key} {shlex.quote(value)}" for key, value in reading.items())
     experiments, room = [], MOST_RUNS
     for order, experiment in enumerate(suite.experiments):
         shown = Shown(command, order, note=experiment.note or None, plots=experiment.plots)
         shown = replace(shown, problem=experiment.problem, complexity=experiment.complexity)
-        if format is not None and sources.NAMED_ON_COMMAND_LINE in experiment.files:
-            experiment = replace(experiment, format=checked_format("format", format))
+        if sources.NAMED_ON_COMMAND_LINE in experiment.files:
+            experiment = replace(experiment, **{key: checked_key(key, value) for key, value in reading.items()})
         try:
             if experiment.study in ("claims", "speed"):
                 batches = _study_batches(experiment, shown)

@@ -16,6 +16,7 @@ from harness.records.tasks import Recipe
 from harness.suites.experiment import Experiment
 from harness.suites.files import Located, locate
 from lexseq import InputError, Instance
+from lexseq.inner.formats import read_options
 from lexseq.inner.solving import check_criteria
 
 NAMED_ON_COMMAND_LINE = "--files"
@@ -55,11 +56,12 @@ def generated(experiment: Experiment) -> Iterator[Source]:
 def from_files(experiment: Experiment, folder: Path, named: str | None) -> Iterator[Source]:
     """The instances in the experiment's files, relative to `folder`, or in those `named` on the command line."""
     found: list[Located] = []
+    options = read_options(**experiment.reading)
     for pattern in experiment.files:
         if pattern != NAMED_ON_COMMAND_LINE:
-            found += locate(folder, pattern, experiment.format)
+            found += locate(folder, pattern, options)
         elif named is not None:
-            found += locate(Path(), named, experiment.format)
+            found += locate(Path(), named, options)
     hashes = {path: _file_hash(path) for path in dict.fromkeys(path for path, _ in found)}
     root = os.path.commonpath([path.parent for path in hashes]) if hashes else ""
     for path, number in dict.fromkeys(found):
@@ -67,7 +69,7 @@ def from_files(experiment: Experiment, folder: Path, named: str | None) -> Itera
         name = file if number is None else f"{file}#{number}"
         if number is not None and Path(root, name) in hashes:
             raise InputError(f"{name} is both a file and an instance of {file}. Rename that file.")
-        as_it_is = Recipe(file=file, sha256=hashes[path], number=number, format=experiment.format)
+        as_it_is = Recipe(file=file, sha256=hashes[path], number=number, **experiment.reading)
         yield from _from_file(experiment, as_it_is, path, name)
 
 

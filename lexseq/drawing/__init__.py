@@ -39,7 +39,7 @@ def draw_any_sequence(instance: Instance, sequence: Sequence[Any], ax: "Axes | N
 
     columns = gantt.chart_columns(instance, sequence)
     ax = _new_axes(gantt.figure_size(len(columns["id"]))) if ax is None else ax
-    gantt.draw(ax, columns)
+    gantt.draw(ax, columns, instance._jobs.origin.calendar)
     return ax
 
 

@@ -1,6 +1,8 @@
 """The Gantt chart: a row a job, in the order of the sequence."""
 
 from collections.abc import Sequence
+from datetime import UTC, time
+from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
@@ -8,11 +10,13 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.dates import AutoDateLocator, num2date
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from lexseq.drawing.style import GROUP_COLOURS, INK, LATE, NO_GROUP, VERBATIM, size_in_points
 from lexseq.formats.schedule import printable, schedule_columns
 from lexseq.guards.errors import InputError
+from lexseq.jobs.calendars import Calendar, spell_dates
 from lexseq.problem.instance import Instance
 
 _MOST_ROWS = 5_000  # far more than a picture resolves; a longer schedule is sampled evenly
@@ -33,8 +37,8 @@ def chart_columns(instance: Instance, sequence: Sequence[Any]) -> Columns:
     return schedule_columns(instance, sequence, shown)
 
 
-def draw(ax: Axes, columns: Columns) -> None:
-    """Draw the rows of `chart_columns`."""
+def draw(ax: Axes, columns: Columns, calendar: Calendar | None = None) -> None:
+    """Draw the rows of `chart_columns`. With a `calendar`, the axis shows dates."""
     rows = np.array(columns["position"], dtype=float)
     size = max(columns["position"], default=0)
     timed = "end" in columns
@@ -61,6 +65,8 @@ def draw(ax: Axes, columns: Columns) -> None:
     ax.set_xlim(left - 0.015 * span, right + 0.015 * span)
     ax.set_ylim(max(size, 1) + 0.5 + 0.005 * size, 0.5 - 0.005 * size)
     ax.set_xlabel("time" if timed else "position")
+    if calendar is not None and timed:
+        _show_dates(ax, calendar)
     ax.set_ylabel("job" if labelled else "position in the sequence")
     if labelled:
         labels = [printable(label, 28) for label in columns["id"]]
@@ -72,6 +78,20 @@ def draw(ax: Axes, columns: Columns) -> None:
     ax.grid(axis="x", color="0.9", linewidth=0.6)
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def _show_dates(ax: Axes, calendar: Calendar) -> None:
+    """Put the ticks at round dates. The axis still counts time from 0."""
+    left, right = ax.get_xlim()
+    calendar = calendar._replace(start=calendar.start.replace(tzinfo=UTC))  # as the clock at the start shows them
+    first, last = (calendar.date_at(Fraction(edge)) for edge in (left, right))
+    days = AutoDateLocator(UTC, minticks=3, maxticks=8).tick_values(first, last)
+    ticks = [moment for moment in num2date(days, UTC) if first <= moment <= last]
+    texts = spell_dates([moment.replace(tzinfo=None) for moment in ticks])
+    are_days = all(moment.time() == time() for moment in ticks)
+    labels = [str(text)[:10] if are_days else str(text).replace(" ", "\n") for text in texts]
+    ax.set_xticks([float(calendar.time_at(moment)) for moment in ticks], labels, fontsize=9)
+    ax.set_xlabel("date")
 
 
 def _draw_groups(ax: Axes, columns: Columns, row_points: float) -> list[str]:

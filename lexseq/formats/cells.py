@@ -15,13 +15,50 @@ class StoredNumber(str):
     """The text of a number that a workbook stores as one, so that its point is a decimal point."""
 
 
+class ShownNumber(StoredNumber):
+    """Such a number in the cell at `address`, whose format shows a word beside it, as in `3 h`."""
+
+    suffix: str
+    address: str
+
+    def __new__(cls, text: str, suffix: str, address: str) -> "ShownNumber":
+        number = super().__new__(cls, text)
+        number.suffix, number.address = suffix, address
+        return number
+
+
+class BrokenCell(str):
+    """A cell of a workbook that must not be used, such as an error. `fault` names the cause and the cure."""
+
+    fault: str
+
+    def __new__(cls, text: str, fault: str) -> "BrokenCell":
+        cell = super().__new__(cls, text)
+        cell.fault = fault
+        return cell
+
+
 class Cells:
     """Cell k is `buffer[starts[k]:ends[k]]`, in UTF-8. At least one byte follows every cell."""
 
     def __init__(self, buffer: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> None:
         self.buffer, self.starts, self.ends = buffer, starts, ends
         self.lengths = ends - starts
-        self.has_stored_numbers = False
+        self._kinds: set[type] = set()  # of the texts, if any is more than a plain string
+
+    @property
+    def has_stored_numbers(self) -> bool:
+        """Whether some cell is a `StoredNumber`."""
+        return bool(self._kinds & {StoredNumber, ShownNumber})
+
+    def shown_numbers(self) -> list[ShownNumber]:
+        """The cells that are shown with a word."""
+        return [text for text in self.texts if isinstance(text, ShownNumber)] if ShownNumber in self._kinds else []
+
+    def first_broken(self) -> tuple[int, str] | None:
+        """The position and the fault of the first `BrokenCell`, if there is one."""
+        texts = self.texts if BrokenCell in self._kinds else []
+        return next(((at, text.fault) for at, text in enumerate(texts) if isinstance(text, BrokenCell)), None)
 
     @classmethod
     def of(cls, texts: Sequence[str]) -> "Cells":
@@ -30,7 +67,7 @@ class Cells:
         ends = np.flatnonzero(buffer == 0)
         cells = cls(buffer, np.concatenate([[0], ends + 1])[:-1], ends)
         cells.texts = list(texts)
-        cells.has_stored_numbers = StoredNumber in map(type, texts)
+        cells._kinds = set(map(type, texts)) - {str}
         return cells
 
     def __len__(self) -> int:
@@ -43,7 +80,7 @@ class Cells:
 
     def take(self, positions: np.ndarray) -> "Cells":
         """The cells at some positions."""
-        if self.has_stored_numbers:
+        if self._kinds:
             return Cells.of([self.texts[at] for at in positions.tolist()])
         return Cells(self.buffer, self.starts[positions], self.ends[positions])
 
@@ -118,6 +155,7 @@ class Table(NamedTuple):
     rows: np.ndarray
     is_transposed: bool = False  # a job was a column of the file, and `rows` numbers those
     notices: tuple[str, ...] = ()  # what the user should know of how it was read
+    is_named: bool = False  # the header is the caller's, not the file's
 
 
 def table_of_rows(header: Sequence[str], rows: Sequence[Sequence[str]], first_row: int) -> Table:

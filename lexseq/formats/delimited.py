@@ -12,6 +12,7 @@ import numpy as np
 from lexseq.formats import layouts
 from lexseq.formats.cells import Table, table_of_rows
 from lexseq.formats.header import find_header, known_columns, no_header
+from lexseq.formats.options import ReadOptions
 from lexseq.formats.scanning import scan
 from lexseq.formats.table import build_instance
 from lexseq.formats.text import read_text
@@ -26,17 +27,17 @@ _DECLARATION = re.compile(r'\s*"?sep=([ -~\t])"?[,;\t ]*\n', re.IGNORECASE)
 _PROTECTED = re.compile(r"""'('*[=+\-@].*)|="([^"]*)\"""", re.DOTALL)
 
 
-def read_csv(path: Path) -> Instance:
+def read_csv(path: Path, options: ReadOptions) -> Instance:
     """Read a table, in which a comma is the likeliest delimiter."""
-    return _read(path, ",;\t|")
+    return _read(path, ",;\t|", options)
 
 
-def read_tsv(path: Path) -> Instance:
+def read_tsv(path: Path, options: ReadOptions) -> Instance:
     """Read a table, in which a tab is the likeliest delimiter."""
-    return _read(path, "\t,;|")
+    return _read(path, "\t,;|", options)
 
 
-def read_spaced(path: Path) -> Instance:
+def read_spaced(path: Path, options: ReadOptions) -> Instance:
     """Read a table whose cells are separated by spaces. Such a table cannot have an empty cell."""
     rows = [line.split() for line in read_text(path).split("\n")]
     if is_transposed := layouts.is_transposed(rows):
@@ -50,7 +51,7 @@ def read_spaced(path: Path) -> Instance:
                 "Separate the cells with commas or tabs."
             )
     table = layouts.transposed_table(rows[at:]) if is_transposed else table_of_rows(rows[at], rows[at + 1 :], at + 2)
-    return build_instance(table, str(path), usual_mark=".")
+    return build_instance(table, str(path), ".", options)
 
 
 def likely_delimiter(text: str) -> str | None:
@@ -63,9 +64,9 @@ def likely_delimiter(text: str) -> str | None:
     return None
 
 
-def _read(path: Path, delimiters: str) -> Instance:
+def _read(path: Path, delimiters: str, options: ReadOptions) -> Instance:
     table, delimiter = parse_table(read_text(path), delimiters)
-    return build_instance(table, str(path), usual_mark="" if delimiter == ";" else ".")
+    return build_instance(table, str(path), "" if delimiter == ";" else ".", options)
 
 
 def parse_table(text: str, delimiters: str = ",;\t|") -> tuple[Table, str]:

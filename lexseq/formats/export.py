@@ -113,7 +113,7 @@ def _require_readable_groups(names: Labels, group: np.ndarray) -> None:
 
 def _require_same_reading(columns: Mapping[str, Writable]) -> None:
     header = list(columns)
-    for name, at in name_columns(header).items():
+    for name, at in name_columns(header).places.items():
         if name != header[at]:
             raise InputError(f"In a table, the column {header[at]!r} would be {name!r}. Rename it, or write JSON.")
     for name in filter(outline.is_outline, header):

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from itertools import count
+from typing import NamedTuple
 
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError, shorten
-from lexseq.jobs.spelling import SYNONYMS, meaning, misspelt_column, second_meaning, squeeze
+from lexseq.jobs.spelling import SYNONYMS, dependency_kind, meaning, misspelt_column, second_meaning, squeeze
 
-_ORDERING = re.compile(r"^(succ|before|follows?)$|successor|preced|predecess|prereq|dependson|must(follow|come)")
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*")
 
 
@@ -45,12 +46,20 @@ def no_header(rows: Sequence[Sequence[str]]) -> InputError:
         return InputError("The table is empty.")
     return InputError(
         f"No header was found; the table starts with {shorten(', '.join(first))}. Put a row above the jobs that "
-        f"names the columns, separated by commas, semicolons or tabs: some of {', '.join(SYNONYMS)}."
+        f"names the columns, separated by commas, semicolons or tabs: some of {', '.join(SYNONYMS)}. "
+        "Or name them in order, with columns= or --columns."
     )
 
 
-def name_columns(header: Sequence[str]) -> dict[str, int]:
-    """The position of each column by the name it gets: its meaning, else its own header. Unnamed ones are left out."""
+class NamedColumns(NamedTuple):
+    """The columns under a header. Those with an empty header are left out."""
+
+    places: dict[str, int]  # by the name that each gets: its meaning, else its own header
+    faults: dict[str, str]  # by name, if two headers claim it
+
+
+def name_columns(header: Sequence[str]) -> NamedColumns:
+    """Give each column its name. Two headers for the jobs' ids, times or groups are refused at once."""
     limits.check("columns", len(header), limits.COLUMNS)
     claims: dict[str, list[int]] = {}
     for at, cell in enumerate(header):
@@ -58,15 +67,21 @@ def name_columns(header: Sequence[str]) -> dict[str, int]:
             claims.setdefault(meaning(cell) or cell, []).append(at)
     _separate_deadline(claims, header)
     _take_second_choices(claims)
-    names = {}
+    places, faults = dict[str, int](), dict[str, str]()
     for name, rivals in claims.items():
-        winner = _choose(name, rivals, header)
+        winner, fault = _choose(name, rivals, header)
+        if fault and name in ("id", "time", "group", "group_after"):
+            raise InputError(fault)
+        places[name] = winner
+        faults |= {name: fault} if fault and name != "after" else {}  # all columns of predecessors are read
         for at in rivals:
-            names[name if at == winner else header[at]] = at
-        if len({header[at] for at in rivals}) < len(rivals):
-            raise InputError(f"The header has two columns that mean {name!r}, with one name. Rename or remove one.")
-    _refuse_lookalikes(names, header)
-    return dict(sorted(names.items(), key=lambda item: item[1]))
+            if at != winner:
+                candidates = (header[at] + f".{copy}" * bool(copy) for copy in count())
+                places[next(other for other in candidates if other not in places and other not in claims)] = at
+    for name in ("group", "after", "group_after"):  # as mere data, such a column would silently change the problem
+        if name not in places and (typo := misspelt_column(name, places)) and not dependency_kind(typo):
+            raise InputError(f"Is the column {typo!r} meant to be {name!r}? Rename it, to that or to something else.")
+    return NamedColumns(dict(sorted(places.items(), key=lambda item: item[1])), faults)
 
 
 def _separate_deadline(claims: dict[str, list[int]], header: Sequence[str]) -> None:
@@ -85,29 +100,19 @@ def _take_second_choices(claims: dict[str, list[int]]) -> None:
             claims[name] = claims.pop(header)
 
 
-def _choose(name: str, rivals: list[int], header: Sequence[str]) -> int:
-    """The column's own name beats a synonym, and among ids a number beats a name; other ties are refused."""
-    if len(rivals) == 1 or name not in SYNONYMS:
-        return rivals[0]
-    words = SYNONYMS[name].split()
+def _choose(name: str, rivals: list[int], header: Sequence[str]) -> tuple[int, str | None]:
+    """The column's own name beats a synonym, and among ids a number beats a name. Any other tie is a fault."""
+    if len(rivals) == 1:
+        return rivals[0], None
+    words = SYNONYMS.get(name, "").split()
 
     def rank(at: int) -> int:
-        place = words.index(squeeze(header[at]))
+        place = words.index(squeeze(header[at])) if words else 0
         return place if name == "id" else min(place, 1)
 
     first, second, *_ = sorted(rivals, key=rank)
-    if rank(first) == rank(second):
-        raise InputError(
-            f"The columns {header[first]!r} and {header[second]!r} both mean {name!r}. Rename or remove one."
-        )
-    return first
-
-
-def _refuse_lookalikes(names: dict[str, int], header: Sequence[str]) -> None:
-    """Refuse a header that, if it were kept as mere data, would silently change the problem."""
-    for name in ("group", "after", "group_after"):
-        if name not in names and (typo := misspelt_column(name, names)):
-            raise InputError(f"Is the column {typo!r} meant to be {name!r}? Rename it, to that or to something else.")
-    for cell in header:
-        if "after" not in names and not meaning(cell) and _ORDERING.search(squeeze(cell)):
-            raise InputError(f"The column {cell!r} is not read. List each job's predecessors in a column 'after'.")
+    if rank(first) != rank(second):
+        return first, None
+    if header[first] == header[second]:
+        return first, f"The header has two columns that mean {name!r}, with one name. Rename or remove one."
+    return first, f"The columns {header[first]!r} and {header[second]!r} both mean {name!r}. Rename or remove one."

@@ -3,6 +3,8 @@
 import json
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from json.encoder import encode_basestring
 from pathlib import Path
@@ -15,10 +17,11 @@ from lexseq.arithmetic.rational import exact, spell
 from lexseq.criteria import registry
 from lexseq.formats.digits import number_cells
 from lexseq.formats.json_syntax import parse
-from lexseq.formats.text import read_text
+from lexseq.formats.options import ReadOptions
+from lexseq.formats.text import notify, read_text
 from lexseq.guards.errors import InputError, shorten, unknown
 from lexseq.jobs.input import columns_of_rows
-from lexseq.jobs.spelling import meaning, misspelt_column
+from lexseq.jobs.spelling import dependency_kind, meaning, misspelt_column
 from lexseq.jobs.table import NUMERIC, Origin
 from lexseq.problem.instance import Instance
 from lexseq.problem.precedence import OPERATORS
@@ -29,12 +32,12 @@ _FRACTION = re.compile(r"-?[1-9][0-9]{0,399}/[1-9][0-9]{0,399}")
 _quote = json.JSONEncoder(ensure_ascii=False).encode
 
 
-def read(path: Path) -> Instance:
+def read(path: Path, options: ReadOptions) -> Instance:
     """Read a JSON file."""
-    return loads(read_text(path), str(path))
+    return loads(read_text(path), str(path), options)
 
 
-def loads(text: str, file: str = "") -> Instance:
+def loads(text: str, file: str = "", options: ReadOptions | None = None) -> Instance:
     """Read an instance from JSON text; later messages about its columns name `file`.
 
     >>> loads('{"jobs": [{"id": "a", "time": 0.1}, {"id": "b", "time": "1/3"}]}').column("time")
@@ -49,14 +52,42 @@ def loads(text: str, file: str = "") -> Instance:
             raise unknown("key", key, _KEYS)
     if "jobs" not in document:
         raise InputError('The key "jobs" is missing. Add it, as in "jobs": [{"id": "a", "time": 5}].')
+    columns, origin = _columns(document["jobs"]), Origin(file, defers_faults=True)
+    for name, values in columns.items():
+        if dependency_kind(name) and any(values):
+            notify(file, f'The key {name!r} is kept as data, and gives no arcs. List arcs under "precedence".')
+    if options is not None and options.unit is not None:
+        columns, origin = _with_dates(columns, origin, options)
     return Instance(
-        _columns(document["jobs"]),
+        columns,
         document.get("precedence"),
         document.get("group_precedence"),
         decomposition=document.get("decomposition"),
         criteria=document.get("criteria"),
-        _origin=Origin(file),
+        _origin=origin,
     )
+
+
+def _with_dates(columns: dict[str, Any], origin: Origin, options: ReadOptions) -> tuple[dict[str, Any], Origin]:
+    """Read the columns that hold text as a table's would be, since it may be dates or durations."""
+    from lexseq.formats.cells import Cells, StoredNumber
+    from lexseq.formats.data_columns import read_data
+
+    def as_cell(value: Any) -> str:
+        if type(value) in (int, float, Decimal, Fraction):
+            return StoredNumber(value)
+        return "" if value is None else str(value).replace("\0", "").strip()
+
+    texts = {
+        name: values for name, values in columns.items() if name not in ("id", "group") and str in map(type, values)
+    }
+    in_table = replace(
+        origin, rows=range(1, 1 + max(map(len, columns.values()))), headers={name: name for name in texts}
+    )
+    read, learnt = read_data(
+        {name: Cells.of(list(map(as_cell, texts[name]))) for name in texts}, in_table, ".", options
+    )
+    return columns | read, replace(origin, faults=learnt.faults, as_typed=learnt.as_typed)
 
 
 def dumps(instance: Instance, note: str | None = None) -> str:

@@ -78,7 +78,7 @@ def read_number(text: str) -> Reading:
         return Reading(*values)
     if _DATE.match(bare):
         raise InputError(
-            f"{shorten(text)} is a date or a time of day. Write a plain number: time counts from 0 when "
-            "the first job starts, in the unit of the jobs' times"
+            f"{shorten(text)} is a date or a time of day. For due dates, say when the first job starts, as in --start "
+            '"2027-03-01 06:00" --unit hours, or start= and unit= in Python. Or count time from 0, in plain numbers'
         )
     raise InputError(f"{shorten(text)} is not a number. Write one such as 12 or 0.5, with no unit")

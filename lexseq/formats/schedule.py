@@ -12,6 +12,7 @@ from lexseq.arithmetic.rational import Rational, brief, quotient, spell
 from lexseq.formats import WRITTEN_SUFFIXES, suffix_of
 from lexseq.formats.atomic import write_atomically
 from lexseq.formats.text import naming
+from lexseq.jobs.calendars import spell_dates
 from lexseq.problem.feasibility import job_positions
 from lexseq.problem.instance import Instance
 from lexseq.problem.solution import Solution
@@ -41,16 +42,27 @@ def schedule_columns(
         ends = np.cumsum(Column(time.units[order]).summable())[shown]
         columns["start"] = [quotient(units, time.scale) for units in (ends - time.units[picked]).tolist()]
         columns["end"] = [quotient(units, time.scale) for units in ends.tolist()]
-    if (due := jobs.columns.get(jobs.resolve(due_column) or "due")) is not None:
+    name = jobs.resolve(due_column) or "due"
+    if (due := jobs.columns.get(name)) is not None and name not in jobs.origin.faults:
         columns["due"] = _picked(due if due_column == "due" else jobs.numbers(due_column, "The schedule"), picked)
         if "end" in columns:
             columns["lateness"] = list(map(_lateness, columns["end"], columns["due"]))
     return columns
 
 
+def _with_dates(instance: Instance, columns: dict[str, list[Any]], as_text: bool) -> dict[str, list[Any]]:
+    """The schedule with its moments as dates, if the instance was read with a start."""
+    calendar = instance._jobs.origin.calendar
+    if calendar is None:
+        return columns
+    moments = [name for name in ("start", "end", "due", "deadline") if name in columns]
+    dated = {name: [None if time is None else calendar.date_at(time) for time in columns[name]] for name in moments}
+    return columns | {name: spell_dates(dates) if as_text else dates for name, dates in dated.items()}
+
+
 def write_schedule(instance: Instance, solution: Solution, path: str | os.PathLike[str], due: str = "due") -> None:
     """Write the schedule atomically: as a table, or as JSON with the solution's values, status and algorithm."""
-    columns = _full_columns(instance, solution, due)
+    columns = _full_columns(instance, solution, due, path)
     _write(path, lambda: _as_json(solution, columns) + "\n", columns)
 
 
@@ -58,7 +70,7 @@ def write_front(
     instance: Instance, criteria: Sequence[str], points: Sequence[Solution], path: str | os.PathLike[str], due: str
 ) -> None:
     """Write the schedule of each point: as a JSON list, or as one table whose first columns give the point."""
-    schedules = [_full_columns(instance, point, due) for point in points]
+    schedules = [_full_columns(instance, point, due, path) for point in points]
     of_points: dict[str, list[Any]] = {"point": list(range(1, len(points) + 1))}
     of_points |= {f"{name} of point": [point.values[at] for point in points] for at, name in enumerate(criteria)}
     of_points["status of point"] = [point.status for point in points]
@@ -77,12 +89,15 @@ def _write(path: str | os.PathLike[str], as_json: Callable[[], str], columns: di
     write_atomically(path, data)
 
 
-def _full_columns(instance: Instance, solution: Solution, due: str) -> dict[str, list[Any]]:
+def _full_columns(
+    instance: Instance, solution: Solution, due: str, path: str | os.PathLike[str]
+) -> dict[str, list[Any]]:
     """The schedule's columns, and after them the user's others, under the headers that they came with."""
     jobs, order = instance._jobs, job_positions(instance, solution.sequence)
     columns = schedule_columns(instance, solution.sequence, due_column=due)
+    columns = _with_dates(instance, columns, as_text=not os.fspath(path).lower().endswith(".xlsx"))
     for name, column in jobs.columns.items():
-        if name != "due" or due != "due":
+        if name != "due" or due != "due" or name in jobs.origin.faults:
             as_typed = jobs.origin.as_typed.get(name)
             cells = _picked(column, order) if as_typed is None else [as_typed[job] or None for job in order.tolist()]
             columns[_unused(jobs.origin.headers.get(name, name), columns)] = cells
@@ -122,7 +137,9 @@ def schedule_text(instance: Instance, solution: Solution, due: str = "due") -> s
     if (name := jobs.resolve("deadline")) and name not in ("due", jobs.resolve(due), *jobs.origin.faults):
         deadlines = _picked(jobs.columns[name], job_positions(instance, solution.sequence)[shown])
         columns |= {"deadline": deadlines} if not any(isinstance(cell, str) for cell in deadlines) else {}
-    return _aligned(columns, ("id", "group"), len(solution.sequence) - len(shown), "jobs")
+    return _aligned(
+        _with_dates(instance, columns, as_text=True), ("id", "group"), len(solution.sequence) - len(shown), "jobs"
+    )
 
 
 def front_text(criteria: Sequence[str], points: Sequence[Solution]) -> str:
@@ -148,13 +165,19 @@ def _aligned(columns: dict[str, list[Any]], labels: Sequence[str], left_out: int
     aligned = []
     for name, values in columns.items():
         is_label = name in labels
-        cells = [name, *("" if v is None else printable(v, _WIDEST) if is_label else brief(v) for v in values)]
+        cells = [name, *(_cell(value, is_label) for value in values)]
         width = max(map(len, cells))
         aligned.append([cell.ljust(width) if is_label else cell.rjust(width) for cell in cells])
     lines = ["  ".join(row).rstrip() for row in zip(*aligned, strict=True)]
     if left_out:
         lines.insert(1 + _HEAD, f"{'...':>8}  {left_out:,} more {noun}")
     return "\n".join(lines)
+
+
+def _cell(value: Any, is_label: bool) -> str:
+    if value is None:
+        return ""
+    return printable(value, _WIDEST) if is_label or isinstance(value, str) else brief(value)
 
 
 def values_as_json(values: Iterable[Any], write: Callable[[Any], str] = spell, quote_huge: bool = False) -> str:

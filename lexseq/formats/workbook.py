@@ -3,82 +3,127 @@
 import io
 import math
 import re
-import warnings
 import zipfile
-from collections.abc import Callable
+from collections.abc import Collection, Sequence
+from datetime import date, datetime, time
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from lexseq.formats import layouts
-from lexseq.formats.cells import StoredNumber, Table, table_of_rows
+from lexseq.formats.cells import BrokenCell, StoredNumber, Table, table_of_rows
+from lexseq.formats.dates import looks_like_date
 from lexseq.formats.header import find_header, known_columns, no_header
+from lexseq.formats.headerless import named_table
+from lexseq.formats.options import ReadOptions
+from lexseq.formats.sheet_details import Rows, SetAside, add_details, address
 from lexseq.formats.table import build_instance
 from lexseq.formats.text import read_bytes
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError
+from lexseq.jobs.spelling import dependency_kind, is_date_name, meaning
 from lexseq.problem.instance import Instance
 
-Rows = list[list[str]]
+Cell = tuple[int, int]  # row and column, from 0
 
 _ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)([0-9]+)["'][^>]*(?<!/)>""")
-# An error such as #N/A, or a formula with no saved result: calamine gives both as empty cells.
-_VALUELESS = re.compile(rb"""\bt=["']e["']|(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)(?!\s*<(?:\w+:)?v>[^<])""")
-# Libraries that cannot calculate save 0 as each formula's result, and ask for a calculation on opening.
-_ZERO_RESULT = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)\s*<(?:\w+:)?v>0<")
-_NO_VALUE = "\0"
+_SHARED = ("id", "group", "group_after", "due", "pass_prob", "rate")  # a merged cell plainly holds for each of its jobs
+_DAY_ZERO, _FIRST_REAL_DAY = datetime(1899, 12, 31), datetime(1900, 3, 1)
+_MOST_NAMED = 10  # rows in a message
 
 
-def read(path: Path) -> Instance:
+class _Sheet(NamedTuple):
+    rows: Rows
+    merged: list[tuple[Cell, Cell]]  # the first and the last cell of each range
+
+
+def read(path: Path, options: ReadOptions) -> Instance:
     """Read the instance in a workbook."""
-    return build_instance(read_table(path), str(path), usual_mark=".")
+    return build_instance(read_table(path, options.columns), str(path), ".", options)
 
 
-def read_table(path: Path) -> Table:
+def read_table(path: Path, columns: Sequence[str] | None = None) -> Table:
     """Read the one visible sheet that holds a table of jobs, or of several the one named `jobs`."""
     data = read_bytes(path)
     try:
-        suspect = _inspect(data)
+        _check_size(data)
         sheets = _sheets(data)
-        name = _choose(sheets)
-        if suspect:
-            _mark_valueless(data, name, sheets[name])
+        name = _choose(sheets, has_header=columns is None)
+        rows, merged = sheets[name]
+        aside = add_details(data, name, rows)
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException:  # three libraries parse it, and a panic in calamine is no Exception
         raise InputError(
             "This is not an xlsx workbook, or it is damaged or has a password. Save it again as xlsx or CSV."
         ) from None
-    rows = sheets[name]
-    if layouts.is_transposed(rows[: limits.TITLE_ROWS]):
-        _refuse_valueless(rows, lambda row, _: next(filter(None, rows[row])))
-        return layouts.transposed_table(rows)
-    at, _ = find_header(rows)
-    jobs, notices = layouts.split_second_table(rows[at + 1 :], at + 2)
-    if suspect:
-        _refuse_valueless(rows, lambda row, column: rows[at][column] if at < row <= at + len(jobs) else "")
-    return table_of_rows(rows[at], jobs, at + 2)._replace(notices=notices)
+    if columns is not None:
+        _unmerge(rows, merged, [], -1, is_transposed=False)
+        table = named_table(rows, columns, None)
+    elif layouts.is_transposed(rows[: limits.TITLE_ROWS]):
+        headers = [next(filter(None, row), "") for row in rows]
+        first_column = min(row.index(header) for row, header in zip(rows, headers, strict=True) if header)
+        _unmerge(rows, merged, headers, first_column, is_transposed=True)
+        table = layouts.transposed_table(rows)
+    else:
+        at, _ = find_header(rows)
+        _unmerge(rows, merged, rows[at], at, is_transposed=False)
+        jobs, notices = layouts.split_second_table(rows[at + 1 :], at + 2)
+        _refuse_rows_of_errors(rows[at], jobs, at + 2)
+        table = table_of_rows(rows[at], jobs, at + 2)._replace(notices=notices)
+    return table._replace(notices=table.notices + _notices(table, aside))
 
 
-def _refuse_valueless(rows: Rows, header_of: Callable[[int, int], str]) -> None:
-    """Refuse a cell with no value under a known header, and empty any other such cell."""
-    for at, row in enumerate(rows):
-        for column in (column for column, cell in enumerate(row) if cell == _NO_VALUE):
-            if known_columns([header := header_of(at, column)]):
-                from openpyxl.utils import get_column_letter
+def _unmerge(rows: Rows, merged: list[tuple[Cell, Cell]], headers: Sequence[str], at: int, is_transposed: bool) -> None:
+    """Fill a cell that is merged over several jobs into each, where that can mean only one thing. Break the others.
 
-                raise InputError(
-                    f"row {at + 1}, column {header!r}: the cell {get_column_letter(column + 1)}{at + 1} holds an "
-                    "error, or a formula with no saved result. Open the workbook in a spreadsheet program, "
-                    "recalculate or correct it, and save it."
-                )
-            row[column] = ""
+    `headers` name the jobs' data, and stand in the row `at` or, if the table `is_transposed`, in that column.
+    """
+    for (top, left), (bottom, right) in merged:
+        if top >= len(rows) or left >= len(rows[top]) or (left if is_transposed else top) <= at:
+            continue
+        value, field = rows[top][left], top if is_transposed else left
+        header = headers[field] if field < len(headers) else ""
+        is_shared = meaning(header) in _SHARED or is_date_name(header) or dependency_kind(header)
+        cells = f"the cells {address(top, left)} to {address(bottom, right)} are merged"
+        for row in range(top, min(bottom + 1, len(rows))) if value else ():
+            for column in range(left, min(right + 1, len(rows[row]))):
+                if (row if is_transposed else column) != field:
+                    rows[row][column] = BrokenCell("", f"{cells}, so this one has no value. Unmerge them")
+                elif is_shared or looks_like_date(value) or (row, column) == (top, left):
+                    rows[row][column] = value
+                else:
+                    fault = f"{cells}, so their value may be each job's or their total. Give each job its own"
+                    rows[row][column] = BrokenCell(value, fault)
 
 
-def _inspect(data: bytes) -> bool:
-    """Refuse a workbook too large to unpack. Return whether some cell may lack a value."""
-    suspect = False
+def _refuse_rows_of_errors(header: Sequence[str], jobs: layouts.Rows, first_row: int) -> None:
+    """A row of nothing but errors looks empty, and its job would be lost."""
+    for number, row in enumerate(jobs, first_row):
+        for name, cell in () if any(row) else zip(header, row, strict=False):
+            if isinstance(cell, BrokenCell) and {"id", "time"} & set(known_columns([name])):
+                raise InputError(f"row {number}, column {name!r}: {cell.fault}.")
+
+
+def _notices(table: Table, aside: SetAside) -> tuple[str, ...]:
+    """Name the jobs that are scheduled although the sheet's owner may regard them as removed."""
+    word, hidden = ("column", aside.hidden_columns) if table.is_transposed else ("row", aside.hidden_rows)
+    struck_out = {cell[table.is_transposed] for cell in aside.struck_out}
+    notices = []
+    for state, numbers in (("Hidden or filtered", hidden), ("Struck-out", struck_out)):
+        if jobs := [number for number in (table.rows.tolist() if numbers else ()) if number in numbers]:
+            notices.append(f"{state} {word}s are scheduled too: {word} {_listed(jobs)}. Delete them to leave them out.")
+    return tuple(notices)
+
+
+def _listed(numbers: Collection[int]) -> str:
+    more = f" and {len(numbers) - _MOST_NAMED:,} more" * (len(numbers) > _MOST_NAMED)
+    return ", ".join(map(str, list(numbers)[:_MOST_NAMED])) + more
+
+
+def _check_size(data: bytes) -> None:
+    """Refuse a workbook that is too large to unpack."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         limits.check("bytes in an unpacked workbook", sum(p.file_size for p in archive.infolist()), limits.FILE_BYTES)
         for part in archive.namelist():
@@ -88,26 +133,20 @@ def _inspect(data: bytes) -> bool:
                 height = max((int(row) for _, row in addresses), default=0)
                 width = max(map(_column_number, {letters for letters, _ in addresses}), default=0)
                 limits.check("cells from A1 to the last one used in a sheet", width * height, limits.SHEET_CELLS)
-                suspect = suspect or bool(_VALUELESS.search(content) or _ZERO_RESULT.search(content))
-    return suspect
 
 
 def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters.upper()[:-9:-1]))
 
 
-def _sheets(data: bytes) -> dict[str, Rows]:
+def _sheets(data: bytes) -> dict[str, _Sheet]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = {}
     for about in book.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible:
             sheet = book.get_sheet_by_name(about.name)
-            rows = sheets[about.name] = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
-            header, _ = find_header(rows)
-            for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-                if header < top < len(rows) and left < len(rows[top]):
-                    for row in rows[top + 1 : bottom + 1]:  # such as one group beside all its jobs
-                        row[left] = rows[top][left]
+            rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+            sheets[about.name] = _Sheet(rows, sheet.merged_cell_ranges or [])
     return sheets
 
 
@@ -115,47 +154,25 @@ def _text(cell: Any) -> str:
     if type(cell) in (int, float) and math.isfinite(cell):
         # Excel keeps 15 digits; those after them are the noise of its formulas.
         return StoredNumber(int(cell) if cell == int(cell) and abs(cell) < 2**53 else f"{cell:.15g}")
+    if isinstance(cell, date):
+        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        if moment < _FIRST_REAL_DAY:  # a duration of a day or more, in a format for times of day
+            return str(moment - _DAY_ZERO)
     return str(cell).replace("\0", "").strip()
 
 
-def _choose(sheets: dict[str, Rows]) -> str:
-    scores = {
-        name: 2 if layouts.is_transposed(rows[: limits.TITLE_ROWS]) else find_header(rows)[1]
-        for name, rows in sheets.items()
-    }
+def _choose(sheets: dict[str, _Sheet], has_header: bool) -> str:
+    def score(rows: Rows) -> float:
+        if not has_header:
+            return 2 * any(map(any, rows))
+        return 2 if layouts.is_transposed(rows[: limits.TITLE_ROWS]) else find_header(rows)[1]
+
+    scores = {name: score(sheet.rows) for name, sheet in sheets.items()}
     best = max(scores.values(), default=0)
     if not best:
-        raise no_header([row for rows in sheets.values() for row in rows])
+        raise no_header([row for sheet in sheets.values() for row in sheet.rows])
     tables = [name for name, score in scores.items() if score >= min(best, 2)]
     named = [name for name in tables if name.strip().lower() == "jobs"] or tables
     if len(named) > 1:
         raise InputError(f"The sheets {', '.join(map(repr, named))} all hold jobs. Name the one to read 'jobs'.")
     return named[0]
-
-
-def _mark_valueless(data: bytes, name: str, rows: Rows) -> None:
-    from openpyxl import load_workbook
-
-    with warnings.catch_warnings(action="ignore"):  # about features that openpyxl would drop on saving
-        sheets = [load_workbook(io.BytesIO(data), read_only=True, data_only=only)[name] for only in (False, True)]
-        for sheet in sheets:
-            sheet.reset_dimensions()
-        formulas: dict[int, list[list[str]]] = {}  # by column, the rows that have one there
-        for row, typed, saved in zip(rows, *sheets, strict=False):
-            for column, (source, result) in enumerate(zip(typed[: len(row)], saved, strict=False)):
-                unsaved = source.data_type == "f" and result.value is None and result.data_type == "n"
-                if unsaved or result.data_type == "e":
-                    row[column] = _NO_VALUE
-                elif source.data_type == "f":
-                    formulas.setdefault(column, []).append(row)
-    if _awaits_calculation(data):
-        for column, with_formula in formulas.items():
-            if all(row[column] == "0" for row in with_formula):
-                for row in with_formula:
-                    row[column] = _NO_VALUE
-
-
-def _awaits_calculation(data: bytes) -> bool:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = (archive.read(part) for part in archive.namelist() if part.endswith("workbook.xml"))
-        return any(re.search(rb"""fullCalcOnLoad=["'](1|true)""", part) for part in parts)

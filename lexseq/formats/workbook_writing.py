@@ -2,11 +2,13 @@
 
 import io
 import re
+from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
+from openpyxl.utils import get_column_letter
 
 from lexseq.arithmetic.rational import spell
 from lexseq.guards import limits
@@ -22,6 +24,9 @@ def encode(columns: dict[str, list[Any]]) -> bytes:
     book = Workbook(write_only=True)
     sheet = book.create_sheet("jobs")
     sheet.freeze_panes = "A2"
+    for number, cells in enumerate(stored, 1):  # a date that is too wide for its column shows as ####
+        widest = max(len(str(cell)) for cell in cells[:100])
+        sheet.column_dimensions[get_column_letter(number)].width = min(max(widest + 2, 9), 40)
 
     def text_cell(text: str) -> Any:
         cell = WriteOnlyCell(sheet, text)
@@ -35,9 +40,9 @@ def encode(columns: dict[str, list[Any]]) -> bytes:
     return file.getvalue()
 
 
-def _stored(value: Any) -> str | float | None:
-    if value is None:
-        return None
+def _stored(value: Any) -> str | float | datetime | None:
+    if value is None or (isinstance(value, datetime) and value.tzinfo is None and value.year > 1900):
+        return value
     if type(value) in (int, Fraction):
         text = spell(value)
         return float(value) if "/" not in text and len(text.lstrip("-").replace(".", "")) <= _DIGITS else text

@@ -9,17 +9,11 @@ from lexseq import drawing
 from lexseq.arithmetic.rational import brief, plain, spell
 from lexseq.criteria.registry import columns_read
 from lexseq.drawing import draw_any_sequence, save_front, save_gantt
-from lexseq.formats import (
-    FORMATS,
-    WRITTEN_FORMATS,
-    WRITTEN_SUFFIXES,
-    count_instances,
-    format_of,
-    read_numbered,
-    suffix_of,
-)
+from lexseq.formats import WRITTEN_FORMATS, WRITTEN_SUFFIXES, suffix_of
 from lexseq.formats.atomic import write_atomically
 from lexseq.formats.numbered import split_number
+from lexseq.formats.options import ReadOptions, read_options
+from lexseq.formats.readers import FORMATS, format_of, open_file
 from lexseq.formats.recognition import recognise
 from lexseq.formats.schedule import front_text, printable, schedule_text, values_as_json, write_front, write_schedule
 from lexseq.formats.tardiness import FORMATS as TARDINESS_FORMATS
@@ -32,7 +26,7 @@ __all__ = [
     "WRITTEN_FORMATS",
     "brief",
     "check_schedule_suffix",
-    "count_instances",
+    "ReadOptions",
     "describe_reading",
     "draw_any_sequence",
     "format_of",
@@ -44,7 +38,8 @@ __all__ = [
     "plain",
     "printable",
     "read_answer",
-    "read_numbered",
+    "open_file",
+    "read_options",
     "recognise",
     "read_text",
     "save_front",
@@ -112,6 +107,8 @@ def describe_reading(instance: Instance, criteria: Sequence[str], due_column: st
         notes.append("No column is named id, so the jobs are numbered from 0")
     if "weight" in needed and "weight" not in jobs.columns:
         notes.append("No column is named weight, so every weight is 1")
+    if jobs.origin.calendar is not None:
+        notes.append(f"Times and values are in {jobs.origin.calendar.unit}")
     if due_column != "due":
         notes.append(f"Due dates are shown from {due_column!r}")
     used = set(map(jobs.resolve, needed))

@@ -9,9 +9,10 @@ from lexseq.graphs.decomposition import PARALLEL, SERIES
 from lexseq.graphs.decomposition import expand as arcs_of_tree
 from lexseq.guards.limits import ARCS as MOST_ARCS
 from lexseq.guards.limits import JOBS as MOST_JOBS
+from lexseq.jobs.table import NUMERIC
 from lexseq.problem.instance import Instance
 
-__all__ = ["MOST_ARCS", "MOST_JOBS", "PARALLEL", "SERIES", "arcs_of_tree", "content_hash", "copy_of"]
+__all__ = ["MOST_ARCS", "MOST_JOBS", "PARALLEL", "SERIES", "arcs_of_tree", "content_hash", "copy_of", "sound_columns"]
 
 
 def copy_of(instance: Instance, **changes: Any) -> Instance:
@@ -23,6 +24,11 @@ def copy_of(instance: Instance, **changes: Any) -> Instance:
     ['id', 'time', 'due']
     """
     return instance._replace(**changes)
+
+
+def sound_columns(instance: Instance) -> list[str]:
+    """The columns that a new instance can take: all but those that should hold numbers and do not."""
+    return [name for name in instance.columns if name not in NUMERIC or name not in instance._jobs.origin.faults]
 
 
 def content_hash(instance: Instance) -> str:

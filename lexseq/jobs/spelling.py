@@ -26,6 +26,23 @@ _SECOND_CHOICES = {
 }
 _SECOND_MEANING = {word: name for name, words in _SECOND_CHOICES.items() for word in words.split()}
 _OTHER_WORDS = re.compile("height|weigh|eight|date|type|tier|team|line|name|rank|area|alter|grout")
+# Headers of trackers and planning tools for columns that list other jobs, without case, spacing and punctuation.
+_DEPENDENCIES = {
+    "predecessors": re.compile(
+        "blockedby|blockers?$|depend(s|ent|ing)?(up)?on|dependenc|prereq|predecess|prédécess|vorgänger|precededby"
+        "|waiting(on|for)|^requires$|upstream|inwardissuelinkblocks|^follows$|(must|comes?|starts?|runs?)after|mustfollow"
+    ),
+    "successors": re.compile(
+        "^blocks$|^(is)?blocking|successor|successeur|nachfolger|^succs?$|dependents$|downstream|^precedes$|followedby"
+        "|outwardissuelinkblocks|(must|comes?)(before|precede)"
+    ),
+    "either": re.compile("^before$|^follow$|preced|mustcome"),
+}
+_ABOUT_DEPENDENCIES = re.compile("count|numberof|^num|^noof|^has|lag|type|status|days|hours|date|group|family")
+_KEY = re.compile("(id|key|name|title|summary|subject|number|no|code|wbs)$|^(job|task|activity|order)$")
+_RELEASE = re.compile("^(release|ready|arrival|earliest(start)?|availablefrom)(date|time)?s?$|^rj$")
+_DATE = re.compile("^due|deadline|date$|^(ship|deliver|need(ed)?|finish|complete)by|^promised?$")
+_SETUP = re.compile("^(group|family)?(setup|changeover)(time)?s?$")
 _UNITS = {
     "milliseconds": "ms msec millisecond",
     "seconds": "s sec second",
@@ -54,6 +71,43 @@ def meaning(header: str) -> str | None:
 def second_meaning(header: str) -> str | None:
     """The column that a header stands for if no other header does."""
     return _SECOND_MEANING.get(squeeze(header))
+
+
+def dependency_kind(header: str) -> str | None:
+    """Whether a header says that its cells list "predecessors", "successors" or "either". Most say none of them.
+
+    >>> [dependency_kind(text) for text in ("Blocked By (Dependencies)", "Blocking (Dependencies)", "Dependency count")]
+    ['predecessors', 'successors', None]
+    """
+    if known := meaning(header):
+        return "predecessors" if known == "after" else None
+    if _ABOUT_DEPENDENCIES.search(squeeze(header)):
+        return None
+    for text in (squeeze(header).rstrip("0123456789"), re.sub(r"[\W_]+", "", header.casefold())):
+        for kind, pattern in _DEPENDENCIES.items():
+            if pattern.search(text):
+                return kind
+    return "predecessors" if re.fullmatch("(after|preds?)[0-9]+", squeeze(header)) else None
+
+
+def is_key_name(header: str) -> bool:
+    """Whether a column may name the jobs, as a tracker's key or title does."""
+    return bool(_KEY.search(squeeze(header)))
+
+
+def is_release_name(header: str) -> bool:
+    """Whether a header stands for the earliest start of each job."""
+    return bool(_RELEASE.search(squeeze(header)))
+
+
+def is_date_name(header: str) -> bool:
+    """Whether a header stands for moments in time."""
+    return bool(_DATE.search(squeeze(header))) or is_release_name(header)
+
+
+def is_setup_name(header: str) -> bool:
+    """Whether a header stands for set-up times."""
+    return bool(_SETUP.search(squeeze(header)))
 
 
 def misspelt_column(name: str, headers: Iterable[str]) -> str | None:

@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NoReturn
@@ -14,6 +14,7 @@ from lexseq.arithmetic.column import Column
 from lexseq.arithmetic.rational import Rational, brief, exact
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError
+from lexseq.jobs.calendars import Calendar
 from lexseq.jobs.input import as_columns, frozen, kept
 from lexseq.jobs.labels import Labels, Numerals, as_labels, frozen_objects, is_missing
 from lexseq.jobs.spelling import misspelt_column, squeeze, unit_of_header
@@ -32,6 +33,8 @@ class Origin:
     as_typed: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by column: cells such as 007, read as numbers
     units: Mapping[str, str] = field(default_factory=dict)  # by column: the unit of time that its cells name
     is_transposed: bool = False  # a job is a column of the file, and `rows` numbers those
+    defers_faults: bool = False  # text in a column of numbers is refused only once a criterion needs that column
+    calendar: Calendar | None = None  # what the times are as dates, if the caller gave a start
 
     @property
     def row(self) -> str:
@@ -48,7 +51,8 @@ class Origin:
         units = {self.units.get(column) or unit_of_header(header) for column, header in headers.items()}
         if len(units - {None}) > 1:
             raise InputError(
-                f"The columns {headers['time']!r} and {headers[name]!r} differ in unit. Convert one to the other's."
+                f"The columns {headers['time']!r} and {headers[name]!r} differ in unit. "
+                "Convert one to the other's, or give unit= or --unit."
             )
 
 
@@ -69,10 +73,10 @@ class Jobs:
         self.group_labels = frozen(as_labels(columns.pop("group"))) if "group" in columns else None
         if self.group_labels is not None and self.group_labels.dtype == object and (self.group_labels == "").all():
             self.group_labels = None
-        self.columns = {name: self._stored(name, values) for name, values in columns.items()}
+        self.columns = {name: self._stored_or_deferred(name, values) for name, values in columns.items()}
         if isinstance(self.columns.get("time"), Column):
             self.require_range("time", 0, None, "a time cannot be negative")
-        if isinstance(self.columns.get("pass_prob"), Column):
+        if isinstance(self.columns.get("pass_prob"), Column) and not origin.defers_faults:
             self.require_range("pass_prob", 0, 1, "a probability lies between 0 and 1")
         self._values: dict[str, list[Any]] = {}
 
@@ -182,6 +186,15 @@ class Jobs:
             first, second = (rows[position] for position in repeat)
             raise InputError(f"The id {ids.name(repeat[0])} is repeated, in {row}s {first} and {second}.")
         return ids
+
+    def _stored_or_deferred(self, name: str, values: np.ndarray | Column) -> Column | np.ndarray:
+        try:
+            return self._stored(name, values)
+        except InputError as error:
+            if name == "time" or not self.origin.defers_faults or isinstance(values, Column):
+                raise
+            self.origin = replace(self.origin, faults={**self.origin.faults, name: str(error).removeprefix(self._file)})
+            return frozen_objects([kept(value) for value in values.tolist()])
 
     def _stored(self, name: str, values: np.ndarray | Column) -> Column | np.ndarray:
         if isinstance(values, Column):

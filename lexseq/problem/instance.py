@@ -1,6 +1,7 @@
 """The problem instance: checked at construction, immutable after."""
 
 import warnings
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ from lexseq.graphs.decomposition import expand
 from lexseq.graphs.order import NO_ARCS, normalise
 from lexseq.guards.errors import InputError, shorten, unknown
 from lexseq.jobs.labels import Labels, number_groups
-from lexseq.jobs.spelling import meaning
+from lexseq.jobs.spelling import dependency_kind, is_release_name, is_setup_name, meaning
 from lexseq.jobs.table import Jobs, Origin
 from lexseq.problem.precedence import index_arcs, index_tree
 
@@ -51,6 +52,7 @@ class Instance:
             _warn_of_unread_arcs(
                 self._jobs, precedence is not None or decomposition is not None, group_precedence is not None
             )
+            warn_of_unread_times(self._jobs)
         self._criteria = tuple(as_criteria(() if criteria is None else criteria))
         ids, labels = self._jobs.ids, self._jobs.group_labels
         self._group: np.ndarray | None
@@ -142,7 +144,8 @@ class Instance:
             "decomposition": self._code,
             "criteria": self._criteria,
         }
-        return Instance(table, **{**arguments, **changes}, _origin=jobs.origin)
+        faults = {name: fault for name, fault in jobs.origin.faults.items() if name not in (columns or ())}
+        return Instance(table, **{**arguments, **changes}, _origin=replace(jobs.origin, faults=faults))
 
     def _content(self) -> tuple[Any, ...]:
         columns = {name: self._jobs.values(name) for name in self.columns}
@@ -177,10 +180,21 @@ def _warn_of_unread_arcs(jobs: Jobs, has_arcs: bool, has_group_arcs: bool) -> No
     arguments = {"after": "precedence", "group_after": "group_precedence"}
     is_given = {"after": has_arcs, "group_after": has_group_arcs}
     for name in jobs.columns:
-        meant = meaning(name)
+        meant = "after" if dependency_kind(name) else meaning(name)
         if meant in arguments and not is_given[meant] and any(value is not None for value in jobs.values(name)):
             warnings.warn(
                 f"The column {name!r} is kept as data, and gives no arcs. Pass pairs (earlier, later) as "
                 f"{arguments[meant]}=, or save the table as CSV and use lexseq.read.",
+                stacklevel=3,
+            )
+
+
+def warn_of_unread_times(jobs: Jobs) -> None:
+    """Name the columns of release dates and set-up times, which would change the answer if they were modelled."""
+    for name in jobs.columns:
+        if (is_release_name(name) or is_setup_name(name)) and any(jobs.values(name)):
+            warnings.warn(
+                f"{jobs._file}The column {name!r} is kept as data, and delays no job. "
+                "lexseq has no release dates or set-up times.",
                 stacklevel=3,
             )

@@ -7,5 +7,11 @@ list       the n times, the n weights or the n due dates of one instance
 job lists  the three lists of one instance
 """
 
-FORMATS = ("orlib-wt", "tanaka", "geiger")
+#: The order of the columns in each format.
+ORDERS = {
+    "orlib-wt": ("time", "weight", "due"),
+    "tanaka": ("time", "due", "weight"),
+    "geiger": ("time", "weight", "due"),
+}
+FORMATS = tuple(ORDERS)
 CRITERION = "sum_wT"

@@ -38,10 +38,10 @@ def test_solve_says_what_it_passed_over(tmp_path):
 
 @pytest.mark.parametrize(
     ("header", "message"),
-    [("time,Predecessor IDs", "is not read"), ("time,Must follow", "is not read"), ("time (min),soon (h)", "in unit")],
+    [("time,Predecessor IDs", "has a cycle"), ("time,Must follow", "has a cycle"), ("time (min),soon (h)", "in unit")],
 )
 def test_headers_that_would_change_the_problem_unseen(tmp_path, header, message):
-    """Precedence under another name, and due dates in another unit, are refused."""
+    """Precedence under another name is read, here as a loop. Due dates in another unit are refused."""
     (tmp_path / "jobs.csv").write_text(f"id,{header}\n1,2,1\n")
     with pytest.raises(lexseq.InputError, match=message):
         lexseq.solve(lexseq.read(tmp_path / "jobs.csv"), ["Lmax(due=soon (h))"])

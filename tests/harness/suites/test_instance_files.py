@@ -3,6 +3,7 @@ import json
 import pytest
 
 import lexseq
+from harness.instances.building import instance_of
 from harness.suites.planning import plan
 from harness.suites.reading import read_suite
 from lexseq.formats.tardiness.reading import parse
@@ -73,4 +74,14 @@ def test_commands_take_a_format_and_a_number(folder):
     done = lexseq_command("solve", "set.txt#7", "--json", "--out", "plan.csv", cwd=folder)
     assert json.loads(done.stdout)["values"] == [7]
     suite = read_suite(write_suite(folder, **FILES, files="--files"))
-    assert plan(suite, str(folder / "three.dat"), "geiger")[0][0][0].recipe.format == "geiger"
+    assert plan(suite, str(folder / "three.dat"), {"format": "geiger"})[0][0][0].recipe.format == "geiger"
+
+
+def test_a_suite_says_how_to_read_its_files(tmp_path):
+    (tmp_path / "orders.txt").write_text("6 2027-03-01\n15 2027-03-01\n20 2027-03-02T12:00\n")
+    (tmp_path / "suite.toml").write_text(
+        '[[experiment]]\nfiles = "orders.txt"\ncolumns = ["time", "due"]\nstart = 2027-03-01T06:00:00\nunit = "h"\n'
+        'criteria = [["sum_T"]]\nsolvers = ["auto"]\n'
+    )
+    task = plan(read_suite(str(tmp_path / "suite.toml")), None)[0][0][0]
+    assert instance_of(task)[0].column("due") == [18, 18, 30]

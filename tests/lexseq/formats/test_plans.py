@@ -66,7 +66,7 @@ def test_units_and_links(table):
 )
 def test_refused(table, text, message):
     with pytest.raises(lexseq.InputError, match=message):
-        table(text)
+        lexseq.solve(table(text), ["sum_T"])
 
 
 @pytest.mark.parametrize(

@@ -132,9 +132,9 @@ def test_numbers(load, cells, values):
         ("id,time,group,group_after\na,1,A,\nb,1,,A\n", ["row 3", "no group"]),
         ("id,time,group\na,1,-\nb,1,-\n", ["row 2", "may be a group"]),
         ("id,time,gruop\na,1,A\n", ["'gruop'", "'group'"]),
-        ("id,time,successors\na,1,\n", ["'after'"]),
+        ("id,time,before\na,1,b\nb,1,\n", ["row 2", "which job comes first"]),
         ("id,p,duration\na,1,2\n", ["both mean 'time'"]),
-        ("id,time,time\na,1,2\n", ["both mean 'time'"]),
+        ("id,time,time\na,1,2\n", ["two columns that mean 'time'"]),
         ("id,time (min),due (h)\na,1,2\n", ["unit"]),
         ("id,time\na,1\nb,2\nTotal,3\n", ["row 4", "total"]),
         ("p,1,2\nq,3,4\n", ["No header"]),
@@ -147,7 +147,7 @@ def test_numbers(load, cells, values):
 )
 def test_refused(refusal, table, words):
     """What is ambiguous or broken gets a message with its place and cause."""
-    message = refusal(table)
+    message = refusal(table, criteria=["sum_T"])
     assert all(word in message for word in words), message
 
 

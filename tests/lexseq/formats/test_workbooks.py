@@ -54,7 +54,7 @@ def test_several_sheets(load, refusal):
 )
 def test_refused_cells(refusal, header, cell, word):
     """Dates, errors and formulas with no result are never read as numbers or as empty."""
-    message = refusal(workbook(plan=[["id", "time", header], ["a", 2.5, cell]]), ".xlsx")
+    message = refusal(workbook(plan=[["id", "time", header], ["a", 2.5, cell]]), ".xlsx", ["sum_T"])
     assert f"row 2, column {header!r}" in message and word in message
 
 

@@ -1,0 +1,30 @@
+"""The options that say how to read a file of jobs, which several commands share."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+_OPTIONS = {
+    "format": ("NAME", "The format of {}. Default: by suffix or content."),
+    "columns": ("NAMES", "The columns of {} in order, if it has no header: time,weight,due."),
+    "start": ("DATE", 'When the first job starts, if due dates are dates: "2027-03-01 06:00".'),
+    "unit": ("UNIT", "The unit of plain numbers, such as hours. Other units are converted to it."),
+}
+
+
+def file_options(subject: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Add the options to a command, which gets those that are given as `reading`, the keywords of `lexseq.read`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def with_reading(**arguments: Any) -> None:
+            reading = {name: value for name in _OPTIONS if (value := arguments.pop(name)) is not None}
+            command(**arguments, reading=reading)
+
+        for name, (metavar, text) in reversed(_OPTIONS.items()):
+            click.option(f"--{name}", metavar=metavar, help=text.format(subject))(with_reading)
+        return with_reading
+
+    return decorate

@@ -1,0 +1,140 @@
+"""Columns that order the jobs, under whatever header a tracker or a planning tool gives them.
+
+A column whose header plainly means `after` must be right in every cell. Any other that looks like dependencies is
+read where its cells name jobs, and the user is told either way.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lexseq.formats.cells import Cells
+from lexseq.formats.data_columns import locating, require_sound
+from lexseq.formats.notation import PLACEHOLDERS
+from lexseq.formats.numbers import CellError
+from lexseq.formats.references import find_references, split_cell
+from lexseq.formats.text import notify
+from lexseq.guards.errors import InputError, shorten
+from lexseq.jobs.labels import Labels, frozen_objects
+from lexseq.jobs.spelling import dependency_kind, is_key_name, meaning, squeeze
+from lexseq.jobs.table import Origin
+
+_MAY_BE_PROSE = ("dependson", "dependencies", "prerequisites")  # headers of `after` that people also put over notes
+
+
+class Dependencies(NamedTuple):
+    """What a table says about the order of its rows."""
+
+    arcs: np.ndarray | None  # a row of tails and a row of heads
+    columns: list[str]  # those that were read as arcs, and so are no data
+
+
+class _Links(NamedTuple):
+    arcs: list[tuple[int, int]]  # from a job that a cell names to the cell's own job
+    unread: list[int]  # the cells that name something else
+
+
+def read_dependencies(cells: dict[str, Cells], ids: Labels | None, origin: Origin) -> Dependencies:
+    """The arcs of all such columns together."""
+    found, read = [], []
+    for name, column in cells.items():
+        header = origin.headers[name]
+        if (kind := dependency_kind(header)) is None:
+            continue
+        with locating(name, origin):
+            require_sound(column)
+            if meaning(header) == "after":
+                arcs = _listed_predecessors(name, cells, ids, origin)
+            else:
+                arcs = _likely_arcs(name, kind, cells, ids, origin)
+        if arcs is not None:
+            found.append(arcs)
+            read.append(name)
+    found = [arcs for arcs in found if arcs.size]
+    if len(found) < 2:
+        return Dependencies(found[0] if found else None, read)
+    heads_first = np.unique(np.hstack(found)[::-1], axis=1)
+    return Dependencies(heads_first[::-1], read)
+
+
+def _listed_predecessors(name: str, cells: dict[str, Cells], ids: Labels | None, origin: Origin) -> np.ndarray | None:
+    column, header = cells[name], origin.headers[name]
+    if not column.lengths.any():
+        return np.zeros((2, 0), dtype=np.int32)
+    try:
+        if ids is None:
+            raise InputError(f"The column {header!r} lists ids, but no column holds them. Name that column 'id'.")
+        return find_references(column, ids, "job")
+    except InputError:
+        if squeeze(header) not in _MAY_BE_PROSE:
+            raise
+        links = _best_links(name, cells, ids)
+        if links.arcs and links.unread:  # a slip among ids, not prose
+            raise
+    return _likely_arcs(name, "predecessors", cells, ids, origin)
+
+
+def _likely_arcs(
+    name: str, kind: str, cells: dict[str, Cells], ids: Labels | None, origin: Origin
+) -> np.ndarray | None:
+    """The arcs of a column that only looks like dependencies, or None if it stays data."""
+    links, header = _best_links(name, cells, ids), origin.headers[name]
+    if links.arcs and kind == "either":
+        raise CellError(
+            links.arcs[0][1],
+            "the header does not say which job comes first. Name the column 'predecessors' or 'successors'",
+        )
+    if links.arcs:
+        notify(origin.file, f"The column {header!r} is read as each job's {kind}.")
+    if links.unread:
+        assert origin.rows is not None
+        first = f"{shorten(cells[name].texts[links.unread[0]])} in {origin.row} {origin.rows[links.unread[0]]}"
+        notify(
+            origin.file,
+            f"The column {header!r} looks like dependencies, but {first} does not list jobs of this table. "
+            f"The sequence may break what {len(links.unread):,} of its cells say. Write the jobs' ids there.",
+        )
+    if not links.arcs:
+        return None
+    arcs = np.array(links.arcs, dtype=np.int32).T
+    return arcs[::-1] if kind == "successors" else arcs
+
+
+def _best_links(name: str, cells: dict[str, Cells], ids: Labels | None) -> _Links:
+    """The links by ids or, where that explains more cells, by another column that names each job once."""
+    attempts = [_links(cells[name], keys) for keys in _keys(cells, ids)]
+    return min(attempts or [_links(cells[name], {})], key=lambda links: (len(links.unread), -len(links.arcs)))
+
+
+def _keys(cells: dict[str, Cells], ids: Labels | None) -> Iterator[dict[str, int]]:
+    if ids is not None:
+        yield ids.positions
+    for name, column in cells.items():
+        if name != "id" and is_key_name(name):
+            positions = Labels(frozen_objects(column.texts)).positions
+            if len(positions) == len(column) and "" not in positions:
+                yield positions
+
+
+def _links(column: Cells, positions: dict[str, int]) -> _Links:
+    links = _Links([], [])
+    for job, text in enumerate(column.texts):
+        if text.lower() in PLACEHOLDERS and text not in positions:
+            continue
+        labels, is_whole = _named_jobs(text, positions)
+        links.arcs.extend((positions[label], job) for label in labels)
+        if not is_whole:
+            links.unread.append(job)
+    return links
+
+
+def _named_jobs(text: str, positions: dict[str, int]) -> tuple[list[str], bool]:
+    """The jobs that a cell lists, and whether that is all it says. A tracker may also list tasks of other projects."""
+    for attempt in (text, text.replace("#", "")):
+        try:
+            return split_cell(attempt, positions, "job"), True
+        except InputError:
+            continue
+    parts = (part.strip().removeprefix("#") for part in text.replace(";", ",").split(","))
+    return [part for part in parts if part in positions], False
