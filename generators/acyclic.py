@@ -7,7 +7,7 @@ import numpy as np
 from generators.options import check_number
 from generators.segments import NO_ARCS, Graph, starts
 from lexseq import InputError
-from lexseq.inner.instances import MOST_ARCS
+from lexseq.guards.limits import ARCS as MOST_ARCS
 
 _MOST_CHAINS = 1_000
 _MOST_FILLED, _FULLEST = 100_000, 0.99  # more possible arcs than the first may be drawn only up to that share

@@ -3,7 +3,8 @@
 import numpy as np
 
 from generators.segments import Graph, locate, starts
-from lexseq.inner.instances import PARALLEL, SERIES, arcs_of_tree
+from lexseq.graphs.decomposition import PARALLEL, SERIES
+from lexseq.graphs.decomposition import expand as arcs_of_tree
 
 SHAPES = ("random", "balanced", "deep")
 _WIDEST_JOINT = 40  # jobs in two parts that arcs may join in series directly

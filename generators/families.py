@@ -11,8 +11,9 @@ from generators import trees as forests
 from generators.acyclic import draw_acyclic
 from generators.options import check_choice, check_flag, check_number, job_data
 from lexseq import InputError, Instance
-from lexseq.inner.instances import MOST_ARCS, MOST_JOBS
-from lexseq.inner.parsed import Column
+from lexseq.arithmetic.column import Column
+from lexseq.guards.limits import ARCS as MOST_ARCS
+from lexseq.guards.limits import JOBS as MOST_JOBS
 
 Draw = Callable[[np.random.Generator, np.ndarray], segments.Graph]
 _GROUP_GRAPHS: dict[str, Draw] = {

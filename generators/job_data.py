@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lexseq.inner.parsed import Column
+from lexseq.arithmetic.column import Column
 
 Range = tuple[Any, Any]
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from generators.job_data import JobData
 from lexseq import InputError
-from lexseq.inner.parsed import shorten, unknown
+from lexseq.guards.errors import shorten, unknown
 
 _LARGEST = 10**12
 _BOUNDS = {

@@ -14,8 +14,6 @@ A package imports only those below it in this list:
     instances    building an instance from its recipe, and shrinking one
     judge        feasibility, values and enumeration, from the definitions
     records      tasks, results and records, and their storage
-
-Of the library they use the public names and `lexseq.inner`, and nothing else.
 """
 
 import os

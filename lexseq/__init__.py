@@ -4,8 +4,14 @@ The names in `__all__` are the public interface. Every submodule is private. doc
 through them.
 """
 
-from lexseq.criteria.own import completion_cost, lateness_cost, max_cost, position_cost, start_dependent_makespan
-from lexseq.criteria.own_priority import PriorityCriterion
+from lexseq.criteria.user_defined import (
+    completion_cost,
+    lateness_cost,
+    max_cost,
+    position_cost,
+    start_dependent_makespan,
+)
+from lexseq.criteria.user_priority import PriorityCriterion
 from lexseq.drawing import draw_front, draw_gantt, draw_precedence
 from lexseq.formats import read, read_all, write
 from lexseq.fronts import front

@@ -259,3 +259,5 @@ ROUTES = {
     "cpsat_reduced": Route(partial(_exact, only_cpsat=True), f"the reductions keep an optimum, and {_BASELINE}"),
     "cpsat_intervals": Route(partial(_baseline, kind="intervals"), _BASELINE),
 }
+#: The names that `solve` takes as `algorithm`, besides "auto".
+ALGORITHMS = tuple(ROUTES)

@@ -13,7 +13,7 @@ from harness.records.results import PROOFS, Result, SolveResult
 from harness.records.tasks import Slot, Task
 from harness.records.values import Exact
 from harness.solvers.registry import LIBRARY
-from lexseq.inner.solving import ALGORITHMS
+from lexseq.routes import ALGORITHMS
 
 
 @dataclass
@@ -79,9 +79,9 @@ def _refute_beaten(rivals: list[JudgedRun]) -> None:
     reached = [run.reached for run in rivals]
     best = min(reached)
     winner = rivals[reached.index(best)]
-    for run, own in zip(rivals, reached, strict=True):
+    for run, user_solver in zip(rivals, reached, strict=True):
         run.best = best
-        if run.verdict != "wrong" and _overclaims(run.result, own, best):
+        if run.verdict != "wrong" and _overclaims(run.result, user_solver, best):
             run.beaten_by = winner.task.slot
             _refute(run, best, f"{winner.task.solver} reached ({values.display_all(winner.result.values)})")
 
@@ -139,9 +139,9 @@ def _compare_fronts(rivals: list[JudgedRun]) -> None:
         run.is_certified = run.is_certified and run.result.front == proven
         if run.result.status != "optimal":
             continue
-        own = list(map(decoded, run.result.front or ()))
+        points = list(map(decoded, run.result.front or ()))
         for other, points, source in [*fronts, (None, proven or [], "a certificate proves")]:
-            if missed := next((point for point in points if not is_covered(decoded(point), own)), None):
+            if missed := next((point for point in points if not is_covered(decoded(point), points)), None):
                 run.verdict, run.is_certified, run.beaten_by = "wrong", False, other.task.slot if other else None
                 run.evidence = f"beaten: its front lacks ({values.display_all(missed)}), which {source}"
                 break
@@ -188,8 +188,10 @@ def _confirm_proofs(rivals: list[JudgedRun], discredited: set[str]) -> None:
 
 def _methods(run: JudgedRun) -> set[str]:
     """What a run relied on. Two runs are independent if they share no algorithm and no file."""
-    own = run.task.own
-    files_or_name = {f"file {source}" for source in own.sources} if own else {run.task.solver.rsplit(":", 1)[0]}
+    user_solver = run.task.user_solver
+    files_or_name = (
+        {f"file {source}" for source in user_solver.sources} if user_solver else {run.task.solver.rsplit(":", 1)[0]}
+    )
     algorithms = [name for name in (run.result.algorithm or "").split("+") if name in ALGORITHMS]
     methods = {"cpsat" if name.startswith("cpsat") else name for name in algorithms}  # all uses count as one
     if run.result.status == "infeasible" and run.task.solver in LIBRARY:

@@ -8,7 +8,8 @@ from random import Random
 from typing import Any
 
 from harness.audit.case import Arcs, Case
-from lexseq.inner.parsed import columns_read, parse_criterion
+from lexseq.criteria.registry import columns_read
+from lexseq.criteria.registry import parse as parse_criterion
 
 Draw = Callable[[Random, int], Case]
 Shape = Callable[[Random, list[int]], Arcs]

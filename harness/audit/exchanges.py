@@ -10,7 +10,7 @@ from harness.audit.draws import Draw
 from harness.audit.finding import Examiner, show, spell
 from harness.audit.printed.priorities import priorities
 from harness.audit.search import SIZES, always, require
-from lexseq.inner.solving import find_breach
+from lexseq.inspection.interchange import find_breach
 
 Function = Callable[[Case, Sequence[int]], Vector]
 THOROUGH = 300

@@ -13,10 +13,10 @@ from harness.records.record import Record
 from harness.records.results import CounterexampleResult, Side
 from harness.records.tasks import Recipe, Slot, Task, digest
 from harness.running.sandbox import Sandbox
-from harness.solvers.own import function_file
+from harness.solvers.user_defined import function_file
 from lexseq import Instance
-from lexseq.inner.formats import instance_to_json
-from lexseq.inner.instances import copy_of
+from lexseq.formats.json_file import dumps as instance_to_json
+from lexseq.problem.access import copy_of
 
 ENUMERATED_UP_TO = 10
 _ATTEMPTS = 6  # the most wrong runs that are shrunk for one counterexample
@@ -32,10 +32,10 @@ def duel(sandbox: Sandbox, instance: Instance, task: Task, rival: Task | None = 
     """
     is_small = len(instance) <= ENUMERATED_UP_TO
     if is_small and task.solver != "enumeration":
-        rival = replace(task, solver="enumeration", own=None, solver_seed=None)
+        rival = replace(task, solver="enumeration", user_solver=None, solver_seed=None)
     elif is_small or rival is None:
         rival = replace(
-            task, solver="cpsat" if task.solver in ("auto", "exact") else "auto", own=None, solver_seed=None
+            task, solver="cpsat" if task.solver in ("auto", "exact") else "auto", user_solver=None, solver_seed=None
         )
     recipe = Recipe(text=instance_to_json(instance))
     settings = replace(task.settings, repeats=1, effort=False)
@@ -57,7 +57,7 @@ def wanted(
         failures = failures[:_ATTEMPTS]
         first = tasks[failures[0].task.slot]
         shown = replace(first.shown, solver_from_here=_solver_as_named_from(folder, first))
-        if first.own is not None and first.own.is_defined:
+        if first.user_solver is not None and first.user_solver.is_defined:
             shown = replace(shown, suite_from_here=os.path.relpath(suite, folder))
         key = digest([(run.task.key, run.result.inputs) for run in failures])
         yield replace(first, kind="counterexample", instance="", solver_seed=None, shown=shown, key=key), failures
@@ -81,9 +81,9 @@ def _jobs(run: JudgedRun) -> int:
 
 
 def _solver_as_named_from(folder: Path, task: Task) -> str:
-    if task.own is None or task.own.is_defined:
+    if task.user_solver is None or task.user_solver.is_defined:
         return task.solver
-    return f"{os.path.relpath(function_file(task.own), folder)}:{task.own.function_name}"
+    return f"{os.path.relpath(function_file(task.user_solver), folder)}:{task.user_solver.function_name}"
 
 
 def _shrunk(sandbox: Sandbox, run: JudgedRun, tasks: Mapping[Slot, Task]) -> CounterexampleResult:

@@ -18,11 +18,11 @@ from harness.records.tasks import Batch, Slot, Task
 from harness.running.cluster import ClusterRunner
 from harness.running.local import LocalRunner
 from harness.running.sandbox import Sandbox
-from harness.solvers.own import are_unchanged
+from harness.solvers.user_defined import are_unchanged
 from harness.suites.planning import plan
 from harness.suites.reading import Suite, read_suite
 from lexseq import InputError
-from lexseq.inner.parsed import unknown
+from lexseq.guards.errors import unknown
 
 _FAILED = ("error", "out_of_memory", "timeout")
 
@@ -46,7 +46,7 @@ def run_suite(
     tasks = {task.slot: task for batches in experiments for batch in batches for task in batch}
     _check_plan(suite, experiments, workers, is_local=scheduler is None)
     _check_rerun(rerun, tasks.values())
-    check_own_solvers(tasks.values())
+    check_user_solvers(tasks.values())
     folder = out or Path("results", suite.path.stem)
     runner = ClusterRunner(scheduler) if scheduler else LocalRunner(workers)
     with closing(runner), open_store(folder, create=True) as store:
@@ -63,20 +63,22 @@ def run_suite(
     return folder
 
 
-def check_own_solvers(tasks: Iterable[Task]) -> None:
+def check_user_solvers(tasks: Iterable[Task]) -> None:
     """Raise `InputError` if a user's function cannot be loaded. A program that is missing costs only its own rows."""
     functions = {
-        task.own.family or task.solver: task.own for task in tasks if task.own is not None and task.own.function
+        task.user_solver.family or task.solver: task.user_solver
+        for task in tasks
+        if task.user_solver is not None and task.user_solver.function
     }
     with Sandbox() as sandbox:
-        for solver, own in functions.items():
-            result = sandbox.run(Task("probe", solver=solver, own=own)).result
+        for solver, user_solver in functions.items():
+            result = sandbox.run(Task("probe", solver=solver, user_solver=user_solver)).result
             if result.status != "done":
                 raise InputError(f"Cannot load the solver {solver}: {result.message}")
 
 
 def _names_of(task: Task) -> set[str]:
-    return {task.solver, task.own.family or task.solver} if task.own else {task.solver}
+    return {task.solver, task.user_solver.family or task.solver} if task.user_solver else {task.solver}
 
 
 def _check_rerun(rerun: Sequence[str], tasks: Iterable[Task]) -> None:
@@ -141,7 +143,7 @@ def _reuse(store: Store, task: Task) -> bool:
     record = store.latest.get(task.slot)
     if record is None or record.task.key != task.key:
         return False
-    if isinstance(record.result, SolveResult) and not are_unchanged(record.result.inputs, task.own):
+    if isinstance(record.result, SolveResult) and not are_unchanged(record.result.inputs, task.user_solver):
         return False
     if record.retired or record.task.shown != task.shown:
         store.append(replace(record, task=replace(record.task, shown=task.shown), retired=False))

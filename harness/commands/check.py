@@ -11,9 +11,9 @@ import click
 import lexseq
 from harness.commands.file_options import file_options
 from harness.commands.notices import printing_notices
-from lexseq.inner import formats
-from lexseq.inner.parsed import CRITERION_NAMES
-from lexseq.inner.solving import check_criteria
+from lexseq.criteria.registry import CRITERION_NAMES
+from lexseq.formats.text import read_text
+from lexseq.inspection.preflight import check_criteria
 
 
 @click.command()
@@ -48,11 +48,12 @@ def check(
       lexseq check jobs.json answer.json --certificate proof.json
     """
     from harness.commands.findings import Finding, FrontFinding
+    from lexseq.formats.answers import read_answer, read_front
 
     gc.disable()  # with a million jobs, collecting would take a fifth of the time and free nothing
     with printing_notices():
         instance = lexseq.read(file, **reading)
-        given = formats.read_front(instance, answer) if is_front else [formats.read_answer(instance, answer)]
+        given = read_front(instance, answer) if is_front else [read_answer(instance, answer)]
     proof = None if certificate is None else _read_certificate(certificate)
     names = list(criteria) or instance.criteria or _listed_in(proof, "criteria")
     if not names:
@@ -124,7 +125,7 @@ class _Question(NamedTuple):
 
 def _read_certificate(path: Path) -> Any:
     """JSON data, or the error that says why the text is none."""
-    text = formats.read_text(path)
+    text = read_text(path)
     try:
         return json.loads(text)
     except (ValueError, RecursionError) as error:

@@ -22,7 +22,7 @@ def compare(before: Path, after: Path) -> None:
     """
     from harness.analysis import changes
     from harness.analysis.frame import read_runs
-    from lexseq.inner.formats import printable
+    from lexseq.formats.schedule import printable
 
     old, new = read_runs(before), read_runs(after)
     pairs = changes.matched(old, new)

@@ -8,7 +8,8 @@ from typing import Any
 from harness.analysis.references import gap
 from harness.judge.fronts import decoded, is_covered
 from harness.records import values
-from lexseq.inner import formats
+from lexseq.arithmetic.rational import spell
+from lexseq.formats.schedule import values_as_json
 
 
 @dataclass
@@ -97,8 +98,8 @@ class FrontFinding(Finding):
 def _as_json(texts: list[Any] | None) -> str:
     def write(text: str) -> str:
         number = values.number(text)
-        return values.display(text) if number in (math.inf, -math.inf) else formats.spell(number)
+        return values.display(text) if number in (math.inf, -math.inf) else spell(number)
 
     if texts and isinstance(texts[0], list):
         return f"[{', '.join(map(_as_json, texts))}]"
-    return "null" if texts is None else formats.values_as_json(texts, write=write)
+    return "null" if texts is None else values_as_json(texts, write=write)

@@ -8,9 +8,10 @@ import click
 import lexseq
 from harness.commands.notices import printing_notices
 from lexseq import InputError
-from lexseq.inner import formats
-from lexseq.inner.instances import copy_of
-from lexseq.inner.parsed import unknown
+from lexseq.formats import WRITTEN_FORMATS
+from lexseq.formats.readers import format_of
+from lexseq.guards.errors import unknown
+from lexseq.problem.access import copy_of
 
 
 @click.command()
@@ -20,7 +21,7 @@ from lexseq.inner.parsed import unknown
 @click.option("--seed", default=0, metavar="S", help="The same seed gives the same instance.")
 @click.option("--set", "options", multiple=True, metavar="NAME=VALUE", help="An option of the family.")
 @click.option("--out", type=Path, required=True, metavar="FILE", help="JSON, CSV, TSV or xlsx, by its suffix.")
-@click.option("--format", metavar="NAME", help=f"Whatever the suffix: {', '.join(formats.WRITTEN_FORMATS)}.")
+@click.option("--format", metavar="NAME", help=f"Whatever the suffix: {', '.join(WRITTEN_FORMATS)}.")
 def generate(
     family: str, n: int, groups: int, seed: int, options: tuple[str, ...], out: Path, format: str | None
 ) -> None:
@@ -42,7 +43,7 @@ def generate(
     if settings.keys() & {"n", "groups", "seed"}:
         raise InputError("Give n, groups and seed as -n, --groups and --seed.")
     instance = getattr(generators, family)(n, groups, seed, **settings)
-    if formats.format_of(out, format) == "json":
+    if format_of(out, format) == "json":
         instance = copy_of(instance, criteria=["sum_wC", "Lmax"])
     with printing_notices():
         lexseq.write(instance, out, format=format)

@@ -12,7 +12,7 @@ from harness.commands.notices import printing_notices
 from harness.running import require_posix
 from harness.solvers.registry import HARNESS
 from harness.suites import BUILT_IN
-from lexseq.inner.solving import check_criteria
+from lexseq.inspection.preflight import check_criteria
 
 CHOICES = (
     f"Suites: {', '.join(BUILT_IN)}.\n\nSolvers: any algorithm of solve, {', '.join(HARNESS)}, "
@@ -107,7 +107,7 @@ def replay(
     """
     require_posix()
     from harness.bench.counterexamples import duel
-    from harness.bench.suite import check_own_solvers
+    from harness.bench.suite import check_user_solvers
     from harness.records import values
     from harness.records.tasks import Settings, Task
     from harness.running.sandbox import Sandbox
@@ -120,11 +120,13 @@ def replay(
     first, *others = entrants(solver, read_suite(str(suite)).defined if suite else {}, Path())
     if others:
         raise lexseq.InputError(f"{solver} stands for several solvers. Name one, such as '{first.name}'.")
-    name, own, seeds = as_found_here(first)
+    name, user_solver, seeds = as_found_here(first)
     seed = seeds[0] if seed is None else seed
     settings = Settings(time_limit, subject_to=subject_to, front=front)
-    task = Task("solve", criteria=instance.criteria, solver=name, settings=settings, own=own, solver_seed=seed)
-    check_own_solvers([task])
+    task = Task(
+        "solve", criteria=instance.criteria, solver=name, settings=settings, user_solver=user_solver, solver_seed=seed
+    )
+    check_user_solvers([task])
     with Sandbox() as sandbox:
         checked, reference = duel(sandbox, instance, task)
     for run in (checked, reference):

@@ -12,14 +12,24 @@ from harness.commands.file_options import file_options
 from harness.commands.notices import printing_notices
 from harness.commands.status_line import status_line
 from lexseq import InputError
-from lexseq.inner import formats
-from lexseq.inner.instances import copy_of
-from lexseq.inner.parsed import CRITERION_NAMES, number_column, parse_condition, parse_criterion
-from lexseq.inner.solving import ALGORITHMS, certify
+from lexseq.arithmetic.rational import brief
+from lexseq.criteria.conditions import parse_condition
+from lexseq.criteria.registry import CRITERION_NAMES
+from lexseq.criteria.registry import parse as parse_criterion
+from lexseq.drawing import SUFFIXES as PICTURE_SUFFIXES
+from lexseq.drawing import save_front, save_gantt
+from lexseq.formats import WRITTEN_SUFFIXES, suffix_of
+from lexseq.formats.atomic import write_atomically
+from lexseq.formats.numbered import split_number
+from lexseq.formats.readers import FORMATS
+from lexseq.formats.schedule import front_text, schedule_text, values_as_json, write_front, write_schedule
+from lexseq.formats.summary import describe_reading
+from lexseq.problem.access import copy_of, number_column
+from lexseq.routes import ALGORITHMS
 
 CHOICES = (
     f"Criteria: {', '.join(CRITERION_NAMES)}.\n\nAlgorithms: auto, {', '.join(ALGORITHMS)}.\n\n"
-    f"Formats: {', '.join(formats.FORMATS)}."
+    f"Formats: {', '.join(FORMATS)}."
 )
 
 
@@ -68,7 +78,7 @@ def solve(
         instance = lexseq.read(file, **reading)
     for target, is_picture in ((out, False), (gantt or plot, True)):
         if target is not None:
-            formats.check_schedule_suffix(target, is_picture)
+            suffix_of(target, PICTURE_SUFFIXES if is_picture else WRITTEN_SUFFIXES, "write the schedule to")
     _check_targets([target for target in (out, gantt, plot, certificate) if target is not None], file)
     names = list(criteria) or instance.criteria
     if not names:
@@ -82,21 +92,21 @@ def solve(
 
     all_named = [*names, *(parse_condition(condition)[0] for condition in subject_to)]
     due = _due_column(names)
-    print(formats.describe_reading(instance, all_named, due), file=sys.stderr)
+    print(describe_reading(instance, all_named, due), file=sys.stderr)
     if is_front:
-        print(f"[{', '.join(map(_as_json, solutions))}]" if as_json else formats.front_text(names, solutions))
+        print(f"[{', '.join(map(_as_json, solutions))}]" if as_json else front_text(names, solutions))
     else:
         print(_as_json(solutions[0]) if as_json else _as_text(instance, names, solutions[0], due))
     if subject_to and not as_json:
         print(f"Holds: {' and '.join(subject_to)}")
     if out and is_front:
-        formats.write_front(instance, names, solutions, out, due)
+        write_front(instance, names, solutions, out, due)
     elif out:
-        formats.write_schedule(instance, solutions[0], out, due)
+        write_schedule(instance, solutions[0], out, due)
     if gantt:
-        formats.save_gantt(_showing(instance, due), solutions[0], gantt)
+        save_gantt(_showing(instance, due), solutions[0], gantt)
     if plot:
-        formats.save_front(solutions, names, plot)
+        save_front(solutions, names, plot)
     if certificate:
         _write_certificate(instance, names, subject_to, solutions, is_front, certificate)
 
@@ -106,7 +116,7 @@ def _check_targets(targets: list[Path], instance_file: Path) -> None:
     for target in targets:
         if not target.parent.is_dir():
             raise InputError(f"Cannot write {target}: there is no folder {target.parent}.")
-        if target.exists() and target.samefile(formats.split_number(instance_file)[0]):
+        if target.exists() and target.samefile(split_number(instance_file)[0]):
             raise InputError(f"{target} is the instance itself. Choose another file to write to.")
     if len({target.resolve() for target in targets}) < len(targets):
         raise InputError("Two options name the same file to write to. Give each its own.")
@@ -125,6 +135,7 @@ def _write_certificate(
     from harness.judge.certificates.fields import RefusedError
     from harness.judge.enumeration import TooManySetsError
     from harness.judge.maxima import on_time_under
+    from lexseq.certificates.on_request import certify
 
     if any(solution.status != "optimal" for solution in solutions):
         raise InputError("No certificate is written, since the answer is not proven optimal.")
@@ -142,7 +153,7 @@ def _write_certificate(
     except RefusedError as error:
         print(f"lexseq: The solver is at fault. Its certificate is refused, as {error}.", file=sys.stderr)
         sys.exit(1)
-    formats.write_atomically(path, json.dumps(certificate | {"subject_to": subject_to}, separators=(",", ":")) + "\n")
+    write_atomically(path, json.dumps(certificate | {"subject_to": subject_to}, separators=(",", ":")) + "\n")
 
 
 def _due_column(criteria: list[str]) -> str:
@@ -162,19 +173,19 @@ def _showing(instance: lexseq.Instance, due: str) -> lexseq.Instance:
 
 
 def _as_text(instance: lexseq.Instance, names: list[str], solution: lexseq.Solution, due: str) -> str:
-    lines = [formats.schedule_text(instance, solution, due), ""]
-    lines += [f"{name} = {formats.brief(value)}" for name, value in zip(names, solution.values, strict=True)]
+    lines = [schedule_text(instance, solution, due), ""]
+    lines += [f"{name} = {brief(value)}" for name, value in zip(names, solution.values, strict=True)]
     status = solution.status
     if status != "optimal":
         status += f", not proven optimal: {solution.proven} of {len(names)} criteria are proven"
     if solution.lower_bound is not None:
-        status += f", and {names[solution.proven]} is at least {formats.brief(solution.lower_bound)}"
+        status += f", and {names[solution.proven]} is at least {brief(solution.lower_bound)}"
     return "\n".join([*lines, f"Status: {status}", f"Algorithm: {solution.algorithm}, because {solution.reason}"])
 
 
 def _as_json(solution: lexseq.Solution) -> str:
     """Values are exact: a decimal in full, or a fraction in quotes."""
     return (
-        f'{{"sequence": {json.dumps(solution.sequence)}, "values": {formats.values_as_json(solution.values)}, '
+        f'{{"sequence": {json.dumps(solution.sequence)}, "values": {values_as_json(solution.values)}, '
         f'"status": {json.dumps(solution.status)}, "algorithm": {json.dumps(solution.algorithm)}}}'
     )

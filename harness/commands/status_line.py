@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from decimal import Decimal
 
-from lexseq.inner.watching import Snapshot, watching
+from lexseq.watching import Snapshot, watching
 
 _QUIET_SECONDS, _INTERVAL = 1.0, 0.25
 _CLEAR = "\r\x1b[K"

@@ -13,9 +13,10 @@ import lexseq
 from generators.options import job_data
 from harness.records.results import InstanceFacts
 from harness.records.tasks import Recipe, Task
-from lexseq.inner.formats import instance_from_json, open_file, read_options
-from lexseq.inner.instances import content_hash, copy_of
-from lexseq.inner.parsed import group_numbers, job_arcs, time_column
+from lexseq.formats.json_file import loads as instance_from_json
+from lexseq.formats.options import read_options
+from lexseq.formats.readers import open_file
+from lexseq.problem.access import content_hash, copy_of, group_numbers, job_arcs, time_column
 
 FILLABLE = ("time", "weight", "due", "due2", "cost", "pass_prob", "rate")
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from harness.instances.shrinker import shrink
 from lexseq import Instance
-from lexseq.inner.instances import copy_of, sound_columns
-from lexseq.inner.parsed import columns_read, job_arcs, parse_condition
+from lexseq.criteria.conditions import parse_condition
+from lexseq.criteria.registry import columns_read
+from lexseq.problem.access import copy_of, job_arcs, sound_columns
 
 Id = int | str
 Arcs = list[tuple[Id, Id]]

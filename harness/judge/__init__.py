@@ -1,6 +1,6 @@
 """Feasibility, values, enumeration and certificates, written from the definitions.
 
-Of the library the judge imports only `lexseq.inner.parsed`: an instance's data and the syntax of criteria. It
+Of the library the judge imports only an instance's data and the syntax of criteria. It
 uses nothing that a solver uses to reach its answer, so that a fault there cannot vouch for itself.
 
 answer     what a solver returns: a sequence of ids, which claims to be optimal, or a `Solution`

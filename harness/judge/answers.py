@@ -14,7 +14,11 @@ from harness.judge.feasibility import InfeasibleError, check_conditions, checked
 from harness.records import values
 from harness.records.results import SolveResult, Status
 from harness.records.values import Exact
-from lexseq.inner.parsed import Instance, Solution, number_column, parse_criterion, shorten
+from lexseq.criteria.registry import parse as parse_criterion
+from lexseq.guards.errors import shorten
+from lexseq.problem.access import number_column
+from lexseq.problem.instance import Instance
+from lexseq.problem.solution import Solution
 
 _ROUNDING = mpq(1, 10**9)  # allowed, relatively, in a value reported as a float
 _CANCELLATION = mpq(1, 10**13)  # allowed, relative to the numbers that a criterion subtracts

@@ -9,7 +9,9 @@ from gmpy2 import mpq
 
 from harness.judge.powers import exponential, power
 from harness.records.values import Exact
-from lexseq.inner.parsed import Instance, number_column, parse_criterion, time_column
+from lexseq.criteria.registry import parse as parse_criterion
+from lexseq.problem.access import number_column, time_column
+from lexseq.problem.instance import Instance
 
 #: A job's cost, from the job, its end, and its position in the sequence, which counts from 1.
 Cost = Callable[[int, Exact, int], Exact]

@@ -12,7 +12,7 @@ from harness.judge.definitions import Definition, State, define, times
 from harness.judge.feasibility import group_keys
 from harness.judge.maxima import OnTime, always
 from harness.records.values import Exact
-from lexseq.inner.parsed import Instance
+from lexseq.problem.instance import Instance
 
 MOST_JOBS = 24
 

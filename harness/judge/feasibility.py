@@ -7,7 +7,9 @@ import numpy as np
 
 from harness.judge.definitions import times
 from harness.judge.maxima import on_time_under
-from lexseq.inner.parsed import Instance, job_arcs, shorten
+from lexseq.guards.errors import shorten
+from lexseq.problem.access import job_arcs
+from lexseq.problem.instance import Instance
 
 _SERIES = -1  # in `Instance.decomposition`
 

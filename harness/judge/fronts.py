@@ -8,7 +8,8 @@ from harness.judge.answers import check_answer
 from harness.records import values
 from harness.records.results import SolveResult, Status
 from harness.records.values import Exact
-from lexseq.inner.parsed import Instance, shorten
+from lexseq.guards.errors import shorten
+from lexseq.problem.instance import Instance
 
 Point = Sequence[Exact]
 

@@ -7,7 +7,11 @@ from gmpy2 import mpq
 
 from harness.judge.definitions import define, growth_of, numbers
 from harness.records.values import Exact
-from lexseq.inner.parsed import InputError, Instance, as_condition_reads, parse_condition, parse_criterion
+from lexseq.criteria.conditions import parse_condition
+from lexseq.criteria.registry import parse as parse_criterion
+from lexseq.guards.errors import InputError
+from lexseq.problem.access import as_condition_reads
+from lexseq.problem.instance import Instance
 
 #: Whether a job may end at a time. If it may, it may end earlier too.
 OnTime = Callable[[int, Exact], bool]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from harness.records.record import Record
 from harness.records.results import Result, SolveResult
-from lexseq.inner.formats import write_atomically
+from lexseq.formats.atomic import write_atomically
 
 _MOST_JOBS_IN_A_RECORD = 200
 

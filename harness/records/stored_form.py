@@ -20,7 +20,7 @@ from harness.records.results import (
     SolveResult,
     SpeedResult,
 )
-from harness.records.tasks import OwnSolver, Recipe, Settings, Shown, Task, digest
+from harness.records.tasks import Recipe, Settings, Shown, Task, UserSolver, digest
 
 FORMAT = 1
 
@@ -30,7 +30,7 @@ Part = TypeVar("Part")
 # By kind of task, the settings that are stored even if they have their defaults.
 _SOLVER_SETTINGS = ("time_limit", "memory_limit", "cpsat_workers", "repeats", "compiled")
 _STUDY_SETTINGS = {"claim": ("trials",), "speed": ("scale",)}
-_LOCAL = ("folder", "parts", "not_inputs")  # of an `OwnSolver`
+_LOCAL = ("folder", "parts", "not_inputs")  # of an `UserSolver`
 _RESULT_WHEN_DONE: dict[str, type[Result]] = {
     "claim": ClaimResult,
     "reduction": ReductionResult,
@@ -54,9 +54,9 @@ def to_stored(record: Record[Result]) -> JsonObject:
         "versions": provenance.versions,
         "commit": provenance.commit,
     }
-    if task.own is not None:
+    if task.user_solver is not None:
         stored["own"] = {
-            name: value for name, value in _stored_fields(task.own).items() if value and name not in _LOCAL
+            name: value for name, value in _stored_fields(task.user_solver).items() if value and name not in _LOCAL
         }
     if record.at is not None:
         stored["at"] = record.at
@@ -77,7 +77,7 @@ def from_stored(stored: JsonObject) -> Record[Result]:
         settings=_built(Settings, stored["settings"]),
         shown=_built(Shown, stored["shown"]),
         key=stored.get("key", ""),
-        own=_built(OwnSolver, stored["own"]) if "own" in stored else None,
+        user_solver=_built(UserSolver, stored["own"]) if "own" in stored else None,
         solver_seed=stored.get("solver_seed"),
     )
     provenance = Provenance(_built(Machine, stored["machine"]), stored["versions"], stored["commit"])

@@ -56,7 +56,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class OwnSolver:
+class UserSolver:
     """A user's solver: a function or a program. docs/solvers.md explains the fields that a suite sets."""
 
     function: str | None = None  # FILE.py:FUNCTION
@@ -122,7 +122,7 @@ class Task:
     shown: Shown = Shown()
     key: str = ""  # changes with anything that could change the result
     instance_path: str = ""  # if it comes from a file. A path belongs to one machine, so it is never stored
-    own: OwnSolver | None = None  # unless the solver is built in
+    user_solver: UserSolver | None = None  # unless the solver is built in
     solver_seed: int | None = None  # if a suite defines the solver
 
     @property

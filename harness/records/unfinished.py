@@ -8,7 +8,7 @@ from typing import NamedTuple
 from harness.records.record import Record
 from harness.records.results import Result
 from harness.records.tasks import digest
-from lexseq.inner.formats import write_atomically
+from lexseq.formats.atomic import write_atomically
 
 _FILE = ".unfinished"
 

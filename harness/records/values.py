@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from gmpy2 import mpfr, mpq
 
-from lexseq.inner.formats import brief, plain
+from lexseq.arithmetic.rational import brief, plain
 
 Exact: TypeAlias = int | mpq
 

@@ -33,7 +33,7 @@ def heuristics(runs: Sequence[JudgedRun]) -> set[str]:
         run.task.solver
         for run in runs
         if run.result.status not in (*PROOFS, "unsupported")
-        and (run.task.solver == "heuristic" or (run.task.own is not None and not run.task.own.exact))
+        and (run.task.solver == "heuristic" or (run.task.user_solver is not None and not run.task.user_solver.exact))
     }
 
 
@@ -47,9 +47,9 @@ def quality(runs: Sequence[JudgedRun]) -> Section:
         if run.task.experiment in studied and has_a_gap and run.result.facts is not None:
             studies.setdefault((run.task.experiment, ", ".join(run.task.criteria)), []).append(run)
     section = Section([], [Heading("Quality of answers"), Text(_METHOD)] if studies else [])
-    for (experiment, criteria), own in studies.items():
+    for (experiment, criteria), user_solver in studies.items():
         has_others = sum(name == experiment for name, _ in studies) > 1
-        study = _study(f"{experiment} ({criteria})" if has_others else experiment, own)
+        study = _study(f"{experiment} ({criteria})" if has_others else experiment, user_solver)
         section.conclusions.extend(study.conclusions)
         section.blocks.extend(study.blocks)
     return section
@@ -137,18 +137,18 @@ def _summary(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     rows = [
         {
             **dict(zip([*by, "solver"], key, strict=True)),
-            "instances": own["instance"].nunique(),
-            "runs": len(own),
-            "mean gap (%)": _percent(_mean_gap(own)),
-            "worst gap (%)": _percent(own["gap"].max()),
-            "hits": _hits(own),
-            "proofs": int(((own["status"] == "optimal") & (own["verdict"] != "wrong")).sum()),
-            "time to best (s)": rounded(own["seconds_to_best"].median()),
-            "missed a 0": _missed_zeros(own),
-            "no answer": _missing_answers(own),
-            "wrong": int((own["verdict"] == "wrong").sum()),
+            "instances": user_solver["instance"].nunique(),
+            "runs": len(user_solver),
+            "mean gap (%)": _percent(_mean_gap(user_solver)),
+            "worst gap (%)": _percent(user_solver["gap"].max()),
+            "hits": _hits(user_solver),
+            "proofs": int(((user_solver["status"] == "optimal") & (user_solver["verdict"] != "wrong")).sum()),
+            "time to best (s)": rounded(user_solver["seconds_to_best"].median()),
+            "missed a 0": _missed_zeros(user_solver),
+            "no answer": _missing_answers(user_solver),
+            "wrong": int((user_solver["verdict"] == "wrong").sum()),
         }
-        for key, own in frame.groupby([*by, "solver"], sort=False)
+        for key, user_solver in frame.groupby([*by, "solver"], sort=False)
     ]
     table = pd.DataFrame(rows)
     return table.drop(columns=[name for name in ("missed a 0", "no answer", "wrong") if not table[name].any()])
@@ -191,7 +191,7 @@ def _test_row(test: PairedTest) -> dict[str, object]:
 
 
 def _conclusion(name: str, frame: pd.DataFrame) -> str:
-    parts = [f"{solver} {_hits_and_misses(own)}" for solver, own in frame.groupby("solver", sort=False)]
+    parts = [f"{solver} {_hits_and_misses(runs)}" for solver, runs in frame.groupby("solver", sort=False)]
     return f"{name}, runs that hit the best on {count(frame['instance'].nunique(), 'instance')}: {'; '.join(parts)}."
 
 

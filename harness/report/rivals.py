@@ -25,17 +25,17 @@ _METHOD = (
 
 def rivals(runs: Sequence[JudgedRun], frame: pd.DataFrame) -> Section:
     """A row for each size, vector of criteria and rival, in the experiments that have a user's exact solver."""
-    exact = {run.task.solver for run in runs if run.task.own is not None and run.task.own.exact}
+    exact = {run.task.solver for run in runs if run.task.user_solver is not None and run.task.user_solver.exact}
     if (pairs := _pairs(frame[frame["n"].notna() & frame["bound"].isna()], exact)).empty:
         return Section([], [])
     keys = ["experiment", "criteria", "jobs", "rival"]
-    rows = [dict(zip(keys, key, strict=True)) | _score(own) for key, own in pairs.groupby(keys, sort=False)]
+    rows = [dict(zip(keys, key, strict=True)) | _score(rows) for key, rows in pairs.groupby(keys, sort=False)]
     table = pd.DataFrame(rows)
     pairs = pairs.drop_duplicates(["instance_hash", "criteria", "rival", "machine"])  # experiments may share instances
     conclusions = [
-        f"Beside {rival}, on {count(len(own), 'instance')}: auto proves {own['solved'].sum():,} and {rival} "
-        f"{own['solved_baseline'].sum():,}; auto wins {own['wins'].sum():,} and loses {own['loses'].sum():,}."
-        for rival, own in pairs.groupby("rival", sort=False)
+        f"Beside {rival}, on {count(len(runs), 'instance')}: auto proves {runs['solved'].sum():,} and {rival} "
+        f"{runs['solved_baseline'].sum():,}; auto wins {runs['wins'].sum():,} and loses {runs['loses'].sum():,}."
+        for rival, runs in pairs.groupby("rival", sort=False)
     ]
     caption = "A point for each instance. Above the diagonal auto is faster. A run without a proof is at its limit."
     blocks: list[Block] = [
@@ -95,8 +95,10 @@ def _scatter(pairs: pd.DataFrame) -> Drawing:
     span = np.array([seconds.min() / 1.5, seconds.max() * 1.5])
     for axes, (rival, part) in zip(grid, parts, strict=True):
         axes.plot(span, span, color="grey", linewidth=0.8)
-        for experiment, own in part.groupby("experiment", sort=False):
-            axes.plot(own["seconds"], own["seconds_baseline"], markersize=3, alpha=0.6, **looks[experiment])
+        for experiment, user_solver in part.groupby("experiment", sort=False):
+            axes.plot(
+                user_solver["seconds"], user_solver["seconds_baseline"], markersize=3, alpha=0.6, **looks[experiment]
+            )
         axes.set(xlabel="time of auto (s)", ylabel="time of the rival (s)", xlim=span, ylim=span)
         style.title(axes, rival)
         style.logarithmic(axes, "xy")

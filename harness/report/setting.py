@@ -10,7 +10,7 @@ from harness.records.record import Record, with_result
 from harness.records.results import Result, SolveResult
 from harness.records.tasks import Task
 from harness.report.blocks import Block, Command, Heading, Section, Table, Text, count, rounded
-from lexseq.inner.parsed import columns_read
+from lexseq.criteria.registry import columns_read
 
 
 def setting(records: Sequence[Record[Result]], damaged: int) -> Section:
@@ -25,7 +25,7 @@ def setting(records: Sequence[Record[Result]], damaged: int) -> Section:
             experiments.setdefault(task.experiment, []).append(task)
     if experiments:
         blocks.append(Table("settings", pd.DataFrame(map(_settings_row, experiments.values()))))
-    blocks += _own_solvers(tasks)
+    blocks += _user_solvers(tasks)
     blocks += _measuring(with_result(SolveResult, records))
     blocks += _notes(tasks)
     conclusions = _made_up_columns(records)
@@ -70,13 +70,13 @@ def _listed(seeds: set[int | None]) -> str:
     return f"{numbers[0]} to {numbers[-1]}" if is_run else ", ".join(map(str, numbers))
 
 
-def _own_solvers(tasks: Sequence[Task]) -> list[Block]:
+def _user_solvers(tasks: Sequence[Task]) -> list[Block]:
     """How each solver that the suite defines was called."""
     calls: dict[str, str] = {}
     seeds: dict[str, set[int | None]] = {}
     for task in tasks:
-        if task.kind == "solve" and task.own is not None and task.own.is_defined:
-            calls[task.solver] = task.own.function or " ".join(task.own.command or ())
+        if task.kind == "solve" and task.user_solver is not None and task.user_solver.is_defined:
+            calls[task.solver] = task.user_solver.function or " ".join(task.user_solver.command or ())
             seeds.setdefault(task.solver, set()).add(task.solver_seed)
     rows = [{"solver": name, "called as": call, "seeds": _listed(seeds[name])} for name, call in calls.items()]
     return [Table("solvers", pd.DataFrame(rows))] if rows else []

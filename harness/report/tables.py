@@ -5,7 +5,7 @@ import unicodedata
 
 import pandas as pd
 
-from lexseq.inner.formats import spreadsheet_cell
+from lexseq.formats.delimited_writing import spreadsheet_cell
 
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},

@@ -23,7 +23,8 @@ from harness.report.setting import setting
 from harness.report.timings import timings
 from harness.report.wrong_answers import wrong_answers
 from lexseq import InputError
-from lexseq.inner.formats import values_as_json, write_atomically
+from lexseq.formats.atomic import write_atomically
+from lexseq.formats.schedule import values_as_json
 
 _ALWAYS_THERE = ("figures", "tables", "counterexamples")
 _FOLDERS = (*_ALWAYS_THERE, "new-best")

@@ -11,7 +11,9 @@ from harness.records import values
 from harness.records.record import Record, with_result
 from harness.records.results import CounterexampleResult, Result, Side
 from harness.report.blocks import Command, Counterexample, Figure, FileNames, Heading, Section, Table, Text, count
-from lexseq.inner.formats import brief, draw_any_sequence, instance_from_json
+from lexseq.arithmetic.rational import brief
+from lexseq.drawing import draw_any_sequence
+from lexseq.formats.json_file import loads as instance_from_json
 
 _MOST_SHOWN, _MOST_JOBS = 12, 60
 

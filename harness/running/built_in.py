@@ -12,9 +12,10 @@ from harness.running.messages import OTHER_PHASE_SECONDS
 from harness.solvers.loading import allowed_seconds, load_search, load_solver
 from harness.solvers.registry import LIBRARY
 from harness.studies.effort import count_operations, peak_memory, timed
-from lexseq.inner.instances import copy_of
-from lexseq.inner.solving import forced_compilation, import_criteria
-from lexseq.inner.watching import listening
+from lexseq.criteria.registry import as_criteria as import_criteria
+from lexseq.kernels import forced as forced_compilation
+from lexseq.problem.access import copy_of
+from lexseq.watching import listening
 
 _COLLECT_ABOVE_JOBS = 500  # for fewer jobs, collecting garbage would take longer than the call
 _HEARD_UP_TO_JOBS = 2_000  # for more, judging every sequence would take longer than the call

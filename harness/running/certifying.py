@@ -13,7 +13,7 @@ from harness.judge.maxima import on_time_under
 from harness.records.results import SolveResult
 from harness.records.tasks import Task
 from harness.solvers.registry import LIBRARY
-from lexseq.inner.solving import certify, certify_conflict
+from lexseq.certificates.on_request import certify, certify_conflict
 
 _SECONDS_TO_MAKE = 300
 _ENUMERATED_UP_TO = 12  # jobs, for a certificate that leaves everything to the checker

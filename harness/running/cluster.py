@@ -12,7 +12,7 @@ from harness.records.record import Record
 from harness.records.results import Result, unfinished
 from harness.records.tasks import Batch, Task
 from harness.running import remote
-from harness.solvers.own import files_of
+from harness.solvers.user_defined import files_of
 from lexseq import InputError
 
 
@@ -59,8 +59,8 @@ class ClusterRunner:
             yield record
 
     def _solver_files(self, task: Task) -> remote.Files:
-        if task.own is not None and task.solver not in self._files:
-            self._files[task.solver] = {name: path.read_bytes() for name, path in files_of(task.own)[0].items()}
+        if task.user_solver is not None and task.solver not in self._files:
+            self._files[task.solver] = {name: path.read_bytes() for name, path in files_of(task.user_solver)[0].items()}
         return self._files.get(task.solver, {})
 
     def close(self) -> None:

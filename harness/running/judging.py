@@ -23,7 +23,7 @@ def judge_call(task: Task, instance: lexseq.Instance, attempt: Attempt) -> Solve
         fault = "beaten: it claims that no sequence is feasible, and one is" if is_false else None
         return SolveResult(status=failure.status, message=failure.message, fault=fault)
 
-    claim: Status = "optimal" if task.own is None or task.own.exact else "feasible"
+    claim: Status = "optimal" if task.user_solver is None or task.user_solver.exact else "feasible"
     result = (_judge_front if task.settings.front else _judge_sequences)(task, instance, attempt, claim)
     # A proof that came after the limit is a time-out, though its claim can still be refuted.
     if result.status == "optimal" and attempt.seconds > task.settings.time_limit:
@@ -77,8 +77,8 @@ def _beside_best(final: SolveResult, best: SolveResult) -> SolveResult:
         return final
     proven = len(final.values) if final.status == "optimal" else final.proven
     if _numbers(final)[:proven] != _numbers(best)[:proven]:
-        own, better = values.display_all(final.values), values.display_all(best.values)
-        return replace(final, fault=f"beaten: its values are ({own}), and it had itself reported ({better})")
+        last, better = values.display_all(final.values), values.display_all(best.values)
+        return replace(final, fault=f"beaten: its values are ({last}), and it had itself reported ({better})")
     return replace(final, values=best.values, sequence=best.sequence, seconds_to_best=best.seconds_to_best)
 
 

@@ -18,7 +18,7 @@ from multiprocessing.connection import Connection
 import psutil
 
 from harness.records import provenance
-from harness.running.own.watching import cause_of_exit
+from harness.running.user_solvers.watching import cause_of_exit
 
 # Numerical libraries would otherwise take every core, and disturb the times of the runs beside this one.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")

@@ -10,9 +10,9 @@ from pathlib import Path
 from harness.records import provenance
 from harness.records.record import Record
 from harness.records.results import Result, SolveResult
-from harness.records.tasks import OwnSolver, Task
+from harness.records.tasks import Task, UserSolver
 from harness.running.sandbox import Sandbox
-from harness.solvers.own import parts_of
+from harness.solvers.user_defined import parts_of
 from lexseq import InputError
 
 Files = dict[str, bytes]  # the content of each, by its path from the suite's folder
@@ -72,8 +72,8 @@ def run(task: Task, instance_files: Files, solver_files: Files, fingerprint: str
         timer.cancel()
     try:
         path = str(place.unpack(instance_files) / Path(task.instance_path).name) if instance_files else ""
-        own = task.own and _as_unpacked(task.own, place.unpack(solver_files), task.solver)
-        return _without_foreign_inputs(place.sandbox.run(replace(task, instance_path=path, own=own)))
+        user_solver = task.user_solver and _as_unpacked(task.user_solver, place.unpack(solver_files), task.solver)
+        return _without_foreign_inputs(place.sandbox.run(replace(task, instance_path=path, user_solver=user_solver)))
     finally:
         with _lock:
             del _busy[place]
@@ -85,26 +85,30 @@ def run(task: Task, instance_files: Files, solver_files: Files, fingerprint: str
             place.close()
 
 
-def _as_unpacked(own: OwnSolver, folder: Path, name: str) -> OwnSolver:
+def _as_unpacked(user_solver: UserSolver, folder: Path, name: str) -> UserSolver:
     """The solver as it is here. Raises `InputError` if its libraries or its program are not the client's."""
 
     def moved(word: str) -> str:
         """A file that the suite names by its whole path has travelled too."""
-        relative = os.path.relpath(word, own.folder) if os.path.isabs(word) else word
+        relative = os.path.relpath(word, user_solver.folder) if os.path.isabs(word) else word
         is_installed = os.path.isabs(word) and os.path.exists(word)
-        return str(folder / relative) if os.path.isabs(word) and relative in own.parts and not is_installed else word
+        return (
+            str(folder / relative)
+            if os.path.isabs(word) and relative in user_solver.parts and not is_installed
+            else word
+        )
 
-    file, _, function = (own.function or "").rpartition(":")
+    file, _, function = (user_solver.function or "").rpartition(":")
     here = replace(
-        own,
+        user_solver,
         folder=str(folder),
-        function=own.function and f"{moved(file)}:{function}",
-        command=own.command and list(map(moved, own.command)),
+        function=user_solver.function and f"{moved(file)}:{function}",
+        command=user_solver.command and list(map(moved, user_solver.command)),
     )
     found = parts_of(here)
     differing = [
         f"{part} is {found.get(part, 'missing')} there and {expected} here"
-        for part, expected in own.parts.items()
+        for part, expected in user_solver.parts.items()
         if not (folder / part).exists() and found.get(part) != expected
     ]
     if differing:
@@ -114,10 +118,10 @@ def _as_unpacked(own: OwnSolver, folder: Path, name: str) -> OwnSolver:
 
 def _without_foreign_inputs(record: Record[Result]) -> Record[Result]:
     """Files that did not travel belong to the worker's machine, where the client cannot see them change."""
-    result, own = record.result, record.task.own
-    if not isinstance(result, SolveResult) or own is None or not result.inputs:
+    result, user_solver = record.result, record.task.user_solver
+    if not isinstance(result, SolveResult) or user_solver is None or not result.inputs:
         return record
-    inputs = {name: content for name, content in result.inputs.items() if name in own.parts}
+    inputs = {name: content for name, content in result.inputs.items() if name in user_solver.parts}
     return replace(record, result=replace(result, inputs=inputs or None))
 
 

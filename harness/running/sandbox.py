@@ -82,7 +82,7 @@ class Sandbox:
         settings = task.settings
         memory_limit = settings.memory_limit * _MB if settings.memory_limit else self._default_memory_limit
         # The worker holds a user's solver to the limit, and its own memory is none of that solver's.
-        workers_limit = memory_limit if task.own is None else max(memory_limit, self._default_memory_limit)
+        workers_limit = memory_limit if task.user_solver is None else max(memory_limit, self._default_memory_limit)
         wanted_cores = len(provenance.cores()) if settings.alone else settings.cpsat_workers
         with held_cores(wanted_cores, may_wait=lambda: self._waits_for_cores and not self._cancelled) as cores:
             own_cores = cores[: settings.cpsat_workers] if can_pin() and task.kind == "solve" else ()
@@ -90,7 +90,7 @@ class Sandbox:
             failure = self._supervise(worker, task, Allowance(own_cores, memory_limit), workers_limit, progress)
         result = progress.result if failure is None else progress.cut_short(failure)
         # A worker that survived a failed allocation is not trusted with another task either.
-        if failure is not None or (result.status == "out_of_memory" and task.own is None):
+        if failure is not None or (result.status == "out_of_memory" and task.user_solver is None):
             self.close()
         return Record(task, result, provenance.here(), at=datetime.now(UTC).isoformat(timespec="seconds"))
 

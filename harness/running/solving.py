@@ -13,7 +13,7 @@ from harness.running.certifying import with_certificate
 from harness.running.judging import judge_call
 from harness.running.messages import OTHER_PHASE_SECONDS
 from harness.running.resources import Allowance
-from lexseq.inner.solving import forced_compilation
+from lexseq.kernels import forced as forced_compilation
 
 _QUICK_JOBS, _QUICK_SECONDS = 10_000, 1  # within these, a second solve costs little
 
@@ -56,24 +56,26 @@ def run_solver(task: Task, announce: Announce, allowance: Allowance) -> SolveRes
 
 def probe_solver(task: Task, announce: Announce, allowance: Allowance) -> Result:
     """Load a user's function, so that a mistake in it is reported before anything runs."""
-    from harness.running.own import functions, tree
+    from harness.running.user_solvers import functions, tree
 
-    assert task.own is not None
+    assert task.user_solver is not None
     tree.adopts_orphans()
     try:
-        functions.check_loads(task.own, allowance)
+        functions.check_loads(task.user_solver, allowance)
     except functions.HostError as error:
         return Result(status="error", message=error.failure.message)
     return Result(status="done")
 
 
 def _caller(task: Task, instance: lexseq.Instance, announce: Announce, allowance: Allowance) -> Caller:
-    if task.own is None:
+    if task.user_solver is None:
         return BuiltInCaller(task, instance, announce)
-    from harness.running.own import functions, programs, tree
+    from harness.running.user_solvers import functions, programs, tree
 
     tree.adopts_orphans()
-    caller = (programs.ProgramCaller if task.own.command else functions.FunctionCaller)(task, instance, allowance)
+    caller = (programs.ProgramCaller if task.user_solver.command else functions.FunctionCaller)(
+        task, instance, allowance
+    )
 
     def call(measure: Measure) -> Attempt:
         # The worker holds a user's solver to its limits. The sandbox steps in only if the worker itself hangs.
@@ -86,12 +88,12 @@ def _caller(task: Task, instance: lexseq.Instance, announce: Announce, allowance
 def _unenforced(task: Task, allowance: Allowance) -> list[str]:
     """What this run had to do without."""
     missing = [] if allowance.cores else ["a core of its own"]
-    if task.own is not None:
-        from harness.running.own import opened_files, tree
+    if task.user_solver is not None:
+        from harness.running.user_solvers import opened_files, tree
 
         if not tree.adopts_orphans():
             missing.append("ending and measuring children that detach themselves")
-        if task.own.command and not opened_files.opened_files(task.own.folder).is_complete:
+        if task.user_solver.command and not opened_files.opened_files(task.user_solver.folder).is_complete:
             missing.append("tracking the files that the program reads")
     return missing
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import lexseq
-from lexseq.inner.instances import copy_of
+from lexseq.problem.access import copy_of
 
 
 class _RoundedRatio(lexseq.PriorityCriterion):

@@ -8,12 +8,18 @@ from collections.abc import Sequence
 import numpy as np
 
 import lexseq
-from lexseq.inner.solving import Table, compare_strings, join_strings, strings_on_forest
+from lexseq.algorithms.strings import Strings, Table
+from lexseq.algorithms.strings import compare as compare_strings
+from lexseq.algorithms.strings import join as join_strings
+from lexseq.graphs.forest import Forest
+from lexseq.guards.errors import NotApplicableError
+from lexseq.problem.instance import Instance, objectives_of
+from lexseq.routes import require_priority
 
 
 def merge_lists(instance: lexseq.Instance, criteria: Sequence[str]) -> list[int | str]:
     """Return an optimal sequence for a priority-generating vector on a forest without groups."""
-    strings, forest = strings_on_forest(instance, criteria)
+    strings, forest = _strings_on_forest(instance, criteria)
     table = strings.table
     subtrees: list[list[int]] = []  # each one's strings, by falling priority
     # Each node comes after its subtrees. `children` counts them, and is negative in an in-tree.
@@ -39,3 +45,15 @@ def _merged(table: Table, lists: list[list[int]]) -> list[int]:
             result.append(row)
         result += earlier[at:]
     return result
+
+
+def _strings_on_forest(instance: Instance, criteria: Sequence[str]) -> tuple[Strings, Forest]:
+    """The table of strings with a row for each node of the instance's forest.
+
+    Raises `NotApplicableError` unless the criteria are priority-generating, on a tree-like order without groups.
+    """
+    objectives, forest = objectives_of(instance, criteria), instance._constraints.within.forest
+    require_priority(objectives)
+    if forest is None or instance._constraints.group is not None:
+        raise NotApplicableError("List merging needs a tree-like order and no groups.")
+    return Strings(objectives, forest.nodes), forest

@@ -8,8 +8,10 @@ from pkgutil import resolve_name
 import lexseq
 from harness.records.tasks import Task
 from harness.solvers.registry import HARNESS, LIBRARY
-from lexseq.inner.instances import copy_of
-from lexseq.inner.solving import forced_compilation, search_need, warm_polynomial, warm_search
+from lexseq.inspection.preflight import search_need
+from lexseq.kernels import forced as forced_compilation
+from lexseq.problem.access import copy_of
+from lexseq.warming import warm_polynomial, warm_search
 
 Solver = Callable[[lexseq.Instance, Sequence[str]], object]
 

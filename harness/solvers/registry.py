@@ -1,6 +1,6 @@
 """The names of the built-in solvers. The command's help lists them, so this imports none of them."""
 
-from lexseq.inner.solving import ALGORITHMS
+from lexseq.routes import ALGORITHMS
 
 LIBRARY = ("auto", *ALGORITHMS)
 HARNESS = {

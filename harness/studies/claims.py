@@ -3,7 +3,7 @@
 from harness.audit.claims import CLAIMS, examine
 from harness.records.results import Announce, ClaimResult
 from harness.records.tasks import Task
-from lexseq.inner.formats import instance_to_json
+from lexseq.formats.json_file import dumps as instance_to_json
 
 
 def examine_claim(task: Task, announce: Announce) -> ClaimResult:

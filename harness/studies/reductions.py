@@ -3,7 +3,7 @@
 from harness.instances.building import instance_of
 from harness.records.results import Announce, ReductionResult, Result
 from harness.records.tasks import Task
-from lexseq.inner.solving import reduction_sizes
+from lexseq.inspection.reduction_sizes import reduction_sizes
 
 
 def measure_reductions(task: Task, announce: Announce) -> ReductionResult:

@@ -16,9 +16,8 @@ import lexseq
 from harness.records.results import Announce, SpeedResult
 from harness.records.tasks import Task
 from harness.studies.effort import peak_memory, timed
-from lexseq.inner.instances import copy_of
-from lexseq.inner.parsed import group_arcs, group_numbers, job_arcs, number_column
-from lexseq.inner.solving import warm_polynomial
+from lexseq.problem.access import copy_of, group_arcs, group_numbers, job_arcs, number_column
+from lexseq.warming import warm_polynomial
 
 Work = Callable[[], object]
 Family = Callable[..., lexseq.Instance]

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from generators.options import check_choice, check_flag, check_number
-from harness.records.tasks import OwnSolver
-from harness.solvers.own import FILLED_IN, OFFERED, PLACEHOLDER, as_text, parts_of, sources_of
+from harness.records.tasks import UserSolver
 from harness.solvers.registry import NAMES
+from harness.solvers.user_defined import FILLED_IN, OFFERED, PLACEHOLDER, as_text, parts_of, sources_of
 from lexseq import InputError
-from lexseq.inner.formats import WRITTEN_FORMATS
-from lexseq.inner.parsed import shorten, unknown
+from lexseq.formats import WRITTEN_FORMATS
+from lexseq.guards.errors import shorten, unknown
 
 _KEYS = ("command", "function", "input", "parameters", "seeds", "exact")
 _MOST_VARIANTS = _MOST_SEEDS = 10_000
@@ -24,7 +24,7 @@ class Entrant(NamedTuple):
     """A solver as it enters an experiment: built in, named as FILE.py:FUNCTION, or one variant of a defined one."""
 
     name: str
-    own: OwnSolver | None = None
+    user_solver: UserSolver | None = None
     seeds: tuple[int | None, ...] = (None,)
 
 
@@ -50,13 +50,19 @@ def entrants(name: str, defined: dict[str, list[Entrant]], folder: Path) -> list
         return defined.get(name) or [variants[name]]
     if not _names_a_function(name):
         raise unknown("solver", name, [*NAMES, *defined, "FILE.py:FUNCTION"])
-    return [Entrant(name, OwnSolver(function=name, exact=True, folder=os.path.abspath(folder)))]
+    return [Entrant(name, UserSolver(function=name, exact=True, folder=os.path.abspath(folder)))]
 
 
 def as_found_here(entrant: Entrant) -> Entrant:
     """The entrant with the hashes of its files as they are now."""
-    own = entrant.own
-    return entrant if own is None else entrant._replace(own=replace(own, parts=parts_of(own), sources=sources_of(own)))
+    user_solver = entrant.user_solver
+    return (
+        entrant
+        if user_solver is None
+        else entrant._replace(
+            user_solver=replace(user_solver, parts=parts_of(user_solver), sources=sources_of(user_solver))
+        )
+    )
 
 
 def _names_a_function(text: object) -> bool:
@@ -72,24 +78,26 @@ def _variants(name: str, table: dict[str, Any], folder: Path) -> list[Entrant]:
         raise InputError('Give either command = "./PROGRAM {instance}" or function = "FILE.py:FUNCTION".')
     check_flag("exact", table.get("exact", False))
     parameters = _parameters(table.get("parameters", {}))
-    own = OwnSolver(exact=table.get("exact", False), is_defined=True, family=name, folder=os.path.abspath(folder))
+    user_solver = UserSolver(
+        exact=table.get("exact", False), is_defined=True, family=name, folder=os.path.abspath(folder)
+    )
     if "command" in table:
         format = str(table.get("input", "json")).lower()
         check_choice("input", format, WRITTEN_FORMATS)
-        own = replace(own, command=_command(table["command"], parameters), input=format)
+        user_solver = replace(user_solver, command=_command(table["command"], parameters), input=format)
     elif not _names_a_function(table["function"]):
         raise InputError(f'function must be "FILE.py:FUNCTION", not {shorten(table["function"])}.')
     elif "input" in table:
         raise InputError("input would have no effect, since a function is given the instance itself. Remove it.")
     else:
-        own = replace(own, function=table["function"])
+        user_solver = replace(user_solver, function=table["function"])
 
     swept = {key: values for key, values in parameters.items() if isinstance(values, list)}
     variants, seeds = [], _seeds(table.get("seeds", 1))
     for values in product(*swept.values()):
         chosen = dict(zip(swept, values, strict=True))
         shown = ", ".join(f"{key}={as_text(value)}" for key, value in chosen.items())
-        variant = replace(own, parameters=parameters | chosen)
+        variant = replace(user_solver, parameters=parameters | chosen)
         variants.append(Entrant(f"{name}({shown})" if swept else name, variant, seeds))
         if len(variants) > _MOST_VARIANTS:
             raise InputError(f"The parameters make more than {_MOST_VARIANTS:,} solvers.")

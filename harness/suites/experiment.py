@@ -11,9 +11,12 @@ from generators.options import check_choice, check_flag, check_number
 from harness.instances.building import FILLABLE
 from harness.suites.bounds import Bound
 from lexseq import InputError
-from lexseq.inner.formats import FORMATS, read_options
-from lexseq.inner.instances import MOST_JOBS
-from lexseq.inner.parsed import parse_condition, parse_criterion, shorten, unknown
+from lexseq.criteria.conditions import parse_condition
+from lexseq.criteria.registry import parse as parse_criterion
+from lexseq.formats.options import read_options
+from lexseq.formats.readers import FORMATS
+from lexseq.guards.errors import shorten, unknown
+from lexseq.guards.limits import JOBS as MOST_JOBS
 
 STUDIES = ("claims", "reductions", "speed")
 MOST_RUNS = 1_000_000  # of a suite, all of whose tasks and records are held in memory

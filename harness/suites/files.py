@@ -7,8 +7,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lexseq import InputError
-from lexseq.inner import formats
-from lexseq.inner.formats import ReadOptions
+from lexseq.formats.numbered import split_number
+from lexseq.formats.options import ReadOptions
+from lexseq.formats.readers import format_of, open_file
+from lexseq.formats.recognition import recognise
+from lexseq.formats.tardiness import FORMATS as TARDINESS_FORMATS
+from lexseq.formats.text import starts_with_number
 
 
 class Located(NamedTuple):
@@ -23,7 +27,7 @@ def locate(folder: Path, pattern: str, options: ReadOptions) -> list[Located]:
     pattern = os.path.expanduser(pattern.replace("\\", "/"))
     paths, number = _matches(folder, pattern, options), None
     if not paths:
-        _, number = formats.split_number(folder / pattern)
+        _, number = split_number(folder / pattern)
         if number is not None:
             paths = _matches(folder, pattern.rpartition("#")[0], options)
     if not paths:
@@ -32,7 +36,7 @@ def locate(folder: Path, pattern: str, options: ReadOptions) -> list[Located]:
 
 
 def _instances_in(path: Path, number: int | None, options: ReadOptions) -> list[Located]:
-    count = formats.open_file(str(path), options).count
+    count = open_file(str(path), options).count
     if count == 1 and number in (None, 1):
         return [Located(path, None)]
     if number is not None:
@@ -59,13 +63,13 @@ def _is_instance_file(path: Path, options: ReadOptions) -> bool:
     if path.name.startswith((".", "~$")) or path.name.endswith("~") or not path.is_file():
         return False
     format = options.format
-    if by_suffix := formats.format_of(path):
+    if by_suffix := format_of(path):
         return format in (None, by_suffix)
-    is_recognised = format is None and path.suffix.lower() in (".txt", ".dat") and formats.recognise(path)
-    if format in (None, *formats.TARDINESS_FORMATS) and not (is_recognised or formats.starts_with_number(path)):
+    is_recognised = format is None and path.suffix.lower() in (".txt", ".dat") and recognise(path)
+    if format in (None, *TARDINESS_FORMATS) and not (is_recognised or starts_with_number(path)):
         return False
     try:
-        formats.open_file(str(path), options).instance(1)
+        open_file(str(path), options).instance(1)
     except InputError as error:
         print(f"Skipping {error}", file=sys.stderr)
         return False

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from harness.suites.sources import Source
 from lexseq import InputError
-from lexseq.inner.formats import read_text, split_number
-from lexseq.inner.parsed import shorten
+from lexseq.formats.numbered import split_number
+from lexseq.formats.text import read_text
+from lexseq.guards.errors import shorten
 
 _COLUMNS = ("instance", "values", "status")
 _NUMBER = re.compile(r"[+-]?(\d{1,1000}/0*[1-9]\d{0,999}|(\d{1,1000}\.?\d{0,1000}|\.\d{1,1000})([eE][+-]?\d{1,4})?)")

@@ -11,7 +11,7 @@ from itertools import islice
 from harness.records import provenance
 from harness.records.stored_form import with_key
 from harness.records.tasks import Batch, Recipe, Settings, Shown, Task
-from harness.solvers.own import solver_hash
+from harness.solvers.user_defined import solver_hash
 from harness.suites import sources
 from harness.suites.definitions import Entrant, as_found_here, entrants
 from harness.suites.experiment import MOST_RUNS, Experiment, checked_key
@@ -91,7 +91,7 @@ def _solver_batches(
         if size <= experiment.max_jobs.get(listed, size)
     )
     _require_room(runs, room)
-    hashes = {entrant.name: solver_hash(entrant.own) for _, entrant in solvers if entrant.own}
+    hashes = {entrant.name: solver_hash(entrant.user_solver) for _, entrant in solvers if entrant.user_solver}
     settings = _settings(experiment, found)
     known = published(folder / os.path.expanduser(experiment.known), found) if experiment.known else {}
     for source in found:
@@ -112,7 +112,7 @@ def _solver_batches(
                 tasks.append(replace(case, kind="reduction"))
             for listed, entrant in solvers:
                 if source.size <= experiment.max_jobs.get(listed, source.size):
-                    run = replace(case, solver=entrant.name, own=entrant.own)
+                    run = replace(case, solver=entrant.name, user_solver=entrant.user_solver)
                     run = _with_bound(run, experiment.bound[listed]) if listed in experiment.bound else run
                     tasks += [replace(run, solver_seed=seed) for seed in entrant.seeds]
         yield [with_key(task, provenance.fingerprint(), hashes.get(task.solver, "")) for task in tasks]
@@ -136,13 +136,13 @@ def _solvers(experiment: Experiment, suite: Suite, found: list[sources.Source]) 
     }
     # While a program runs, the harness reads instances and other solvers read their own files.
     others = {os.path.abspath(source.path) for source in found if source.path}
-    others |= {part for _, entrant in solvers.values() if entrant.own for part in entrant.own.parts}
+    others |= {part for _, entrant in solvers.values() if entrant.user_solver for part in entrant.user_solver.parts}
     not_inputs = tuple(sorted(os.path.abspath(folder / name) for name in others))
     return [
         (
             listed,
-            entrant._replace(own=replace(own, not_inputs=not_inputs))
-            if (own := entrant.own) and own.command
+            entrant._replace(user_solver=replace(user_solver, not_inputs=not_inputs))
+            if (user_solver := entrant.user_solver) and user_solver.command
             else entrant,
         )
         for listed, entrant in solvers.values()

@@ -10,8 +10,8 @@ from harness.suites import BUILT_IN
 from harness.suites.definitions import Entrant, defined_solvers, entrants
 from harness.suites.experiment import Experiment, checked_experiment
 from lexseq import InputError
-from lexseq.inner.formats import read_text
-from lexseq.inner.parsed import unknown
+from lexseq.formats.text import read_text
+from lexseq.guards.errors import unknown
 
 
 class Suite(NamedTuple):

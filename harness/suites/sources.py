@@ -16,8 +16,8 @@ from harness.records.tasks import Recipe
 from harness.suites.experiment import Experiment
 from harness.suites.files import Located, locate
 from lexseq import InputError, Instance
-from lexseq.inner.formats import read_options
-from lexseq.inner.solving import check_criteria
+from lexseq.formats.options import read_options
+from lexseq.inspection.preflight import check_criteria
 
 NAMED_ON_COMMAND_LINE = "--files"
 COMPILED_FROM = 5_000  # jobs in the largest instance, from which an experiment runs compiled

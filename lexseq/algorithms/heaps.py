@@ -5,7 +5,7 @@ removal O(log n) amortised, which is what makes Section 4.1 O(mn log n) on deep 
 """
 
 from lexseq.algorithms.strings import Table, compare
-from lexseq.kernels import Flat, inline, inner
+from lexseq.kernels import Flat, helper, inline
 
 CHILD, SIBLING, BACK = 0, 1, 2  # BACK is the parent of a first child, else the previous sibling
 NODE = 3
@@ -33,7 +33,7 @@ def meld(table: Table, heap: Flat, side: int, one: int, other: int) -> int:
     return one
 
 
-@inner
+@helper
 def pop(table: Table, heap: Flat, side: int, top: int) -> int:
     """Remove the top of a heap and return the rest: pair its children, then meld the pairs backwards."""
     child, pairs = heap[NODE * top + CHILD], -1
@@ -52,7 +52,7 @@ def pop(table: Table, heap: Flat, side: int, top: int) -> int:
     return rest
 
 
-@inner
+@helper
 def remove(table: Table, heap: Flat, side: int, top: int, row: int) -> int:
     """Remove any row from a heap and return the rest."""
     if row == top:

@@ -40,7 +40,7 @@ from lexseq.criteria.priorities import (
     Priority,
     SummaryRules,
 )
-from lexseq.kernels import Flat, arbitrate, cross_sign, inline, inner, kernel, prefetch
+from lexseq.kernels import Flat, arbitrate, cross_sign, helper, inline, kernel, prefetch
 
 NEXT, LAST = 0, 1  # a row's two links
 _LAST_PLAIN_KIND = FALLING_MAX  # the kinds up to this one need nothing but their two integers
@@ -89,7 +89,7 @@ def compare(table: Table, first: int, second: int) -> int:
     return 0
 
 
-@inner
+@helper
 def _compare_with_no_time(integers: Flat, one: int, other: int) -> int:
     """Compare ratios of which at least one has time 0. That is −∞ if its weight is negative, else +∞, for 0/0 too."""
     first_infinity = 0 if integers[one + 1] != 0 else -1 if integers[one] < 0 else 1
@@ -97,7 +97,7 @@ def _compare_with_no_time(integers: Flat, one: int, other: int) -> int:
     return cross_sign(first_infinity, 1, second_infinity, 1)
 
 
-@inner
+@helper
 def _compare_by_floats_or_summaries(table: Table, criterion: int, first: int, second: int) -> int:
     order = UNDECIDED
     if table.kinds[criterion] != BY_SUMMARIES:

@@ -35,14 +35,14 @@ def fewest_late_under_arcs(objective: LateJobs, piece: Piece) -> tuple[list[int]
     for at in reversed(range(len(jobs))):
         budget.check()
         dates = {due[at], deadline[at]}.union(*(done_by[later] for later in covers[at]))
-        own = done_by[at] = {date: model.new_bool_var("") for date in sorted(dates) if 0 <= date <= deadline[at]}
-        model.add(own[deadline[at]] == 1)
-        for sooner, then in pairwise(own.values()):
+        literals = done_by[at] = {date: model.new_bool_var("") for date in sorted(dates) if 0 <= date <= deadline[at]}
+        model.add(literals[deadline[at]] == 1)
+        for sooner, then in pairwise(literals.values()):
             model.add_implication(sooner, then)
         for later in covers[at]:
-            for date in done_by[later].keys() & own.keys():
-                model.add_implication(done_by[later][date], own[date])
-        for date in own:
+            for date in done_by[later].keys() & literals.keys():
+                model.add_implication(done_by[later][date], literals[date])
+        for date in literals:
             deciding[date].append(at)
     latest: dict[int, Expression] = {}
     for date in sorted(deciding):
@@ -62,6 +62,6 @@ def fewest_late_under_arcs(objective: LateJobs, piece: Piece) -> tuple[list[int]
         raise KeyboardInterrupt
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None, False
-    promised = [min(date for date, literal in own.items() if solver.value(literal)) for own in done_by]
+    promised = [min(date for date, literal in literals.items() if solver.value(literal)) for literals in done_by]
     order = [jobs[at] for at in sorted(range(len(jobs)), key=promised.__getitem__)]
     return order, status == cp_model.OPTIMAL

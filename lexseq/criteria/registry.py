@@ -8,7 +8,7 @@ from typing import Any
 
 from lexseq.arithmetic.rational import exact
 from lexseq.criteria.objective import Criterion, Objective
-from lexseq.criteria.own_priority import OwnPriority, PriorityCriterion
+from lexseq.criteria.user_priority import PriorityCriterion, UserPriority
 from lexseq.guards.errors import InputError, shorten, unknown
 
 # Imported on use, since some need gmpy2. The parameters of each builder, after the jobs, are the criterion's.
@@ -31,6 +31,7 @@ CRITERIA = {
     "sum_T": "tardiness:tardiness",
     "sum_wT": "tardiness:weighted_tardiness",
 }
+CRITERION_NAMES = tuple(CRITERIA)
 _NUMBERS = ("base", "gamma", "slope", "exponent")  # every other parameter names a column
 
 AnyCriterion = str | Criterion | PriorityCriterion
@@ -91,7 +92,7 @@ def _as_criterion(criterion: AnyCriterion) -> Criterion:
     if isinstance(criterion, Criterion):
         return criterion
     if isinstance(criterion, PriorityCriterion):
-        return Criterion(str(criterion), partial(OwnPriority, criterion=criterion))
+        return Criterion(str(criterion), partial(UserPriority, criterion=criterion))
     if not isinstance(criterion, str):
         raise unknown("criterion", criterion, CRITERIA)
     return _named(criterion)

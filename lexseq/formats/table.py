@@ -41,8 +41,8 @@ def build_instance(table: Table, file: str, usual_mark: str, options: ReadOption
     arcs, read_as_arcs = read_dependencies(cells, ids, origin)
     cells = {name: column for name, column in cells.items() if name not in read_as_arcs}
     if arcs is not None and "after" not in read_as_arcs:
-        own = (name for name in read_as_arcs if dependency_kind(name) == "predecessors")
-        origin = replace(origin, headers={**origin.headers, "after": next(own, "after")})  # for the schedule
+        earlier = (name for name in read_as_arcs if dependency_kind(name) == "predecessors")
+        origin = replace(origin, headers={**origin.headers, "after": next(earlier, "after")})  # for the schedule
     if summaries:
         arcs = None if arcs is None else outline.arcs_among_tasks(arcs, summaries, len(table.rows))
         cells, origin = _without_summaries(cells, origin, summaries)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexseq.heuristics.moves import Costs, Schedule, Units, best_shift, best_swap, far_side, refresh, shift
-from lexseq.kernels import COMPILE_FROM, Flat, Mode, compiles, inline, inner, kernel
+from lexseq.kernels import COMPILE_FROM, Flat, Mode, compiles, helper, inline, kernel
 
 # The entries of `Walk.counters`.
 _QUEUED, _LOW, _HIGH, _RANDOM, _REACH, _ROUNDS, _FAILURES, _IS_FORCED = range(8)
@@ -111,7 +111,7 @@ def search(costs: Costs, jobs: Units, groups: Units, schedule: Schedule, walk: W
     return _keep_if_best(schedule, walk) or has_improved
 
 
-@inner
+@helper
 def _begin(costs: Costs, schedule: Schedule, walk: Walk) -> None:
     last = len(schedule.order) - 1
     refresh(costs, schedule, 0, last)
@@ -132,7 +132,7 @@ def _draw(walk: Walk, count: int) -> int:
     return walk.counters[_RANDOM] % count
 
 
-@inner
+@helper
 def _enqueue(schedule: Schedule, walk: Walk, low: int, high: int) -> None:
     for at in range(max(low, 0), min(high + 1, len(schedule.order))):
         job = schedule.order[at]
@@ -141,7 +141,7 @@ def _enqueue(schedule: Schedule, walk: Walk, low: int, high: int) -> None:
             walk.counters[_QUEUED] += 1
 
 
-@inner
+@helper
 def _note_change(costs: Costs, schedule: Schedule, walk: Walk, one: int, other: int) -> None:
     """Account for a new order between two positions."""
     low, high = min(one, other), max(one, other)
@@ -151,7 +151,7 @@ def _note_change(costs: Costs, schedule: Schedule, walk: Walk, one: int, other: 
     _enqueue(schedule, walk, high - _NEAR, high + _NEAR)
 
 
-@inner
+@helper
 def _improve_one_job(costs: Costs, jobs: Units, groups: Units, schedule: Schedule, walk: Walk) -> int:
     """Take a random job off the queue, make its best move if that gains, and return the work done."""
     drawn = _draw(walk, walk.counters[_QUEUED])
@@ -182,7 +182,7 @@ def _improve_one_job(costs: Costs, jobs: Units, groups: Units, schedule: Schedul
     return 4 * min(reach, len(order))
 
 
-@inner
+@helper
 def _keep_if_best(schedule: Schedule, walk: Walk) -> bool:
     gain = -walk.totals[_CURRENT]
     if gain <= walk.totals[_TOLERANCE]:
@@ -193,7 +193,7 @@ def _keep_if_best(schedule: Schedule, walk: Walk) -> bool:
     return True
 
 
-@inner
+@helper
 def _end_round(costs: Costs, schedule: Schedule, walk: Walk) -> None:
     """Keep the round's result unless it is worse than the last one kept. After many failures, go back to the best."""
     counters, totals, size = walk.counters, walk.totals, len(schedule.order)
@@ -217,7 +217,7 @@ def _end_round(costs: Costs, schedule: Schedule, walk: Walk) -> None:
         totals[_CURRENT] = totals[_ACCEPTED] = 0.0
 
 
-@inner
+@helper
 def _kick(costs: Costs, jobs: Units, groups: Units, schedule: Schedule, walk: Walk) -> int:
     """Make a few random moves within one stretch, and return the work done. A forced round gets more of them."""
     order, size, is_forced = schedule.order, len(schedule.order), walk.counters[_IS_FORCED]

@@ -8,7 +8,7 @@ successors, or back past a predecessor, *carries* that one along, so every move 
 import math
 from typing import NamedTuple
 
-from lexseq.kernels import Flat, inline, inner
+from lexseq.kernels import Flat, helper, inline
 
 # The shapes of a cost term, as functions of a job's end. Each is multiplied by the job's weight for that term.
 TARDINESS = 0  # max(0, end − offset); with an offset of 0 that is the end itself
@@ -72,7 +72,7 @@ def cost_at(costs: Costs, job: int, end: float) -> float:
     return total
 
 
-@inner
+@helper
 def refresh(costs: Costs, schedule: Schedule, low: int, high: int) -> float:
     """Bring the positions `low` to `high` up to date with the order, and return the change in their cost."""
     end, change = schedule.end[low - 1] if low else 0.0, 0.0
@@ -111,7 +111,7 @@ def _mark_neighbours(units: Units, schedule: Schedule, job: int, step: int, stam
         schedule.marks[units.neighbours[arc]] = stamp
 
 
-@inner
+@helper
 def best_shift(costs: Costs, units: Units, schedule: Schedule, start: int, step: int, reach: int) -> tuple[float, int]:
     """The least change in cost from shifting the unit that begins at `start`, and the last position that it passes.
 
@@ -143,7 +143,7 @@ def best_shift(costs: Costs, units: Units, schedule: Schedule, start: int, step:
     return best, stop
 
 
-@inner
+@helper
 def shift(units: Units, schedule: Schedule, start: int, stop: int) -> None:
     """Move the unit that begins at `start`, and all that it must carry, past position `stop`. Only `order` changes."""
     order, step = schedule.order, 1 if stop > start else -1
@@ -162,7 +162,7 @@ def shift(units: Units, schedule: Schedule, start: int, stop: int) -> None:
         order[free + step * held] = schedule.carried[held]
 
 
-@inner
+@helper
 def best_swap(costs: Costs, jobs: Units, schedule: Schedule, start: int, step: int, reach: int) -> tuple[float, int]:
     """The least change in cost from swapping the job at `start` with another, and that one's position.
 

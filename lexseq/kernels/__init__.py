@@ -1,6 +1,6 @@
 """One text for each inner loop, run by Python on lists or by numba on arrays. Private.
 
-A function marked `@kernel` or `@inner` uses only the subset of Python that numba compiles, and the
+A function marked `@kernel` or `@helper` uses only the subset of Python that numba compiles, and the
 primitives below. It never uses a negative index (see pipeline.py).
 numba is imported on the first compiled launch, never before.
 
@@ -39,14 +39,14 @@ def kernel(function: Function) -> Function:
     return function
 
 
-def inner(function: Function) -> Function:
+def helper(function: Function) -> Function:
     """Mark a helper of kernels that allocates nothing, so it is compiled without reference counts."""
     unregistered.append((function, {"_nrt": False}))
     return function
 
 
 def inline(function: Function) -> Function:
-    """Mark an `inner` helper that is short and hot enough to copy into its callers."""
+    """Mark a `helper` that is short and hot enough to copy into its callers."""
     unregistered.append((function, {"_nrt": False, "forceinline": True}))
     return function
 

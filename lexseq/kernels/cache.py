@@ -30,7 +30,7 @@ def folder() -> str:
     digest = hashlib.sha256(repr((str(_PACKAGE), sys.version, _processor())).encode())
     for source in sorted(_PACKAGE.rglob("*.py")):
         text = source.read_bytes()
-        if b"\n@kernel" in text or b"\n@in" in text or source.parent.name == "kernels":
+        if b"\n@kernel" in text or b"\n@helper" in text or b"\n@inline" in text or source.parent.name == "kernels":
             digest.update(text)
     if (numba := importlib.util.find_spec("numba")) and numba.origin:
         digest.update(_bytes_of(Path(numba.origin).with_name("_version.py")))

@@ -37,8 +37,8 @@ class _ForgivingCache(FunctionCache):
 def compile_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Return the compiled form of a kernel, cached on disk where there is a writable folder."""
     while kernels.unregistered:
-        helper, options = kernels.unregistered.pop()
-        register_jitable(**options, **_OPTIONS)(helper)
+        marked, options = kernels.unregistered.pop()
+        register_jitable(**options, **_OPTIONS)(marked)
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = cache.folder()
     try:

@@ -108,7 +108,7 @@ class Piece:
         return replace(self, start=start, position=self.position + len(jobs), states=self.states_after(jobs))
 
 
-def has_own_costs(objective: Objective) -> bool:
+def is_separable(objective: Objective) -> bool:
     """Whether a criterion is a sum or a maximum of costs that do not depend on the order of the jobs before."""
     return isinstance(objective, TimeCost | PositionCost)
 
@@ -134,9 +134,9 @@ def windows_within(
 
 def narrowed(windows: Sequence[Window] | None, maximum: TimeCost, sequence: Sequence[int]) -> list[Window]:
     """Each job's window, cut to the ends at which its cost is within the maximum that a whole `sequence` reaches."""
-    own = windows_within(maximum, range(len(sequence)), 0, maximum.greatest_cost(sequence))
-    assert own is not None, "the sequence itself meets them"
-    return own if windows is None else list(map(overlap, windows, own))
+    within = windows_within(maximum, range(len(sequence)), 0, maximum.greatest_cost(sequence))
+    assert within is not None, "the sequence itself meets them"
+    return within if windows is None else list(map(overlap, windows, within))
 
 
 def overlap(one: Window, other: Window) -> Window:

@@ -64,9 +64,9 @@ def reachable_ends(time: list[int], constraints: Constraints) -> tuple[list[int]
 def bucket_bounds(objective: Objective, sequence: list[int], start: int, windows: Windows) -> Iterator[int]:
     """Ever higher bounds on the sum of a criterion's costs, over the jobs of a good `sequence` that begins at `start`.
 
-    Cut the time into buckets, and give each a price for a unit of time. Every sequence pays the same for all of it.
+    Cut the time into buckets, and give each a multiplier for a unit of time. Every sequence pays the same for all of it.
     A job that runs in a bucket ends near it, so its cost and its payment together are at least their least over the
-    buckets. This is the transportation bound of Lawler (1964), with prices that a bundle method chooses. It ignores
+    buckets. This is the transportation bound of Lawler (1964), with multipliers that a bundle method chooses. It ignores
     arcs and groups but for the `windows`, which are by job. There are no bounds unless costs are whole and monotone.
     """
     if not isinstance(objective, TimeCost) or objective.maximal or not objective.monotone:
@@ -81,26 +81,26 @@ def bucket_bounds(objective: Objective, sequence: list[int], start: int, windows
     if costs is None:
         return
 
-    # Prices are linear between a few knots, which keeps the climb short.
+    # Multipliers are linear between a few knots, which keeps the ascent short.
     knots = np.linspace(0, buckets - 1, min(_KNOTS, buckets))
     blend = np.array([np.interp(np.arange(buckets), knots, row) for row in np.eye(len(knots))])
     widths, weights = np.diff(edges).astype(float), time.astype(float)
-    own_bucket = np.minimum(np.searchsorted(edges[1:], start + np.cumsum(time)), buckets - 1)
+    bucket_of = np.minimum(np.searchsorted(edges[1:], start + np.cumsum(time)), buckets - 1)
     ends = start + np.cumsum(time)
-    own_costs = objective.costs(jobs, ends)
-    slopes = np.where(ends > start + time, own_costs - objective.costs(jobs, np.maximum(ends - 1, start + time)), 0)
-    delay_cost = np.cumsum(np.bincount(own_bucket, slopes.astype(float), buckets)[::-1])[::-1]
+    job_costs = objective.costs(jobs, ends)
+    slopes = np.where(ends > start + time, job_costs - objective.costs(jobs, np.maximum(ends - 1, start + time)), 0)
+    delay_cost = np.cumsum(np.bincount(bucket_of, slopes.astype(float), buckets)[::-1])[::-1]
     bundle = Bundle(delay_cost[knots.astype(int)], len(knots), mode_for_bundle())
-    greatest_cost, ceiling = np.abs(costs[np.isfinite(costs)]).max(), float(own_costs.astype(float).sum())
+    greatest_cost, ceiling = np.abs(costs[np.isfinite(costs)]).max(), float(job_costs.astype(float).sum())
     totals = np.empty_like(costs)
     for _ in range(_STEPS):
         budget.check()
-        prices = np.einsum("i,ij", bundle.next_point(), blend)
-        np.multiply(weights[:, None], prices, out=totals)
+        multipliers = np.einsum("i,ij", bundle.next_point(), blend)
+        np.multiply(weights[:, None], multipliers, out=totals)
         totals += costs
         chosen = totals.argmin(axis=1)
-        value = totals[np.arange(len(jobs)), chosen].sum() - (prices * widths).sum()
-        yield math.ceil(value - _ROUNDING * (len(jobs) * greatest_cost + 2 * length * np.abs(prices).max()))
+        value = totals[np.arange(len(jobs)), chosen].sum() - (multipliers * widths).sum()
+        yield math.ceil(value - _ROUNDING * (len(jobs) * greatest_cost + 2 * length * np.abs(multipliers).max()))
         bundle.tell(value, np.einsum("ij,j", blend, np.bincount(chosen, weights, buckets) - widths), ceiling, chosen)
         if bundle.promise < 1e-3 * (ceiling - bundle.value):
             return

@@ -142,7 +142,9 @@ class Branching:
         rise = int((time[first] * weight[second] - time[second] * weight[first]).sum())
         place = _places_in_series(order)
         members = [np.flatnonzero(place == number) for number in np.flatnonzero(np.bincount(place) > 1)]
-        return _Branch(rise, place, [self._part(elements[own], order[np.ix_(own, own)]) for own in members])
+        return _Branch(
+            rise, place, [self._part(elements[members], order[np.ix_(members, members)]) for members in members]
+        )
 
     def _part(self, elements: np.ndarray, order: np.ndarray) -> _Part:
         """The one node for these elements under this order."""
@@ -161,15 +163,15 @@ class Branching:
         while pending:
             budget.check()
             part = pending[-1]
-            if missing := [inner for branch in part.branches for inner in branch.parts if inner not in orders]:
+            if missing := [subpart for branch in part.branches for subpart in branch.parts if subpart not in orders]:
                 pending += missing
                 continue
             branch_orders = []
             for branch in part.branches:
                 order = branch.place_in_series[:, None] < branch.place_in_series
-                for inner in branch.parts:
-                    own = np.searchsorted(part.elements, inner.elements)
-                    order[np.ix_(own, own)] = orders[inner]
+                for subpart in branch.parts:
+                    members = np.searchsorted(part.elements, subpart.elements)
+                    order[np.ix_(members, members)] = orders[subpart]
                 branch_orders.append(order)
             orders[pending.pop()] = np.logical_and.reduce(branch_orders or [part.order()])
         return orders[self._root]

@@ -175,16 +175,21 @@ def _tabulated(piece: Piece, objectives: Sequence[Objective]) -> _Table:
         if piece.windows:
             allowed[part] = np.logical_and.reduceat((earliest <= ends) & (ends <= latest), firsts, axis=1)
         for criterion, objective in enumerate(objectives):
-            own = compact(objective.costs(jobs, ends))  # type: ignore[attr-defined]
-            if own.dtype != object and max(int(own.max()), -int(own.min())) * len(jobs) >= INT64_ROOM // 8:
-                own = own.astype(object)
-            if own.dtype == object and costs.dtype != object:
+            job_costs = compact(objective.costs(jobs, ends))  # type: ignore[attr-defined]
+            if (
+                job_costs.dtype != object
+                and max(int(job_costs.max()), -int(job_costs.min())) * len(jobs) >= INT64_ROOM // 8
+            ):
+                job_costs = job_costs.astype(object)
+            if job_costs.dtype == object and costs.dtype != object:
                 if costs.size > MOST_OBJECT_CELLS:
                     raise TooLargeError
-                if not all(hasattr(cost, "denominator") for cost in own.flat):
+                if not all(hasattr(cost, "denominator") for cost in job_costs.flat):
                     raise NotApplicableError(f"{objective.name} has irrational costs")
                 costs = costs.astype(object)
-            costs[part, :, criterion] = own if len(jobs) == len(strings) else np.add.reduceat(own, firsts, axis=1)
+            costs[part, :, criterion] = (
+                job_costs if len(jobs) == len(strings) else np.add.reduceat(job_costs, firsts, axis=1)
+            )
     denominators = [_make_whole(costs[:, :, criterion]) for criterion in range(costs.shape[2])]
     group = np.array(piece.element_groups()) if piece.has_groups() else None
     return _Table(Sums(time.astype(np.int64), costs, allowed, piece.poset.matrix().copy(), group), denominators)

@@ -16,7 +16,7 @@ from functools import partial
 from lexseq.criteria.objective import Objective, TimeCost
 from lexseq.guards import budget
 from lexseq.guards.listening import hand_over
-from lexseq.problem.piece import Piece, Window, has_own_costs, narrowed
+from lexseq.problem.piece import Piece, Window, is_separable, narrowed
 from lexseq.reductions.shrinking import dominant_criteria
 from lexseq.reductions.with_groups import reduced_poset
 from lexseq.search.piece_solver import PieceSolver
@@ -72,7 +72,7 @@ class _Stage:
     def _visit(self, action: Callable[[Standing], None]) -> None:
         # The best order of a piece may depend on the states that the pieces before it leave, as where a job takes
         # longer the later it starts. So unless each piece has costs of its own, it starts afresh if they change.
-        piece, is_independent = self._whole, all(map(has_own_costs, self._whole.objectives))
+        piece, is_independent = self._whole, all(map(is_separable, self._whole.objectives))
         for number, part in enumerate(self._parts):
             budget.check()
             piece = replace(piece, poset=part)
@@ -96,7 +96,7 @@ class _Stage:
     def knowledge(self) -> Knowledge:
         """A criterion is proven once it is in every piece. The pieces' bounds on the next one make up its bound."""
         standings = self._standings
-        if len(standings) < len(self._parts) or not all(map(has_own_costs, self._whole.objectives)):
+        if len(standings) < len(self._parts) or not all(map(is_separable, self._whole.objectives)):
             return self._proven, None
         level = min(standing.claim.proven for standing in standings)
         if level == len(self._numbers):

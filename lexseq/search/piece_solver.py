@@ -16,7 +16,7 @@ from lexseq.guards import budget
 from lexseq.guards.errors import NotApplicableError
 from lexseq.heuristics.improver import Improver, Neighbourhood
 from lexseq.heuristics.iterated import search_is_compiled
-from lexseq.problem.piece import has_own_costs
+from lexseq.problem.piece import is_separable
 from lexseq.search.bounds import bucket_bounds
 from lexseq.search.branching import Branching
 from lexseq.search.by_network import solve_by_network
@@ -24,7 +24,7 @@ from lexseq.search.special.choice import solve_specially
 from lexseq.search.standing import Standing
 from lexseq.search.subsets import solve_by_subsets
 
-QUICK_SETS = 1_000  # a few milliseconds of the subset programme
+QUICK_SETS = 1_000  # a few milliseconds of dynamic programming over subsets
 SETS_BEFORE_NUMBA = 20_000  # about as long as importing numba takes
 LATE_JOBS_BY_CPSAT_FROM = 40  # elements; fewer take the network less time than CP-SAT takes to load
 _HOPELESS_WIDTH = 40  # with so many elements free to go first, and nothing to tell them apart, there are too many sets
@@ -169,7 +169,7 @@ class PieceSolver:
 
 
 def _by_subsets(standing: Standing, dominant: Sequence[Objective], most_sets: float) -> None:
-    """Solve a piece by the subset programme, if that takes no more than `most_sets`."""
+    """Solve a piece by dynamic programming over subsets, if that takes no more than `most_sets`."""
     piece = standing.piece
     if not dominant and not piece.windows:
         firsts = Counter(
@@ -197,7 +197,7 @@ def _raise_bound(standing: Standing) -> None:
     """Bound the next criterion by buckets of time, which proves it if the bound meets the value."""
     piece, proven = standing.piece, standing.claim.proven
     objective = piece.objectives[proven]
-    if not all(map(has_own_costs, piece.objectives)) or objective.maximal:
+    if not all(map(is_separable, piece.objectives)) or objective.maximal:
         return
     reached = standing.states[proven] - piece.initial()[proven]
     with budget.share(0.2):

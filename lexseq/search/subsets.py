@@ -1,8 +1,8 @@
-"""A dynamic programme over the initial sets of a piece, for any criteria, in exact Python numbers.
+"""A dynamic program over the initial sets of a piece, for any criteria, in exact Python numbers.
 
 A *piece* is a stretch of the sequence that is solved alone. Its *elements* are runs of jobs that stay together, and
 are numbered in a feasible order, so there always is one. An *initial set* holds all the predecessors of its members,
-so it can come first. Whatever its order, it ends at the same time, so only its best order matters. The programme grows
+so it can come first. Whatever its order, it ends at the same time, so only its best order matters. The dynamic program grows
 the sets one element at a time; a *layer* is all the sets of one size. Sets are bitsets: bit e stands for element e.
 """
 
@@ -46,14 +46,14 @@ def solve_by_subsets(piece: Piece, dominant: Sequence[Objective] = (), most_sets
 
     `dominant` are leading criteria that form a priority-generating vector. They must be all the criteria, or strong.
     """
-    programme = _Programme(piece, dominant)
+    recursion = _Recursion(piece, dominant)
     bound = ProductBound.of(piece, dominant) if len(piece.poset) > _BOUNDED_FROM else None
     sources = sum(1 << element for element, earlier in enumerate(piece.poset.before) if not earlier)
     layer = [_Label(list(piece.initial()), 0, sources, piece.start, piece.position, None)]
     sets_so_far, label_bytes = 0, _BYTES_A_LABEL
     for _ in piece.poset.strings:
         labels_that_fit = (MEMORY_CAP - _BYTES_A_PATH_LINK * sets_so_far) / label_bytes - len(layer)
-        layer = programme.next_layer(layer, most_labels=min(most_sets - sets_so_far, labels_that_fit))
+        layer = recursion.next_layer(layer, most_labels=min(most_sets - sets_so_far, labels_that_fit))
         sets_so_far += len(layer)
         if bound:
             keeps = bound.promising([(label.states[0], label.done) for label in layer])
@@ -67,7 +67,7 @@ def solve_by_subsets(piece: Piece, dominant: Sequence[Objective] = (), most_sets
     return [job for element in reversed(backwards) for job in piece.poset.strings[element]]
 
 
-class _Programme:
+class _Recursion:
     """The step from one layer to the next."""
 
     def __init__(self, piece: Piece, dominant: Sequence[Objective]) -> None:

@@ -6,7 +6,7 @@ import pytest
 
 import generators
 import lexseq
-from lexseq.inner.instances import content_hash
+from lexseq.problem.access import content_hash
 from tests.cases import ALL
 
 FAMILIES = [generators.tree_like, generators.series_parallel, generators.arbitrary]

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from harness.running.own import host
+from harness.running.user_solvers import host
 
 RECORDS = Path(__file__).parents[1] / "release" / "saved" / "records"
 AS_ON_WINDOWS = """

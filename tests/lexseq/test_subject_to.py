@@ -12,7 +12,7 @@ from harness.judge.certificates.fields import RefusedError
 from harness.judge.enumeration import enumerate_front
 from harness.judge.feasibility import check_conditions, checked_positions
 from harness.judge.maxima import on_time_under
-from lexseq.inner.solving import certify, certify_conflict
+from lexseq.certificates.on_request import certify, certify_conflict
 from tests.cases import ALL, MAXIMAL, NON_ADJACENT, STRONG, awkward, draw, seeds, values_of
 from tests.harness.judge.test_certificates import spoilt
 from tests.lexseq.fake_clock import tick_at_every_look

@@ -15,8 +15,8 @@ from lexseq.criteria.objective import Objective
 from lexseq.graphs import decomposition
 from lexseq.graphs.poset import Poset
 from lexseq.guards import budget, limits
-from lexseq.inner.watching import watching
 from lexseq.problem.instance import objectives_of
+from lexseq.watching import watching
 from tests.cases import seeds, values_of
 from tests.lexseq.fake_clock import tick_at_every_look
 

@@ -14,7 +14,7 @@ from harness.audit.claims import (
     within_bounds,
 )
 from harness.audit.finding import Claim, Finding
-from lexseq.inner.parsed import unknown
+from lexseq.guards.errors import unknown
 
 __all__ = ["CLAIMS", "Claim", "Finding", "examine"]
 

@@ -22,7 +22,8 @@ from harness.judge.definitions import evaluate, times
 from harness.judge.feasibility import InfeasibleError, checked_positions
 from harness.judge.maxima import OnTime, always, held_to, maximum_of
 from harness.records.values import Exact
-from lexseq.inner.parsed import Instance, parse_criterion
+from lexseq.criteria.registry import parse as parse_criterion
+from lexseq.problem.instance import Instance
 
 FORMAT = 1
 _METHODS = {"stages": check_stages, "pieces": check_pieces}

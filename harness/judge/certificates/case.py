@@ -8,7 +8,8 @@ import numpy as np
 
 from harness.judge.maxima import OnTime
 from harness.records.values import Exact
-from lexseq.inner.parsed import Instance, group_arcs, group_numbers, job_arcs, tree_arcs
+from lexseq.problem.access import group_arcs, group_numbers, job_arcs, tree_arcs
+from lexseq.problem.instance import Instance
 
 
 @dataclass(frozen=True)

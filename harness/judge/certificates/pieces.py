@@ -18,7 +18,8 @@ from harness.judge.certificates.priorities import SUMS_OF_ENDS, vector_prioritie
 from harness.judge.definitions import define
 from harness.judge.enumeration import Prefix, Stretch, TooManySetsError, extend
 from harness.judge.maxima import always
-from lexseq.inner.parsed import number_column, parse_criterion, time_column
+from lexseq.criteria.registry import parse as parse_criterion
+from lexseq.problem.access import number_column, time_column
 
 MOST_SETS = 300_000  # of one piece; they take some seconds
 _MOST_JOBS = 2_000  # in such a piece

@@ -13,7 +13,8 @@ from gmpy2 import mpq
 from harness.judge.definitions import growth_of, is_irrational, numbers, times
 from harness.judge.maxima import maximum_of
 from harness.records.values import Exact
-from lexseq.inner.parsed import Instance, parse_criterion
+from lexseq.criteria.registry import parse as parse_criterion
+from lexseq.problem.instance import Instance
 
 Summary = Any  # all that a priority must know of a string
 SUMS_OF_ENDS = ("sum_wC", "sum_C", "mean_C")

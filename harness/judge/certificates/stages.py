@@ -16,7 +16,7 @@ from harness.judge.certificates.fields import Fields, RefusedError, in_range, re
 from harness.judge.certificates.priorities import non_adjacent_keys, sign, string_priority, weights
 from harness.judge.definitions import numbers
 from harness.judge.maxima import OnTime, held_to, maximum_of
-from lexseq.inner.parsed import parse_criterion
+from lexseq.criteria.registry import parse as parse_criterion
 
 
 def check_stages(case: Case, fields: Fields) -> None:

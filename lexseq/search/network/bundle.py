@@ -1,4 +1,4 @@
-"""A proximal bundle method: it climbs a concave function that is known only by its value and a slope at each point.
+"""A proximal bundle method: it maximises a concave function that is known only by its value and a slope at each point.
 
 Each point tried gives a *cut*, a plane that lies above the function. The next point maximises the lowest of the
 cuts, less a penalty for its distance from the *centre*, which is the best point so far. All this is in floats, and
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexseq.heuristics.iterated import search_is_compiled
-from lexseq.kernels import COMPILE_FROM, Mode, compiles, inner, kernel
+from lexseq.kernels import COMPILE_FROM, Mode, compiles, helper, kernel
 
 _MOST_CUTS = 96
 
@@ -22,7 +22,7 @@ def mode_for_bundle() -> Mode:
 
 
 class _Cuts(NamedTuple):
-    slopes: np.ndarray  # by cut and coordinate
+    subgradients: np.ndarray  # by cut and coordinate
     errors: np.ndarray  # how far each cut lies above the function at the centre
     weights: np.ndarray  # of each cut in the latest step; they sum to 1
     products: np.ndarray  # of the slopes two by two, over the coordinates that are not held at 0
@@ -37,7 +37,7 @@ class Bundle:
         self.centre, self.value = centre, -np.inf
         self._free, self._mode = free, mode
         self._cuts = _Cuts(
-            slopes=np.zeros((_MOST_CUTS, len(centre))),
+            subgradients=np.zeros((_MOST_CUTS, len(centre))),
             errors=np.zeros(_MOST_CUTS),
             weights=np.zeros(_MOST_CUTS),
             products=np.zeros((_MOST_CUTS, _MOST_CUTS)),
@@ -64,8 +64,8 @@ class Bundle:
             [self._sources[at] for at in kept],
             self.value,
         )
-        other._cuts.slopes[: len(kept)], other._cuts.errors[: len(kept)] = (
-            self._cuts.slopes[kept],
+        other._cuts.subgradients[: len(kept)], other._cuts.errors[: len(kept)] = (
+            self._cuts.subgradients[kept],
             self._cuts.errors[kept],
         )
         other._cuts.is_new[: len(kept)] = True
@@ -81,13 +81,15 @@ class Bundle:
         )
         return self.centre + self._step
 
-    def tell(self, value: float, slope: np.ndarray, ceiling: float, source: np.ndarray) -> None:
+    def tell(self, value: float, subgradient: np.ndarray, ceiling: float, source: np.ndarray) -> None:
         """Take in the function's value and slope at that point. `ceiling` is a value that it need not pass."""
         gain = value - self.value
         is_first = self.value == -np.inf
         if is_first:
             np.maximum(self._cuts.errors + (self._earlier_value - value), 0, out=self._cuts.errors)
-            useful = np.where((self.centre > 0) | (np.arange(len(slope)) < self._free), slope, np.maximum(slope, 0))
+            useful = np.where(
+                (self.centre > 0) | (np.arange(len(subgradient)) < self._free), subgradient, np.maximum(subgradient, 0)
+            )
             first_stride = max(ceiling - value, 1e-12) / max(float((useful * useful).sum()), 1e-12)
             self._stride, self.value, error = max(self._stride, first_stride), value, 0.0
         elif gain > 0.01 * self.promise:
@@ -95,18 +97,18 @@ class Bundle:
             self._stride *= 1.3 if gain > 0.2 * self.promise else 1
             self.centre, self.value, self._misses, error = self.centre + self._step, value, 0, 0.0
         else:
-            error = max(gain - float((slope * self._step).sum()), 0)
+            error = max(gain - float((subgradient * self._step).sum()), 0)
             self._misses += 1
             if self._misses % 3 == 0 and error > 2 * self.promise:
                 self._stride *= 0.7
-        self._add_cut(slope, error, source, weight=float(is_first))
+        self._add_cut(subgradient, error, source, weight=float(is_first))
 
     def mixture(self) -> list[tuple[float, np.ndarray]]:
         """The sources of the cuts that made the latest step, with their weights. Near the top, their slopes cancel."""
         return [pair for pair in zip(self._cuts.weights.tolist(), self._sources, strict=False) if pair[0] > 0]
 
-    def _add_cut(self, slope: np.ndarray, error: float, source: np.ndarray, weight: float) -> None:
-        slopes, errors, weights, _, _, is_new = self._cuts
+    def _add_cut(self, subgradient: np.ndarray, error: float, source: np.ndarray, weight: float) -> None:
+        subgradients, errors, weights, _, _, is_new = self._cuts
         self._idle = np.where(weights > 0, 0, self._idle + 1)
         if (at := len(self._sources)) < _MOST_CUTS:
             self._sources.append(source)
@@ -116,10 +118,10 @@ class Bundle:
                 at, other = np.argpartition(weights, 1)[:2]
                 share = weights[at] / (weights[at] + weights[other])
                 errors[other] += share * (errors[at] - errors[other])
-                slopes[other] += share * (slopes[at] - slopes[other])
+                subgradients[other] += share * (subgradients[at] - subgradients[other])
                 weights[other], is_new[other], self._is_merged[other] = weights[at] + weights[other], True, True
             self._sources[at] = source
-        slopes[at], errors[at], weights[at], is_new[at] = slope, error, weight, True
+        subgradients[at], errors[at], weights[at], is_new[at] = subgradient, error, weight, True
         self._idle[at], self._is_merged[at] = 0, False
 
 
@@ -132,7 +134,7 @@ def _best_step(
     The best step is `stride` times a weighted mean of the slopes, cut off where a coordinate would turn negative.
     The weights minimise a convex quadratic. They are found from the last ones, in turn with the cut-offs.
     """
-    slopes, errors, weights, products, is_counted, is_new = cuts
+    subgradients, errors, weights, products, is_counted, is_new = cuts
     count, size = len(heights), len(centre)
     listed, turns = np.zeros(size, np.int32), 1 if free == size else 3
 
@@ -144,13 +146,15 @@ def _best_step(
         if is_new[cut]:
             is_new[cut] = False
             for other in range(count):
-                products[cut, other] = products[other, cut] = _dot(slopes[cut], slopes[other], listed, length)
+                products[cut, other] = products[other, cut] = _dot(
+                    subgradients[cut], subgradients[other], listed, length
+                )
 
     for turn in range(turns + 1):
         step[:] = 0.0
         for cut in range(count):
             if weights[cut] > 0:
-                _add_multiple(step, slopes[cut], stride * weights[cut])
+                _add_multiple(step, subgradients[cut], stride * weights[cut])
         length = 0
         for at in range(size):
             is_moving = at < free or step[at] > -centre[at]
@@ -158,13 +162,13 @@ def _best_step(
                 step[at] = -centre[at]
             if is_moving != is_counted[at] and turn < turns:
                 is_counted[at] = is_moving
-                column = slopes[:count, at].copy()
+                column = subgradients[:count, at].copy()
                 for cut in range(count):
                     _add_multiple(products[cut, :count], column, column[cut] if is_moving else -column[cut])
             listed[length] = at
             length += step[at] != 0
         for cut in range(count):
-            heights[cut] = errors[cut] + _dot(slopes[cut], step, listed, length)
+            heights[cut] = errors[cut] + _dot(subgradients[cut], step, listed, length)
         if turn < turns:
             _level(products, weights, heights, stride)
     promise = 0.0
@@ -173,7 +177,7 @@ def _best_step(
     return max(promise, 1e-300)
 
 
-@inner
+@helper
 def _dot(one: np.ndarray, other: np.ndarray, listed: np.ndarray, length: int) -> float:
     """The product of two vectors over the first `length` coordinates listed."""
     total = 0.0
@@ -182,13 +186,13 @@ def _dot(one: np.ndarray, other: np.ndarray, listed: np.ndarray, length: int) ->
     return total
 
 
-@inner
+@helper
 def _add_multiple(target: np.ndarray, vector: np.ndarray, factor: float) -> None:
     for at in range(len(target)):
         target[at] += factor * vector[at]
 
 
-@inner
+@helper
 def _level(products: np.ndarray, weights: np.ndarray, heights: np.ndarray, stride: float) -> None:
     """Shift weight from the highest cut that has any to the lowest, until those two are about level."""
     for _ in range(10 * len(heights)):

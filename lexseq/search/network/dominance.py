@@ -5,7 +5,7 @@ lower number. Among the optimal sequences take the first in that dictionary orde
 beaten, since the exchange would give a better or an earlier one. So all beaten runs may be forbidden together.
 """
 
-from lexseq.kernels import inline, inner
+from lexseq.kernels import helper, inline
 from lexseq.search.network.table import Tables, cost_of
 
 
@@ -32,7 +32,7 @@ def _cost_of_three(tables: Tables, first: int, second: int, third: int, end: int
     return early + cost_of(tables, second, middle, criterion) + cost_of(tables, third, end, criterion)
 
 
-@inner
+@helper
 def is_beaten(tables: Tables, first: int, second: int, third: int, end: int) -> bool:
     """Whether three jobs, the last ending at `end`, are beaten by an order in which the third precedes the first."""
     size, precedes = tables.size, tables.precedes

@@ -1,6 +1,6 @@
 """The engine's course. For each criterion in turn:
 
-1. Climb to good prices on the timeline, pruning it on the way.
+1. Climb to good multipliers on the timeline, pruning it on the way.
 2. List the arcs between the nodes that are left, and climb on in that graph.
 3. Close the gap that is left. A large graph is cut in two, by the end of one job. A small one is split by a few
    jobs at a time, until the bound meets the best sequence.
@@ -18,14 +18,14 @@ import numpy as np
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
 from lexseq.search.network.bundle import Bundle
-from lexseq.search.network.climb import Climb
 from lexseq.search.network.compiling import engine_is_compiled
-from lexseq.search.network.cutting import Cut, best_cut
+from lexseq.search.network.dual import Lagrangian, LagrangianDual
 from lexseq.search.network.incumbent import Incumbent, Polish, Report
-from lexseq.search.network.multipliers import Multipliers, Pricing
 from lexseq.search.network.relaxations import GraphRelaxation, TimelineRelaxation
-from lexseq.search.network.splitting import MOST_CHOSEN
-from lexseq.search.network.table import CostTable, Sums, plain_prices
+from lexseq.search.network.subgradient import SubgradientSearch
+from lexseq.search.network.sublimation import MOST_CHOSEN
+from lexseq.search.network.table import CostTable, Sums, unit_multipliers
+from lexseq.search.network.window_branching import Branch, best_branch
 
 _SMALL_GRAPH = 100_000  # in work for one shortest path
 _MOST_WAITING_BYTES = 700_000_000  # in the graphs that wait for the other side of a cut
@@ -43,8 +43,8 @@ class Goal(NamedTuple):
 class _Solved(NamedTuple):
     """What a criterion leaves to the later ones."""
 
-    pricing: Pricing
-    job_prices: np.ndarray
+    lagrangian: Lagrangian
+    job_multipliers: np.ndarray
 
 
 def solve_sums(sums: Sums, goal: Goal, polish: Polish | None, report: Report) -> np.ndarray | None:
@@ -83,15 +83,15 @@ class _CriterionSearch:
 
     def __init__(self, table: CostTable, best: Incumbent, earlier: list[_Solved], bound: int) -> None:
         self._table, self._best, self._earlier, self._criterion = table, best, earlier, len(earlier)
-        optima, job_prices = best.values[: self._criterion], [solved.job_prices for solved in earlier]
-        multipliers = Multipliers(table, best.order, optima, job_prices)
-        bundle = Bundle(multipliers.first_point(), table.size, table.mode)
-        self._root = Climb(multipliers, bundle, best, self._criterion, bound)
+        optima, job_multipliers = best.values[: self._criterion], [solved.job_multipliers for solved in earlier]
+        dual = LagrangianDual(table, best.order, optima, job_multipliers)
+        bundle = Bundle(dual.first_point(), table.size, table.mode)
+        self._root = SubgradientSearch(dual, bundle, best, self._criterion, bound)
         self._root.keeps_ties = self._criterion < table.criteria - 1
 
     def solved(self) -> _Solved:
-        """The prices at which this criterion prunes best."""
-        return _Solved(self._root.pricing, self._root.multipliers.job_prices(self._root.bundle.centre))
+        """The multipliers at which this criterion prunes best."""
+        return _Solved(self._root.lagrangian, self._root.dual.job_multipliers(self._root.bundle.centre))
 
     def run(self, allowed: np.ndarray) -> np.ndarray | None:
         """Search the nodes that are `allowed`. Return those that the next criterion needs, or None if all is done."""
@@ -117,25 +117,25 @@ class _CriterionSearch:
         self._prune_thoroughly(graph, root)
         return graph.allowed()
 
-    def _graph_of(self, timeline: TimelineRelaxation, climb: Climb) -> GraphRelaxation:
-        timeline.prune(climb.pricing.prices, climb.limit)
+    def _graph_of(self, timeline: TimelineRelaxation, ascent: SubgradientSearch) -> GraphRelaxation:
+        timeline.prune(ascent.lagrangian.multipliers, ascent.limit)
         self._best.count_work(2 * timeline.pairs)  # paid in advance: a better sequence is worth most now
         self._best.search_from(self._best.order)
-        graph = timeline.with_arcs(climb.pricing.prices, climb.limit)
-        self._prune_thoroughly(graph, climb)
+        graph = timeline.with_arcs(ascent.lagrangian.multipliers, ascent.limit)
+        self._prune_thoroughly(graph, ascent)
         return graph
 
-    def _prune_thoroughly(self, graph: GraphRelaxation, climb: Climb) -> None:
+    def _prune_thoroughly(self, graph: GraphRelaxation, ascent: SubgradientSearch) -> None:
         """Prune by each earlier criterion, and then by all the tests for as long as they take off much."""
         for solved, optimum in zip(self._earlier, self._best.values, strict=False):
-            graph.prune(solved.pricing.prices, solved.pricing.limit(optimum))
+            graph.prune(solved.lagrangian.multipliers, solved.lagrangian.limit(optimum))
         size = np.inf
         while graph.size < 0.7 * size:
             budget.check()
             size = graph.size
             self._best.count_work(20 * size)
             windows = self._table.tightened(graph.windows()) if self._table.precedes.any() else None
-            graph.prune(climb.pricing.prices, climb.limit, windows, is_thorough=True)
+            graph.prune(ascent.lagrangian.multipliers, ascent.limit, windows, is_thorough=True)
 
     def _close_gap(self, graph: GraphRelaxation) -> None:
         """Prove the criterion, on copies of the graph.
@@ -146,77 +146,81 @@ class _CriterionSearch:
         root = self._root
         halfway = (root.bound + self._best.values[self._criterion]) // 2
         for target in (halfway, None) if graph.size > _SMALL_GRAPH else (None,):
-            climb = root.branch(is_whole=True)
-            climb.keeps_ties, climb.target = False, target
-            if climb.is_settled:
+            ascent = root.branch(is_whole=True)
+            ascent.keeps_ties, ascent.target = False, target
+            if ascent.is_settled:
                 continue
-            self._settle_graph(copy(graph), climb, np.zeros(self._table.size, dtype=bool), graph.memory)
-            root.bound = climb.bound
+            self._settle_graph(copy(graph), ascent, np.zeros(self._table.size, dtype=bool), graph.memory)
+            root.bound = ascent.bound
 
-    def _settle_graph(self, graph: GraphRelaxation, climb: Climb, is_split: np.ndarray, waiting: int) -> None:
+    def _settle_graph(
+        self, graph: GraphRelaxation, ascent: SubgradientSearch, is_recovered: np.ndarray, waiting: int
+    ) -> None:
         """Split a graph while it is small, and cut it in two when it is not. Other graphs hold `waiting` bytes."""
         count = 3
         while True:
-            climb.run(graph)
-            if climb.is_settled:
+            ascent.run(graph)
+            if ascent.is_settled:
                 return
-            if is_split.all():
-                self._take_shortest_sequence(graph, climb)
+            if is_recovered.all():
+                self._take_shortest_sequence(graph, ascent)
                 return
-            self._prune_thoroughly(graph, climb)
-            if graph.size > _SMALL_GRAPH and (cut := self._cut(climb)):
+            self._prune_thoroughly(graph, ascent)
+            if graph.size > _SMALL_GRAPH and (branch := self._branch(ascent)):
                 if waiting + graph.memory > _MOST_WAITING_BYTES:
                     raise TooLargeError
-                for windows in self._sides(cut, graph.windows()):
+                for windows in self._sides(branch, graph.windows()):
                     side = copy(graph)
-                    side.prune(climb.pricing.prices, climb.limit, windows)
-                    self._settle_graph(side, climb.branch(), is_split.copy(), waiting + graph.memory)
-                climb.raise_bound()
+                    side.prune(ascent.lagrangian.multipliers, ascent.limit, windows)
+                    self._settle_graph(side, ascent.branch(), is_recovered.copy(), waiting + graph.memory)
+                ascent.raise_bound()
                 return
-            size, ranked = graph.size, self._worth_splitting(climb, is_split, graph)
-            while not graph.split(climb.pricing.prices, climb.limit, ranked[:count]):
+            size, ranked = graph.size, self._worth_recovering(ascent, is_recovered, graph)
+            while not graph.sublimate(ascent.lagrangian.multipliers, ascent.limit, ranked[:count]):
                 budget.check()
                 if count == 1:
                     raise TooLargeError
                 count //= 2
-            is_split[ranked[:count]] = True
+            is_recovered[ranked[:count]] = True
             self._best.count_work(20 * graph.size)
             count = min(count + 1, MOST_CHOSEN) if graph.size < 1.5 * size else max(count - 1, 2)
 
-    def _cut(self, climb: Climb) -> Cut | None:
-        pressure = climb.multipliers.arc_pressure(climb.bundle.centre)
-        return best_cut(self._table, climb.bundle.mixture(), self._criterion + 1, pressure)
+    def _branch(self, ascent: SubgradientSearch) -> Branch | None:
+        pressure = ascent.dual.arc_pressure(ascent.bundle.centre)
+        return best_branch(self._table, ascent.bundle.mixture(), self._criterion + 1, pressure)
 
-    def _sides(self, cut: Cut, windows: np.ndarray) -> Iterator[np.ndarray]:
+    def _sides(self, branch: Branch, windows: np.ndarray) -> Iterator[np.ndarray]:
         """Each job's earliest and latest end on either side of a cut, the likelier side first."""
-        for is_early in (cut.is_early_likelier, not cut.is_early_likelier):
+        for is_early in (branch.is_early_likelier, not branch.is_early_likelier):
             side = windows.copy()
             if is_early:
-                side[cut.job, 1] = min(side[cut.job, 1], cut.moment)
+                side[branch.job, 1] = min(side[branch.job, 1], branch.moment)
             else:
-                side[cut.job, 0] = max(side[cut.job, 0], cut.moment + 1)
+                side[branch.job, 0] = max(side[branch.job, 0], branch.moment + 1)
             yield self._table.tightened(side)
 
-    def _worth_splitting(self, climb: Climb, is_split: np.ndarray, graph: GraphRelaxation) -> np.ndarray:
+    def _worth_recovering(
+        self, ascent: SubgradientSearch, is_recovered: np.ndarray, graph: GraphRelaxation
+    ) -> np.ndarray:
         """The jobs not yet split by, the most promising first.
 
         It helps most if the shortest paths repeat or omit the job, or its arcs bind. It costs least if its window is
         narrow, since only the nodes in that window are copied.
         """
-        trouble = climb.multipliers.arc_pressure(climb.bundle.centre) + 1e-3
-        for weight, path in climb.bundle.mixture():
+        trouble = ascent.dual.arc_pressure(ascent.bundle.centre) + 1e-3
+        for weight, path in ascent.bundle.mixture():
             trouble += weight * np.abs(np.bincount(path, minlength=self._table.size) - 1)
         widths = np.ptp(graph.windows(), axis=1) + 10
         ranked = np.argsort(-trouble * np.sqrt(self._table.time) / widths, kind="stable")
-        return ranked[~is_split[ranked]]
+        return ranked[~is_recovered[ranked]]
 
-    def _take_shortest_sequence(self, graph: GraphRelaxation, climb: Climb) -> None:
+    def _take_shortest_sequence(self, graph: GraphRelaxation, ascent: SubgradientSearch) -> None:
         """Once the graph is split by every job, all its paths are sequences, and no multipliers are needed."""
         for criterion in range(self._criterion + 1):
-            prices = plain_prices(self._table, criterion)
-            length, path = graph.shortest(prices)
+            multipliers = unit_multipliers(self._table, criterion)
+            length, path = graph.shortest(multipliers)
             if not len(path):
                 break
             self._best.offer(path)
-            graph.prune(prices, length)
-        climb.raise_bound()
+            graph.prune(multipliers, length)
+        ascent.raise_bound()

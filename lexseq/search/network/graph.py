@@ -6,10 +6,10 @@ omit jobs, but none goes i, j, i. The nodes before one node all have different j
 
 from typing import NamedTuple
 
-from lexseq.kernels import Flat, indices, inline, inner, kernel
+from lexseq.kernels import Flat, helper, indices, inline, kernel
 from lexseq.search.network.dominance import is_beaten, may_follow
 from lexseq.search.network.labels import LABEL, SECOND, SHORTEST, avoiding, offer, store
-from lexseq.search.network.table import Nodes, Prices, Tables, length_of
+from lexseq.search.network.table import Multipliers, Nodes, Tables, length_of
 
 
 class Graph(NamedTuple):
@@ -28,7 +28,7 @@ def label_backward(
     by_end: Flat,
     before: Flat,
     backward: Flat,
-    prices: Prices,
+    multipliers: Multipliers,
     limit: int,
     begin: int,
     stop: int,
@@ -39,15 +39,15 @@ def label_backward(
     nodes that end at time t are by_end[t] up to by_end[t + 1]. `before` labels the timeline's paths up to each time.
     """
     for node in range(stop - 1, begin - 1, -1):
-        job, end, own = nodes.job[node], nodes.end[node], length_of(tables, nodes, prices, node)
-        start, least = end - tables.time[job], own + backward[LABEL * node + SHORTEST]
+        job, end, node_length = nodes.job[node], nodes.end[node], length_of(tables, nodes, multipliers, node)
+        start, least = end - tables.time[job], node_length + backward[LABEL * node + SHORTEST]
         if avoiding(before, start, job) + least > limit:
             continue
         for tail in range(by_end[start], min(by_end[start + 1], node)):
             if least >= backward[LABEL * tail + SECOND]:
                 continue
             if tail == 0 or job == tables.size or may_follow(tables, nodes.job[tail], job, end):
-                offer(backward, tail, own + avoiding(backward, node, nodes.job[tail]), job)
+                offer(backward, tail, node_length + avoiding(backward, node, nodes.job[tail]), job)
 
 
 @kernel
@@ -57,7 +57,7 @@ def add_arcs(
     by_end: Flat,
     before: Flat,
     backward: Flat,
-    prices: Prices,
+    multipliers: Multipliers,
     limit: int,
     begin: int,
     stop: int,
@@ -70,8 +70,8 @@ def add_arcs(
     nodes, first, tails, forward = graph
     count = first[begin]
     for node in range(begin, stop):
-        job, end, own = nodes.job[node], nodes.end[node], length_of(tables, nodes, prices, node)
-        start, most = end - tables.time[job], limit - own - backward[LABEL * node + SHORTEST]
+        job, end, node_length = nodes.job[node], nodes.end[node], length_of(tables, nodes, multipliers, node)
+        start, most = end - tables.time[job], limit - node_length - backward[LABEL * node + SHORTEST]
         if count + by_end[start + 1] - by_end[start] > len(tails):
             return False
         store(forward, node, tables.infinity, -1, tables.infinity)
@@ -79,27 +79,29 @@ def add_arcs(
         for tail in range(by_end[start], 0 if is_hopeless else min(by_end[start + 1], node)):
             if forward[LABEL * tail + SHORTEST] > most:
                 continue
-            spare = limit - own - avoiding(backward, node, nodes.job[tail])
+            spare = limit - node_length - avoiding(backward, node, nodes.job[tail])
             if tail == 0 or job == tables.size:
                 length = avoiding(forward, tail, job)
             elif may_follow(tables, nodes.job[tail], job, end):
-                length = _supported_length(tables, graph, prices, tail, node, spare)
+                length = _supported_length(tables, graph, multipliers, tail, node, spare)
             else:
                 continue
             if length <= spare:
                 tails[count] = tail
                 count += 1
-                offer(forward, node, length + own, nodes.job[tail])
+                offer(forward, node, length + node_length, nodes.job[tail])
         first[node + 1] = count
     return True
 
 
 @inline
-def _supported_length(tables: Tables, graph: Graph, prices: Prices, middle: int, node: int, spare: int) -> int:
+def _supported_length(
+    tables: Tables, graph: Graph, multipliers: Multipliers, middle: int, node: int, spare: int
+) -> int:
     """A bound on the paths through `middle` that may go on to `node`; infinite if all within `spare` are beaten."""
     nodes, first, tails, forward = graph
     second, third = nodes.job[middle], nodes.job[node]
-    spare -= length_of(tables, nodes, prices, middle)
+    spare -= length_of(tables, nodes, multipliers, middle)
     for arc in range(first[middle], first[middle + 1]):
         tail = tails[arc]
         if nodes.job[tail] == third or avoiding(forward, tail, second) > spare:
@@ -109,8 +111,8 @@ def _supported_length(tables: Tables, graph: Graph, prices: Prices, middle: int,
     return tables.infinity
 
 
-@inner
-def label_forward(tables: Tables, graph: Graph, prices: Prices) -> None:
+@helper
+def label_forward(tables: Tables, graph: Graph, multipliers: Multipliers) -> None:
     """Work out `graph.forward`."""
     nodes, first, tails, forward = graph
     store(forward, 0, 0, -1, 0)
@@ -122,20 +124,20 @@ def label_forward(tables: Tables, graph: Graph, prices: Prices) -> None:
             second = min(second, max(length, shortest))
             via = nodes.job[tail] if length < shortest else via
             shortest = min(shortest, length)
-        own = length_of(tables, nodes, prices, node)
-        store(forward, node, shortest + own, via, second + own)
+        node_length = length_of(tables, nodes, multipliers, node)
+        store(forward, node, shortest + node_length, via, second + node_length)
 
 
 @kernel
-def shortest_in_graph(tables: Tables, graph: Graph, prices: Prices) -> tuple[int, Flat]:
+def shortest_in_graph(tables: Tables, graph: Graph, multipliers: Multipliers) -> tuple[int, Flat]:
     """The length of a shortest path and its jobs, last first. With no path, there are no jobs."""
-    label_forward(tables, graph, prices)
+    label_forward(tables, graph, multipliers)
     nodes, first, tails, forward = graph
     node = len(nodes.job) - 1
     total = forward[LABEL * node + SHORTEST]
     path, count, later = indices(nodes.end[node] + 1, 0), 0, -1
     while node > 0 and total < tables.infinity // 2:
-        wanted, job = avoiding(forward, node, later) - length_of(tables, nodes, prices, node), nodes.job[node]
+        wanted, job = avoiding(forward, node, later) - length_of(tables, nodes, multipliers, node), nodes.job[node]
         for arc in range(first[node], first[node + 1]):
             tail = tails[arc]
             if nodes.job[tail] != later and avoiding(forward, tail, job) == wanted:

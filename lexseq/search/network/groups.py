@@ -77,7 +77,7 @@ class _Group:
 
     def __init__(self, sums: Sums, members: slice, starts: np.ndarray) -> None:
         self._first, self._length = members.start, int(sums.time[members].sum())
-        self._own = Sums(
+        self._sums = Sums(
             sums.time[members], sums.costs[:, members], sums.allowed[:, members], sums.precedes[members, members]
         )
         self._orders: dict[int, np.ndarray | None] = {}
@@ -90,10 +90,10 @@ class _Group:
     def best_order(self, start: int) -> np.ndarray | None:
         """The jobs in their best order from that start, or None if they cannot run there. The entry becomes exact."""
         if start not in self._orders:
-            (time, costs, allowed, precedes, _), end = self._own, start + self._length
+            (time, costs, allowed, precedes, _), end = self._sums, start + self._length
             rows = slice(start, end + 1)
-            own = Sums(time, costs[rows].copy(), allowed[rows].copy(), precedes)
-            order = self._orders[start] = solve_sums(own, Goal(), None, lambda *_: None)
+            from_start = Sums(time, costs[rows].copy(), allowed[rows].copy(), precedes)
+            order = self._orders[start] = solve_sums(from_start, Goal(), None, lambda *_: None)
             self.allowed[end], self.is_exact[end] = order is not None, True
             if order is not None:
                 self.costs[end] = costs[start + np.cumsum(time[order]), order].sum(axis=0)
@@ -102,8 +102,8 @@ class _Group:
         return None if order is None else order + self._first
 
     def _solve_for_all(self, starts: np.ndarray) -> bool:
-        """The programme over initial sets, on arrays with an entry for each start; False if the sets are too many."""
-        time, costs, allowed, precedes, _ = self._own
+        """The dynamic program over initial sets, on arrays with an entry for each start; False if the sets are too many."""
+        time, costs, allowed, precedes, _ = self._sums
         needs = [sum(1 << earlier for earlier in np.flatnonzero(column).tolist()) for column in precedes.T]
         layers = _initial_sets(needs, min(_MOST_SETS, _MOST_STEPS // len(starts)))
         if layers is None:
@@ -138,7 +138,7 @@ class _Group:
 
     def _bound_for_all(self, starts: np.ndarray) -> None:
         """Give each job its least cost from the start on, and note how fast the group's cost must grow from there."""
-        time, costs, allowed, _, _ = self._own
+        time, costs, allowed, _, _ = self._sums
         least_from = np.minimum.accumulate(costs[::-1])[::-1]
         jobs, ends = np.arange(len(time)), starts + self._length
         self.costs[ends], self.allowed[ends] = least_from[starts[:, None] + time, jobs].sum(axis=1), True

@@ -1,30 +1,30 @@
 """Deleting arcs that no wanted sequence takes. Each test clears entries of `alive`, and `compacted` drops them."""
 
-from lexseq.kernels import Flat, indices, inner, integers, kernel
+from lexseq.kernels import Flat, helper, indices, integers, kernel
 from lexseq.search.network.dominance import is_beaten
 from lexseq.search.network.graph import Graph, label_forward
 from lexseq.search.network.labels import LABEL, SHORTEST, avoiding, offer, store
-from lexseq.search.network.table import Nodes, Prices, Tables, length_of
+from lexseq.search.network.table import Multipliers, Nodes, Tables, length_of
 
 _CONTINUES = 2
 
 
 @kernel
-def prune_by_length(tables: Tables, graph: Graph, prices: Prices, limit: int, alive: Flat) -> Flat:
+def prune_by_length(tables: Tables, graph: Graph, multipliers: Multipliers, limit: int, alive: Flat) -> Flat:
     """Delete the arcs on no path within `limit`. Return labels for the paths from just after each node to the end."""
-    label_forward(tables, graph, prices)
+    label_forward(tables, graph, multipliers)
     nodes, first, tails, forward = graph
     backward = integers(len(forward), tables.infinity)
     store(backward, len(nodes.job) - 1, 0, -1, 0)
     for node in range(len(nodes.job) - 1, 0, -1):
-        job, own = nodes.job[node], length_of(tables, nodes, prices, node)
+        job, node_length = nodes.job[node], length_of(tables, nodes, multipliers, node)
         is_hopeless = forward[LABEL * node + SHORTEST] + backward[LABEL * node + SHORTEST] > limit
         for arc in range(first[node], first[node + 1]):
             if is_hopeless:
                 alive[arc] = 0
                 continue
             tail = tails[arc]
-            rest = own + avoiding(backward, node, nodes.job[tail])
+            rest = node_length + avoiding(backward, node, nodes.job[tail])
             if alive[arc] and avoiding(forward, tail, job) + rest <= limit:
                 offer(backward, tail, rest, job)
             else:
@@ -34,7 +34,14 @@ def prune_by_length(tables: Tables, graph: Graph, prices: Prices, limit: int, al
 
 @kernel
 def prune_by_threes(
-    tables: Tables, graph: Graph, prices: Prices, limit: int, alive: Flat, backward: Flat, stop: int, work: int
+    tables: Tables,
+    graph: Graph,
+    multipliers: Multipliers,
+    limit: int,
+    alive: Flat,
+    backward: Flat,
+    stop: int,
+    work: int,
 ) -> int:
     """Delete the arcs that do not both end and start a run of three jobs that may be part of a solution.
 
@@ -46,14 +53,16 @@ def prune_by_threes(
     last, node = len(nodes.job) - 1, stop
     while node > 1 and work > 0:
         node -= 1
-        third, own = nodes.job[node], length_of(tables, nodes, prices, node)
+        third, node_length = nodes.job[node], length_of(tables, nodes, multipliers, node)
         for arc in range(first[node], first[node + 1]):
             if alive[arc] != (1 if node == last else _CONTINUES):
                 alive[arc] = 0
                 continue
             middle = tails[arc]
             second, is_reached = nodes.job[middle], middle == 0
-            spare = limit - own - avoiding(backward, node, second) - length_of(tables, nodes, prices, middle)
+            spare = (
+                limit - node_length - avoiding(backward, node, second) - length_of(tables, nodes, multipliers, middle)
+            )
             work -= first[middle + 1] - first[middle]
             for earlier in range(first[middle], first[middle + 1]):
                 if alive[earlier] == 0 or (is_reached and alive[earlier] == _CONTINUES):
@@ -67,7 +76,7 @@ def prune_by_threes(
     return node
 
 
-@inner
+@helper
 def _describe_jobs(tables: Tables, chosen: Flat, bit: Flat, done: Flat, undone: Flat) -> None:
     """Fill in bitsets over the `chosen` jobs, for each job: its own bit, and those done and not done when it ends."""
     size = tables.size
@@ -114,8 +123,8 @@ def settled_jobs(tables: Tables, graph: Graph, chosen: Flat, alive: Flat) -> tup
     for node in range(count - 1, 0, -1):
         done[node] |= later_done[node]
         undone[node] |= later_undone[node]
-        own, is_possible = bit[nodes.job[node]], done[node] & undone[node] == 0
-        done_before, undone_before = done[node] & ~own, undone[node] | own
+        job_bit, is_possible = bit[nodes.job[node]], done[node] & undone[node] == 0
+        done_before, undone_before = done[node] & ~job_bit, undone[node] | job_bit
         for arc in range(first[node], first[node + 1]):
             tail = tails[arc]
             if not is_possible or done[tail] & undone_before or undone[tail] & done_before:

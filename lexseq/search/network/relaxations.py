@@ -8,8 +8,8 @@ from lexseq.kernels import Flat, Mode
 from lexseq.search.network.graph import Graph, add_arcs, has_path, label_backward, shortest_in_graph
 from lexseq.search.network.labels import LABEL
 from lexseq.search.network.pruning import compacted, prune_by_length, prune_by_threes, prune_by_windows, settled_jobs
-from lexseq.search.network.splitting import split
-from lexseq.search.network.table import CostTable, Nodes, Prices, Tables
+from lexseq.search.network.sublimation import sublimate
+from lexseq.search.network.table import CostTable, Multipliers, Nodes, Tables
 from lexseq.search.network.timeline import new_timeline, prune_timeline, shortest_on_timeline
 
 MOST_NODES, MOST_ARCS = 5_000_000, 60_000_000  # in one graph
@@ -50,24 +50,24 @@ class TimelineRelaxation:
         """Roughly the number of pairs of nodes of which one starts when the other ends."""
         return self.size**2 // len(self._timeline.first)
 
-    def shortest(self, prices: Prices) -> tuple[int, np.ndarray]:
+    def shortest(self, multipliers: Multipliers) -> tuple[int, np.ndarray]:
         """The length of a shortest path, and its jobs, of which there are none if there is no path."""
-        length, backwards = self._mode.call(shortest_on_timeline, self._tables, self._timeline, prices)
+        length, backwards = self._mode.call(shortest_on_timeline, self._tables, self._timeline, multipliers)
         return length, np.array(backwards[::-1], dtype=np.intp)
 
-    def prune(self, prices: Prices, limit: int) -> None:
+    def prune(self, multipliers: Multipliers, limit: int) -> None:
         """Delete what lies on no path within `limit`."""
-        self._timeline = self._mode.call(prune_timeline, self._tables, self._timeline, prices, limit)
+        self._timeline = self._mode.call(prune_timeline, self._tables, self._timeline, multipliers, limit)
         if 4 * self.size < self._room:  # let go of the arrays that the nodes are the front of
             self._timeline = self._timeline._replace(nodes=Nodes(*(values.copy() for values in self._timeline.nodes)))
             self._room = self.size
 
-    def with_arcs(self, prices: Prices, limit: int) -> "GraphRelaxation":
+    def with_arcs(self, multipliers: Multipliers, limit: int) -> "GraphRelaxation":
         """The second relaxation on the same nodes. Raises `TooLargeError` if it passes the caps."""
         tables, timeline, mode = self._tables, self._timeline, self._mode
         if self.size > MOST_NODES:
             raise TooLargeError
-        self.shortest(prices)  # which labels the timeline
+        self.shortest(multipliers)  # which labels the timeline
         horizon, wide, no_costs = len(timeline.first) - 2, np.int64 if mode.compiled else object, [0] * tables.criteria
 
         def between_dummies(values: Flat, before: list[int], after: list[int], kind: type) -> Flat:
@@ -91,7 +91,7 @@ class TimelineRelaxation:
         slices = [(begin, min(begin + nodes_a_slice, count)) for begin in range(1, count, nodes_a_slice)]
         backward = np.full(LABEL * count, tables.infinity, dtype=wide)
         backward[-LABEL:] = 0, -1, 0
-        labels = by_end, timeline.forward, mode.flat(backward), prices, limit
+        labels = by_end, timeline.forward, mode.flat(backward), multipliers, limit
         for part in reversed(slices):
             budget.check()
             mode.call(label_backward, tables, nodes, *labels, *part)
@@ -124,22 +124,26 @@ class GraphRelaxation:
         """Roughly the work of all that follows, if this relaxation gets no better."""
         return 400 * self.size
 
-    def shortest(self, prices: Prices) -> tuple[int, np.ndarray]:
+    def shortest(self, multipliers: Multipliers) -> tuple[int, np.ndarray]:
         """The length of a shortest path, and its jobs, of which there are none if there is no path."""
-        length, backwards = self._mode.call(shortest_in_graph, self._tables, self._graph, prices)
+        length, backwards = self._mode.call(shortest_in_graph, self._tables, self._graph, multipliers)
         return length, np.array(backwards[::-1], dtype=np.intp)
 
-    def prune(self, prices: Prices, limit: int, windows: np.ndarray | None = None, is_thorough: bool = False) -> None:
+    def prune(
+        self, multipliers: Multipliers, limit: int, windows: np.ndarray | None = None, is_thorough: bool = False
+    ) -> None:
         """Delete what lies on no path within `limit`, or outside `windows`; if `is_thorough`, by all the tests."""
         tables, graph, mode, alive = self._tables, self._graph, self._mode, self._all_alive()
         if windows is not None:
             mode.call(prune_by_windows, graph, mode.flat(windows), alive)
-        backward = mode.call(prune_by_length, tables, graph, prices, limit, alive)
+        backward = mode.call(prune_by_length, tables, graph, multipliers, limit, alive)
         if is_thorough:
             stop = len(graph.nodes.job)
             while stop > 1:
                 budget.check()
-                stop = mode.call(prune_by_threes, tables, graph, prices, limit, alive, backward, stop, _slice(mode))
+                stop = mode.call(
+                    prune_by_threes, tables, graph, multipliers, limit, alive, backward, stop, _slice(mode)
+                )
             for first in range(0, tables.size, _WORD):
                 budget.check()
                 chosen = np.arange(first, min(first + _WORD, tables.size), dtype=np.int32)
@@ -168,13 +172,13 @@ class GraphRelaxation:
         """Whether a path is in the graph."""
         return self._mode.call(has_path, self._graph, self._mode.flat(path))
 
-    def split(self, prices: Prices, limit: int, jobs: np.ndarray) -> bool:
+    def sublimate(self, multipliers: Multipliers, limit: int, jobs: np.ndarray) -> bool:
         """Split by some jobs, unless that passes the caps or multiplies the size too much."""
         graph = self._graph
         most_nodes = min(_MOST_GROWTH * len(graph.nodes.job) + 1000, MOST_NODES // _weight(self._mode))
         most_arcs = min(_MOST_GROWTH * len(graph.tails) + 1000, MOST_ARCS // _weight(self._mode))
         chosen = self._mode.flat(jobs.astype(np.int32))
         fits, self._graph = self._mode.call(
-            split, self._tables, graph, prices, limit, self._all_alive(), chosen, most_nodes, most_arcs
+            sublimate, self._tables, graph, multipliers, limit, self._all_alive(), chosen, most_nodes, most_arcs
         )
         return fits

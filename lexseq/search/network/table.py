@@ -10,7 +10,7 @@ from lexseq.kernels import Flat, Mode, inline, pause
 
 MOST_CELLS, MOST_OBJECT_CELLS = 60_000_000, 3_000_000  # in a table of 64-bit integers, and of Python's
 _INFINITY = 2**61
-_LEAST_PRICE_RANGE = 2**11  # in compiled code, prices must be able to reach this many times the resolution
+_LEAST_MULTIPLIER_RANGE = 2**11  # in compiled code, multipliers must be able to reach this many times the resolution
 
 
 class Tables(NamedTuple):
@@ -59,7 +59,7 @@ class CostTable:
             costs //= np.array(self._divisors, dtype=costs.dtype)
         #: For each criterion, a number above any one job's cost.
         self.greatest = [int(costs[:, :, criterion].max()) + 1 for criterion in range(self.criteria)]
-        #: Roughly the length that stands for a job's greatest cost. Prices are rounded to a part in this many.
+        #: Roughly the length that stands for a job's greatest cost. Multipliers are rounded to a part in this many.
         self.resolution = _resolution(max(self.greatest))
 
         self.mode = Mode(may_compile and self._fits_64_bits(max(self.greatest)))
@@ -72,7 +72,7 @@ class CostTable:
         self.costs[:, :, 0][~allowed] = 4 * self.greatest[0]
 
     def _fits_64_bits(self, greatest_cost: int) -> bool:
-        return _LEAST_PRICE_RANGE * self.longest_path * _resolution(greatest_cost) < _INFINITY
+        return _LEAST_MULTIPLIER_RANGE * self.longest_path * _resolution(greatest_cost) < _INFINITY
 
     def in_own_units(self, values: list[int]) -> list[int]:
         """Values in the units of the given costs, in the table's. They are rounded down."""
@@ -148,7 +148,7 @@ class Nodes(NamedTuple):
     costs: Flat  # by node and criterion, copied from the table to lie close together
 
 
-class Prices(NamedTuple):
+class Multipliers(NamedTuple):
     """The Lagrangian multipliers, as whole numbers. They turn a node's costs into its length on a path."""
 
     of_criterion: Flat  # each criterion's cost is multiplied by this
@@ -159,25 +159,25 @@ class Prices(NamedTuple):
 
 
 @inline
-def length_of(tables: Tables, nodes: Nodes, prices: Prices, node: int) -> int:
+def length_of(tables: Tables, nodes: Nodes, multipliers: Multipliers, node: int) -> int:
     """What a node adds to the length of a path."""
     pause()
     job, criteria = nodes.job[node], tables.criteria
-    length = prices.of_job[job]
-    if prices.periods:
-        end, lines = nodes.end[node], prices.of_arcs
+    length = multipliers.of_job[job]
+    if multipliers.periods:
+        end, lines = nodes.end[node], multipliers.of_arcs
         start = end - tables.time[job]
-        at_end = 4 * (job * prices.periods + (end >> prices.period_shift))
-        at_start = 4 * (job * prices.periods + (start >> prices.period_shift))
+        at_end = 4 * (job * multipliers.periods + (end >> multipliers.period_shift))
+        at_start = 4 * (job * multipliers.periods + (start >> multipliers.period_shift))
         length += lines[at_end] + lines[at_end + 1] * end - lines[at_start + 2] - lines[at_start + 3] * start
     if criteria == 1:
-        return length + prices.of_criterion[0] * nodes.costs[node]
+        return length + multipliers.of_criterion[0] * nodes.costs[node]
     for criterion in range(criteria):
-        length += prices.of_criterion[criterion] * nodes.costs[node * criteria + criterion]
+        length += multipliers.of_criterion[criterion] * nodes.costs[node * criteria + criterion]
     return length
 
 
-def plain_prices(table: CostTable, criterion: int) -> Prices:
-    """The prices under which a path's length is its cost for one criterion."""
+def unit_multipliers(table: CostTable, criterion: int) -> Multipliers:
+    """The multipliers under which a path's length is its cost for one criterion."""
     weights, zeros = np.eye(table.criteria, dtype=np.int64)[criterion], np.zeros(table.size + 1, dtype=np.int64)
-    return Prices(table.mode.flat(weights), table.mode.flat(zeros), table.mode.flat(zeros[:0]), 0, 0)
+    return Multipliers(table.mode.flat(weights), table.mode.flat(zeros), table.mode.flat(zeros[:0]), 0, 0)

@@ -1,14 +1,14 @@
 """The first relaxation: fill the time from 0 to the horizon with jobs, each any number of times but not twice running.
 
-Its shortest path takes one step for each node, O(nT) in all. It is the cheap way to good prices, and to discarding
+Its shortest path takes one step for each node, O(nT) in all. It is the cheap way to good multipliers, and to discarding
 most nodes before the arcs between them are listed.
 """
 
 from typing import NamedTuple
 
-from lexseq.kernels import Flat, indices, inner, integers, kernel, pause
+from lexseq.kernels import Flat, helper, indices, integers, kernel, pause
 from lexseq.search.network.labels import LABEL, SHORTEST, avoiding, offer, store
-from lexseq.search.network.table import Nodes, Prices, Tables, cost_of, length_of
+from lexseq.search.network.table import Multipliers, Nodes, Tables, cost_of, length_of
 
 
 class Timeline(NamedTuple):
@@ -39,17 +39,17 @@ def new_timeline(tables: Tables, allowed: Flat) -> Timeline:
     return Timeline(nodes, first, integers(LABEL * times, 0))
 
 
-@inner
-def _label_forward(tables: Tables, timeline: Timeline, prices: Prices) -> None:
+@helper
+def _label_forward(tables: Tables, timeline: Timeline, multipliers: Multipliers) -> None:
     nodes, first, forward = timeline
     store(forward, 0, 0, -1, 0)
     for end in range(1, len(first) - 1):
         shortest, via, second = tables.infinity, -1, tables.infinity
         for node in range(first[end], first[end + 1]):
             job = nodes.job[node]
-            start, own = end - tables.time[job], length_of(tables, nodes, prices, node)
-            if forward[LABEL * start + SHORTEST] + own < second:  # seldom, so the rest is mostly skipped
-                length = avoiding(forward, start, job) + own
+            start, node_length = end - tables.time[job], length_of(tables, nodes, multipliers, node)
+            if forward[LABEL * start + SHORTEST] + node_length < second:  # seldom, so the rest is mostly skipped
+                length = avoiding(forward, start, job) + node_length
                 second = min(second, max(length, shortest))
                 via = job if length < shortest else via
                 shortest = min(shortest, length)
@@ -57,9 +57,9 @@ def _label_forward(tables: Tables, timeline: Timeline, prices: Prices) -> None:
 
 
 @kernel
-def shortest_on_timeline(tables: Tables, timeline: Timeline, prices: Prices) -> tuple[int, Flat]:
+def shortest_on_timeline(tables: Tables, timeline: Timeline, multipliers: Multipliers) -> tuple[int, Flat]:
     """The length of a shortest path and its jobs, last first. With no path, there are no jobs."""
-    _label_forward(tables, timeline, prices)
+    _label_forward(tables, timeline, multipliers)
     nodes, first, forward = timeline
     end = len(first) - 2
     total = forward[LABEL * end + SHORTEST]
@@ -68,7 +68,7 @@ def shortest_on_timeline(tables: Tables, timeline: Timeline, prices: Prices) -> 
         wanted = avoiding(forward, end, later)
         for node in range(first[end], first[end + 1]):
             job = nodes.job[node]
-            length = avoiding(forward, end - tables.time[job], job) + length_of(tables, nodes, prices, node)
+            length = avoiding(forward, end - tables.time[job], job) + length_of(tables, nodes, multipliers, node)
             if job != later and length == wanted:
                 break
         path[count], count, later, end = job, count + 1, job, end - tables.time[job]
@@ -76,31 +76,34 @@ def shortest_on_timeline(tables: Tables, timeline: Timeline, prices: Prices) -> 
 
 
 @kernel
-def _label_both_ways(tables: Tables, timeline: Timeline, prices: Prices) -> Flat:
+def _label_both_ways(tables: Tables, timeline: Timeline, multipliers: Multipliers) -> Flat:
     """Label the paths from 0 in the timeline itself, and return labels for the paths from each time to the horizon."""
-    _label_forward(tables, timeline, prices)
+    _label_forward(tables, timeline, multipliers)
     nodes = timeline.nodes
     backward = integers(len(timeline.forward), tables.infinity)
     store(backward, len(timeline.first) - 2, 0, -1, 0)
     for node in range(len(nodes.job) - 1, -1, -1):
         job, end = nodes.job[node], nodes.end[node]
         offer(
-            backward, end - tables.time[job], avoiding(backward, end, job) + length_of(tables, nodes, prices, node), job
+            backward,
+            end - tables.time[job],
+            avoiding(backward, end, job) + length_of(tables, nodes, multipliers, node),
+            job,
         )
     return backward
 
 
 @kernel
-def prune_timeline(tables: Tables, timeline: Timeline, prices: Prices, limit: int) -> Timeline:
+def prune_timeline(tables: Tables, timeline: Timeline, multipliers: Multipliers, limit: int) -> Timeline:
     """Keep the nodes that lie on a path no longer than `limit`. The old timeline's arrays are used up."""
-    backward = _label_both_ways(tables, timeline, prices)
+    backward = _label_both_ways(tables, timeline, multipliers)
     nodes, first, forward = timeline
     criteria, kept, start = tables.criteria, 0, 0
     for end in range(len(first) - 1):
         for node in range(start, first[end + 1]):
             job = nodes.job[node]
             before = avoiding(forward, end - tables.time[job], job)
-            if before + length_of(tables, nodes, prices, node) + avoiding(backward, end, job) <= limit:
+            if before + length_of(tables, nodes, multipliers, node) + avoiding(backward, end, job) <= limit:
                 nodes.job[kept], nodes.end[kept] = job, end
                 for criterion in range(criteria):
                     nodes.costs[kept * criteria + criterion] = nodes.costs[node * criteria + criterion]

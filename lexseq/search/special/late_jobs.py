@@ -1,4 +1,4 @@
-"""The least total weight of late jobs, by the dynamic programme of Lawler and Moore (1969)."""
+"""The least total weight of late jobs, by the dynamic program of Lawler and Moore (1969)."""
 
 import numpy as np
 

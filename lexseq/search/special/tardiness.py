@@ -13,7 +13,7 @@ from lexseq import kernels
 from lexseq.arithmetic.column import INT64_ROOM
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
-from lexseq.kernels import Flat, Mode, indices, inline, inner, integers, kernel
+from lexseq.kernels import Flat, Mode, helper, indices, inline, integers, kernel
 
 _NAME, _START, _COST, _SPLIT = range(4)  # an entry of the memory; its name is 0 while it is unused
 _ENTRY = 4
@@ -90,7 +90,7 @@ def _enlarged(memory: Flat) -> Flat:
     return larger
 
 
-@inner
+@helper
 def _list_members(jobs: _Jobs, name: int, members: Flat) -> int:
     """Write a subproblem's jobs into `members`, and return how many they are."""
     size, count = len(jobs.time), 0

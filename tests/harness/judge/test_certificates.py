@@ -14,7 +14,7 @@ from harness.judge.enumeration import TooManySetsError
 from harness.judge.feasibility import InfeasibleError
 from lexseq.algorithms import heaps, ranking, series_parallel, strings, tree_like
 from lexseq.certificates import flows
-from lexseq.inner.solving import certify
+from lexseq.certificates.on_request import certify
 from tests.cases import ALL, MAXIMAL, NON_ADJACENT, STRONG, WEAK, awkward, crown, draw, optimum, seeds, values_of
 
 USUAL = ["sum_wC", "Lmax"]

@@ -13,7 +13,7 @@ from harness.analysis.verdicts import judge
 from harness.records import provenance
 from harness.records.record import Record
 from harness.records.results import InstanceFacts, SolveResult
-from harness.records.tasks import OwnSolver, Recipe, Settings, Shown, Task
+from harness.records.tasks import Recipe, Settings, Shown, Task, UserSolver
 from harness.report.blocks import Table
 from harness.report.reach import reach
 from harness.report.rivals import rivals
@@ -25,10 +25,12 @@ BENCHMARKS = Path(__file__).parents[3] / "benchmarks"
 
 def run(solver, size, seed, seconds):
     """A record that is optimal, or has no proof if `seconds` is None."""
-    own = None if solver == "auto" else OwnSolver(function="mine.py:solve", exact=True)
+    user_solver = None if solver == "auto" else UserSolver(function="mine.py:solve", exact=True)
     shown = Shown(problem="1 || {criteria}", complexity="NP-hard")
     recipe, label = Recipe("arbitrary", size, 1, seed=seed), f"n={size} groups=1 seed={seed}"
-    task = Task("solve", "trial", label, ["sum_U", "sum_C"], solver, recipe, Settings(10), shown, own=own)
+    task = Task(
+        "solve", "trial", label, ["sum_U", "sum_C"], solver, recipe, Settings(10), shown, user_solver=user_solver
+    )
     status = "feasible" if seconds is None else "optimal"
     facts = InstanceFacts(size, 1, 0, label)
     result = SolveResult(facts=facts, status=status, seconds=seconds or 10, values=["1", "2"], algorithm=solver)

@@ -11,7 +11,7 @@ import harness
 import lexseq
 from harness.bench.suite import run_suite
 from harness.records import provenance
-from harness.records.tasks import OwnSolver, Task
+from harness.records.tasks import Task, UserSolver
 from harness.running import remote
 from tests.commands import COMMAND, lines, wait_for, write_suite
 
@@ -99,9 +99,15 @@ def test_programs_travel_and_ctrl_c_ends_them(tmp_path, cluster):
 def test_a_worker_with_other_versions_of_a_solvers_libraries_is_refused(tmp_path):
     """The message names the library and both versions."""
     code = b"import click\ndef solve(instance, criteria): ...\n"
-    own = OwnSolver(function="mine.py:solve", folder=str(tmp_path), parts={"mine.py": "any", "click": "0.1"})
+    user_solver = UserSolver(function="mine.py:solve", folder=str(tmp_path), parts={"mine.py": "any", "click": "0.1"})
     with pytest.raises(lexseq.InputError, match=r"click is \S+ there and 0.1 here"):
-        remote.run(Task("solve", solver="mine", own=own), {}, {"mine.py": code}, provenance.fingerprint(), "client")
+        remote.run(
+            Task("solve", solver="mine", user_solver=user_solver),
+            {},
+            {"mine.py": code},
+            provenance.fingerprint(),
+            "client",
+        )
     remote.stop("client")
 
 

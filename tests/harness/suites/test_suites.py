@@ -7,7 +7,7 @@ from harness.records.tasks import Recipe
 from harness.suites import BUILT_IN
 from harness.suites.planning import plan
 from harness.suites.reading import read_suite
-from lexseq.inner.instances import content_hash
+from lexseq.problem.access import content_hash
 from tests.commands import write_suite
 
 FILES = dict.fromkeys(["family", "sizes", "seeds", "ties"])

@@ -7,7 +7,7 @@ import pytest
 
 import generators
 import lexseq
-from lexseq.search.network import climb, engine, groups, relaxations
+from lexseq.search.network import engine, groups, relaxations, subgradient
 from lexseq.search.network.table import Sums
 from tests.cases import assert_optimal, draw, network_case, seeds, values_of
 
@@ -29,15 +29,17 @@ def test_each_way_of_closing_the_gap(monkeypatch, way):
         method = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *arguments: used.append(1) or method(*arguments))
 
-    run = climb.Climb.run
-    monkeypatch.setattr(climb.Climb, "run", lambda self, relaxation, **_: run(self, relaxation, 2, np.inf))
+    run = subgradient.SubgradientSearch.run
+    monkeypatch.setattr(
+        subgradient.SubgradientSearch, "run", lambda self, relaxation, **_: run(self, relaxation, 2, np.inf)
+    )
     if way == "splitting":
-        noting(relaxations.GraphRelaxation, "split")
+        noting(relaxations.GraphRelaxation, "sublimate")
     elif way == "cutting":
         monkeypatch.setattr(engine, "_SMALL_GRAPH", 0)
         noting(engine._CriterionSearch, "_sides")
     elif way == "splitting by all":
-        monkeypatch.setattr(climb.Climb, "run", lambda *_, **__: None)
+        monkeypatch.setattr(subgradient.SubgradientSearch, "run", lambda *_, **__: None)
         noting(engine._CriterionSearch, "_take_shortest_sequence")
     else:
         monkeypatch.setattr(groups, "_MOST_SETS", 0)
@@ -131,7 +133,7 @@ def test_a_network_past_its_cap_falls_back(monkeypatch):
 @pytest.mark.parametrize("name", ["orlib/wt40.txt", "orlib/wt50.txt", "orlib/wt100.txt"])
 def test_published_optima(data, name):
     """A sample of OR-Library's weighted tardiness instances is proven at the published values."""
-    rows = (line.split(",") for line in (data / "tardiness/known.csv").read_text().splitlines()[1:])
+    rows = (line.sublimate(",") for line in (data / "tardiness/known.csv").read_text().splitlines()[1:])
     known = {row[0]: int(row[1]) for row in rows}
     for number, instance in list(enumerate(lexseq.read_all(data / "tardiness" / name), 1))[::9]:
         solution = lexseq.solve(instance)
@@ -167,7 +169,9 @@ def test_graphs_that_wait_for_a_cut_are_capped(monkeypatch):
     monkeypatch.setattr(engine, "_MOST_WAITING_BYTES", 0)
     monkeypatch.setattr(engine._CriterionSearch, "_prune_thoroughly", lambda *_: None)
     monkeypatch.setattr(engine._CriterionSearch, "_sides", lambda *_: pytest.fail("a graph was cut"))
-    run = climb.Climb.run
-    monkeypatch.setattr(climb.Climb, "run", lambda self, relaxation, **_: run(self, relaxation, 2, np.inf))
+    run = subgradient.SubgradientSearch.run
+    monkeypatch.setattr(
+        subgradient.SubgradientSearch, "run", lambda self, relaxation, **_: run(self, relaxation, 2, np.inf)
+    )
     for chance in seeds(30):
         assert_optimal(*network_case(chance, most=10, time=(1, 9)), compiled=True)

@@ -10,24 +10,24 @@ from pathlib import Path
 import lexseq
 from harness.records.tasks import Task
 from harness.running.attempt import GRACE_SECONDS, Attempt, Failure, Measure
-from harness.running.own import tree
-from harness.running.own.opened_files import opened_files
-from harness.running.own.output import Output
-from harness.running.own.watching import BrokenOutputError, Lines, Watch, cause_of_exit
 from harness.running.resources import Allowance
-from harness.solvers.own import file_hashes, filled_command
-from lexseq.inner.formats import TARDINESS_FORMATS
-from lexseq.inner.instances import copy_of
+from harness.running.user_solvers import tree
+from harness.running.user_solvers.opened_files import opened_files
+from harness.running.user_solvers.output import Output
+from harness.running.user_solvers.watching import BrokenOutputError, Lines, Watch, cause_of_exit
+from harness.solvers.user_defined import file_hashes, filled_command
+from lexseq.formats.tardiness import FORMATS as TARDINESS_FORMATS
+from lexseq.problem.access import copy_of
 
 
 class ProgramCaller:
     """Calls a task's program. Each call gets a file of its own, so that no call can change what the next one reads."""
 
     def __init__(self, task: Task, instance: lexseq.Instance, allowance: Allowance) -> None:
-        assert task.own is not None
-        self._task, self._own, self._allowance = task, task.own, allowance
+        assert task.user_solver is not None
+        self._task, self._user_solver, self._allowance = task, task.user_solver, allowance
         self._instance = copy_of(instance, criteria=task.criteria)
-        is_numbered = self._own.input in TARDINESS_FORMATS
+        is_numbered = self._user_solver.input in TARDINESS_FORMATS
         names = range(1, len(instance) + 1) if is_numbered else instance.ids
         self._ids = dict(zip(map(str, names), instance.ids, strict=True))
 
@@ -36,24 +36,26 @@ class ProgramCaller:
         if measure != "time":
             return Attempt()
         for name in self._task.settings.demands:
-            if not any(f"{{{name}}}" in word for word in self._own.command or ()):
+            if not any(f"{{{name}}}" in word for word in self._user_solver.command or ()):
                 return Attempt(failure=Failure("unsupported", f"Its command has no {{{name}}}, so it cannot be told."))
         with tempfile.TemporaryDirectory(prefix="lexseq-") as folder, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # the format leaves out columns that the program does not want
             path = Path(folder, self._file_name())
             try:
-                lexseq.write(self._instance, path, format=self._own.input)
+                lexseq.write(self._instance, path, format=self._user_solver.input)
             except lexseq.InputError as error:
                 return Attempt(failure=Failure("unsupported", str(error).removeprefix(f"{path}: ")))
-            listener = opened_files(self._own.folder)
+            listener = opened_files(self._user_solver.folder)
             listener.since_last_asked()
             attempt = self._run(filled_command(self._task, str(path)))
-        attempt.inputs = file_hashes(listener.since_last_asked() - set(self._own.not_inputs), self._own.folder)
+        attempt.inputs = file_hashes(
+            listener.since_last_asked() - set(self._user_solver.not_inputs), self._user_solver.folder
+        )
         return attempt
 
     def _file_name(self) -> str:
         """The name of the instance's own file, as far as the format allows."""
-        recipe, format = self._task.recipe, self._own.input
+        recipe, format = self._task.recipe, self._user_solver.input
         name = Path(self._task.instance_path or "instance")
         stem = name.stem if recipe.number is None else f"{name.stem}-{recipe.number}"
         if format in TARDINESS_FORMATS:
@@ -64,7 +66,7 @@ class ProgramCaller:
         output, pipe = Output(self._ids), subprocess.PIPE
         try:
             process = subprocess.Popen(
-                command, cwd=self._own.folder, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe
+                command, cwd=self._user_solver.folder, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe
             )
         except OSError as error:
             return Attempt(failure=Failure("error", f"Cannot start {command[0]}: {error.strerror}."))

@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Mapping
 
 from harness.running.attempt import Improvement
-from harness.running.own.watching import BrokenOutputError
-from lexseq.inner.parsed import shorten
+from harness.running.user_solvers.watching import BrokenOutputError
+from lexseq.guards.errors import shorten
 
 _MOST_LINES = 1_000_000
 _MOST_SEQUENCES = 100_000

@@ -7,7 +7,7 @@ import numpy as np
 from lexseq.search.network.table import CostTable
 
 
-class Cut(NamedTuple):
+class Branch(NamedTuple):
     """In one branch the job ends by that moment, and in the other after it."""
 
     job: int
@@ -15,9 +15,9 @@ class Cut(NamedTuple):
     is_early_likelier: bool
 
 
-def best_cut(
+def best_branch(
     table: CostTable, mixture: list[tuple[float, np.ndarray]], criteria: int, arc_pressure: np.ndarray
-) -> Cut | None:
+) -> Branch | None:
     """The most promising cut that parts the ends which a weighted mixture of paths gives a job, if any does.
 
     Only the first `criteria` count. A job is cut where its cost jumps, as that of a late job does, or else at its mean
@@ -39,7 +39,7 @@ def best_cut(
         cost_range = sum(np.ptp(table.costs[ends, job, at]) / table.greatest[at] for at in range(criteria))
         score = table.time[job] * min(weights[early].sum(), weights[late].sum()) * distance * (0.003 + cost_range)
         score *= (1 if jump is None else 4) * (1 + 3 * arc_pressure[job])
-        scored.append((score, Cut(job, moment, bool(weights[early].sum() >= weights[late].sum()))))
+        scored.append((score, Branch(job, moment, bool(weights[early].sum() >= weights[late].sum()))))
     return max(scored)[1] if scored else None
 
 

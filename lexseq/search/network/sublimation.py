@@ -8,21 +8,28 @@ from lexseq.kernels import Flat, indices, integers, kernel
 from lexseq.search.network.graph import Graph
 from lexseq.search.network.labels import LABEL, avoiding, offer, store
 from lexseq.search.network.pruning import prune_by_length, settled_jobs
-from lexseq.search.network.table import Nodes, Prices, Tables, length_of
+from lexseq.search.network.table import Multipliers, Nodes, Tables, length_of
 
 MOST_CHOSEN = 10
 
 
 @kernel
-def split(
-    tables: Tables, graph: Graph, prices: Prices, limit: int, alive: Flat, chosen: Flat, most_nodes: int, most_arcs: int
+def sublimate(
+    tables: Tables,
+    graph: Graph,
+    multipliers: Multipliers,
+    limit: int,
+    alive: Flat,
+    chosen: Flat,
+    most_nodes: int,
+    most_arcs: int,
 ) -> tuple[bool, Graph]:
     """Whether the graph split by the `chosen` jobs fits the two caps and, if so, that graph.
 
     A copy of a node is made only if a path within `limit` may pass through it.
     """
     bit, done, undone = settled_jobs(tables, graph, chosen, alive)
-    backward = prune_by_length(tables, graph, prices, limit, alive)
+    backward = prune_by_length(tables, graph, multipliers, limit, alive)
     nodes, first, tails, _ = graph
     count = len(nodes.job)
 
@@ -36,12 +43,12 @@ def split(
     found = indices(2 * (tables.size + 1) << len(chosen), 0)  # tails and heads of the arcs into one node's copies
     copies, arcs = 1, 0
     for node in range(1, count):
-        job, own, listed = nodes.job[node], length_of(tables, nodes, prices, node), 0
+        job, node_length, listed = nodes.job[node], length_of(tables, nodes, multipliers, node), 0
         for arc in range(first[node], first[node + 1]):
             if not alive[arc]:
                 continue
             tail = tails[arc]
-            spare = limit - own - avoiding(backward, node, nodes.job[tail])
+            spare = limit - node_length - avoiding(backward, node, nodes.job[tail])
             for tail_copy in range(first_copy[tail], first_copy[tail + 1]):
                 jobs_done, length = done_in[tail_copy] ^ bit[job], avoiding(forward, tail_copy, job)
                 if length > spare or jobs_done & undone[node] or done[node] & ~jobs_done:
@@ -53,7 +60,7 @@ def split(
                     store(forward, copies, tables.infinity, -1, tables.infinity)
                     copies += 1
                 copy = copy_with[jobs_done]
-                offer(forward, copy, length + own, nodes.job[tail])
+                offer(forward, copy, length + node_length, nodes.job[tail])
                 new_first[copy + 1] += 1
                 found[listed], found[listed + 1], listed = tail_copy, copy, listed + 2
         if arcs + listed // 2 > most_arcs:

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 
 from harness.running.attempt import Failure
-from harness.running.own.tree import MemoryGauge
+from harness.running.user_solvers.tree import MemoryGauge
 
 _POLL_SECONDS = 0.02
 _READ_BYTES = 2**20

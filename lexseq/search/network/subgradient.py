@@ -1,4 +1,4 @@
-"""One part of the search for one criterion: its prices, its bound, and the climb that raises that bound."""
+"""One part of the search for one criterion: its multipliers, its bound, and the ascent that raises that bound."""
 
 from copy import copy
 
@@ -6,21 +6,21 @@ import numpy as np
 
 from lexseq.guards import budget
 from lexseq.search.network.bundle import Bundle
+from lexseq.search.network.dual import LagrangianDual
 from lexseq.search.network.incumbent import Incumbent
-from lexseq.search.network.multipliers import Multipliers
 from lexseq.search.network.relaxations import GraphRelaxation, TimelineRelaxation
 
 _LEAST_GAP = 1e-9  # with huge costs, floats cannot see a smaller one, and splitting must close it
-_MOST_STEPS = 10_000  # in one climb; where prices are scaled down, it may promise a gain that never comes
+_MOST_STEPS = 10_000  # in one ascent; where multipliers are scaled down, it may promise a gain that never comes
 _OVERHEAD = 20_000  # what a step costs beside its shortest path, in the same units of work
 
 
-class Climb:
+class SubgradientSearch:
     """The state of the search in one branch. A branch is *settled* once it is proven to hold nothing that is wanted."""
 
-    def __init__(self, multipliers: Multipliers, bundle: Bundle, best: Incumbent, criterion: int, bound: int) -> None:
-        self.multipliers, self.bundle, self._best, self._criterion = multipliers, bundle, best, criterion
-        self.pricing = multipliers.pricing(bundle.centre)  # always that of the bundle's centre
+    def __init__(self, dual: LagrangianDual, bundle: Bundle, best: Incumbent, criterion: int, bound: int) -> None:
+        self.dual, self.bundle, self._best, self._criterion = dual, bundle, best, criterion
+        self.lagrangian = dual.lagrangian(bundle.centre)  # always that of the bundle's centre
         self.bound = bound
         #: Whether a sequence that ties with the best is wanted, as it is for the sake of later criteria.
         self.keeps_ties = False
@@ -29,7 +29,7 @@ class Climb:
         #: Whether this branch holds all the sequences, so that its bound may be reported.
         self.is_whole = True
 
-    def branch(self, is_whole: bool = False) -> "Climb":
+    def branch(self, is_whole: bool = False) -> "SubgradientSearch":
         """A copy to go on with in a part of the relaxation."""
         other = copy(self)
         other.is_whole = is_whole and self.is_whole
@@ -44,7 +44,7 @@ class Climb:
     @property
     def limit(self) -> int:
         """The greatest length that is of any interest."""
-        return self.pricing.limit(self.wanted)
+        return self.lagrangian.limit(self.wanted)
 
     @property
     def is_settled(self) -> bool:
@@ -54,7 +54,7 @@ class Climb:
     @property
     def gap(self) -> float:
         """How far the unrounded bound is from settling the branch, in the multipliers' unit of cost."""
-        return max((self.wanted + 1) / self.multipliers.cost_unit - self.bundle.value, _LEAST_GAP)
+        return max((self.wanted + 1) / self.dual.cost_unit - self.bundle.value, _LEAST_GAP)
 
     def raise_bound(self, bound: int | None = None) -> None:
         """Take in the bound of a pruned relaxation, or None if it has no path.
@@ -68,7 +68,7 @@ class Climb:
                 self._best.announce(self._criterion, min(bound, self._best.values[self._criterion]))
 
     def run(self, relaxation: TimelineRelaxation | GraphRelaxation, patience: int = 20, haste: float = 0.8) -> None:
-        """Better the prices, and prune as the gap shrinks, until the branch is settled or the climb stops paying.
+        """Better the multipliers, and prune as the gap shrinks, until the branch is settled or the ascent stops paying.
 
         It stops paying when the last `patience` steps have closed so small a share of the gap that the same share of
         the work still to come is less than `haste` times their own work.
@@ -86,7 +86,7 @@ class Climb:
             steps_since_pruned += 1
             if steps_since_pruned >= 8 and self.gap < 0.8 * gap_when_pruned:
                 self._best.search_from(path)
-                relaxation.prune(self.pricing.prices, self.limit)
+                relaxation.prune(self.lagrangian.multipliers, self.limit)
                 gap_when_pruned, steps_since_pruned = self.gap, 0
             if len(heights) > patience:
                 gain = heights[-1] - heights[-1 - patience] + 0.3 * min(bundle.promise, self.gap)
@@ -97,15 +97,15 @@ class Climb:
     def _step(self, relaxation: TimelineRelaxation | GraphRelaxation) -> np.ndarray:
         """Try the bundle's next point, and return the shortest path there."""
         budget.check()
-        multipliers = self.multipliers
-        pricing = multipliers.pricing(self.bundle.next_point())
-        length, path = relaxation.shortest(pricing.prices)
+        dual = self.dual
+        lagrangian = dual.lagrangian(self.bundle.next_point())
+        length, path = relaxation.shortest(lagrangian.multipliers)
         self._best.count_work(relaxation.size + _OVERHEAD)
         self._best.offer(path)
-        self.raise_bound(pricing.bound(length) if len(path) else None)
+        self.raise_bound(lagrangian.bound(length) if len(path) else None)
         if not self.is_settled:
-            height = multipliers.height(pricing, length)
-            self.bundle.tell(height, multipliers.slope(path), (self.wanted + 1) / multipliers.cost_unit, path)
+            height = dual.height(lagrangian, length)
+            self.bundle.tell(height, dual.subgradient(path), (self.wanted + 1) / dual.cost_unit, path)
             if self.bundle.value == height:
-                self.pricing = pricing
+                self.lagrangian = lagrangian
         return path

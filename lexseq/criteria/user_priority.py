@@ -6,8 +6,8 @@ from typing import Any
 
 from lexseq.arithmetic.rational import Exact
 from lexseq.criteria.objective import Objective, State
-from lexseq.criteria.own import result_of
 from lexseq.criteria.priorities import BY_SUMMARIES, Priority
+from lexseq.criteria.user_defined import result_of
 from lexseq.jobs.table import Job, Jobs
 
 
@@ -45,7 +45,7 @@ class PriorityCriterion(ABC):
         return type(self).__name__
 
 
-class OwnPriority(Objective):
+class UserPriority(Objective):
     """A `PriorityCriterion` bound to jobs. A state is the value so far, and the summary."""
 
     initial_state = None

@@ -15,7 +15,7 @@ from importlib.metadata import packages_distributions, version
 from pathlib import Path
 
 from harness.records import provenance
-from harness.records.tasks import OwnSolver, Task, digest
+from harness.records.tasks import Task, UserSolver, digest
 from lexseq import InputError
 
 #: What a solver must be told where an experiment sets it, and the value that stands for not being set.
@@ -29,18 +29,18 @@ PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _NOT_THE_USERS = ("/proc", "/sys", "/dev", "/etc", "/usr", "/lib", "/bin", "/var/cache")
 
 
-def function_file(own: OwnSolver) -> Path:
+def function_file(user_solver: UserSolver) -> Path:
     """Where a function's file is."""
-    assert own.function is not None
-    return Path(os.path.abspath(Path(own.folder, own.function.rpartition(":")[0].replace("\\", "/"))))
+    assert user_solver.function is not None
+    return Path(os.path.abspath(Path(user_solver.folder, user_solver.function.rpartition(":")[0].replace("\\", "/"))))
 
 
 def filled_command(task: Task, instance_path: str) -> list[str]:
     """A program's arguments. Each is filled in once and on its own, so no value can add an argument or a brace."""
-    assert task.own is not None and task.own.command is not None
+    assert task.user_solver is not None and task.user_solver.command is not None
     given = {"instance": instance_path, "seed": task.solver_seed, "time_limit": task.settings.time_limit}
     demands = {name: json.dumps(value) for name, value in (DEMANDS | task.settings.demands).items()}
-    return _filled(task.own.command, given | demands | task.own.parameters)
+    return _filled(task.user_solver.command, given | demands | task.user_solver.parameters)
 
 
 def _filled(command: list[str], given: Mapping[str, object]) -> list[str]:
@@ -52,22 +52,25 @@ def as_text(value: object) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def files_of(own: OwnSolver) -> tuple[dict[str, Path], set[str]]:
+def files_of(user_solver: UserSolver) -> tuple[dict[str, Path], set[str]]:
     """The files that a solver is known to need before it runs, by their path from its folder, and its packages.
 
     They are a function's file, whatever file a command or a parameter names, and the modules that any of those
     imports from beside it.
     """
-    words = [*_filled(own.command or [], own.parameters), *map(as_text, own.parameters.values())]
-    named = [Path(own.folder, part) for word in words for part in {word, word.partition("=")[2]} if part]
-    roots = [function_file(own)] if own.function else []
+    words = [
+        *_filled(user_solver.command or [], user_solver.parameters),
+        *map(as_text, user_solver.parameters.values()),
+    ]
+    named = [Path(user_solver.folder, part) for word in words for part in {word, word.partition("=")[2]} if part]
+    roots = [function_file(user_solver)] if user_solver.function else []
     roots += [Path(os.path.abspath(path)) for path in named if os.path.isfile(path)]
     files: set[Path] = set(roots)
     packages: set[str] = set()
     for root in roots:
         if root.suffix == ".py":
-            _add_imports(root, files, packages, must_parse=own.function is not None and root == roots[0])
-    by_name = {os.path.relpath(path, own.folder): path for path in sorted(files)}
+            _add_imports(root, files, packages, must_parse=user_solver.function is not None and root == roots[0])
+    by_name = {os.path.relpath(path, user_solver.folder): path for path in sorted(files)}
     return by_name, packages - set(sys.stdlib_module_names)
 
 
@@ -94,12 +97,12 @@ def _add_imports(root: Path, files: set[Path], packages: set[str], must_parse: b
             packages.update(() if modules else [top])
 
 
-def parts_of(own: OwnSolver) -> dict[str, str]:
+def parts_of(user_solver: UserSolver) -> dict[str, str]:
     """What a solver consists of here: a hash of each of its files and of its program, and its libraries' versions."""
-    files, packages = files_of(own)
+    files, packages = files_of(user_solver)
     parts = {name: file_hash(str(path)) for name, path in files.items()}
-    if own.command and "/" not in own.command[0]:
-        parts[f"the program {own.command[0]}"] = file_hash(shutil.which(own.command[0]) or "")
+    if user_solver.command and "/" not in user_solver.command[0]:
+        parts[f"the program {user_solver.command[0]}"] = file_hash(shutil.which(user_solver.command[0]) or "")
     owners = _owners() if packages - {"lexseq", "generators", "harness", "numpy"} else {}
     return parts | {owner: version(owner) for package in sorted(packages) for owner in owners.get(package, ())}
 
@@ -109,13 +112,15 @@ def _owners() -> Mapping[str, list[str]]:
     return packages_distributions()
 
 
-def sources_of(own: OwnSolver) -> list[str]:
+def sources_of(user_solver: UserSolver) -> list[str]:
     """What must differ for two solvers to confirm each other: a function's file, or a command's program."""
-    if own.function is not None:
-        return [os.path.relpath(function_file(own), own.folder)]
-    named = [word for word in own.command or () if os.path.isfile(Path(own.folder, word))]
-    is_interpreter = Path(own.command[0]).name.startswith("python") if own.command else False
-    return [os.path.normpath(word) for word in named[is_interpreter and len(named) > 1 :]] or (own.command or [])[:1]
+    if user_solver.function is not None:
+        return [os.path.relpath(function_file(user_solver), user_solver.folder)]
+    named = [word for word in user_solver.command or () if os.path.isfile(Path(user_solver.folder, word))]
+    is_interpreter = Path(user_solver.command[0]).name.startswith("python") if user_solver.command else False
+    return [os.path.normpath(word) for word in named[is_interpreter and len(named) > 1 :]] or (
+        user_solver.command or []
+    )[:1]
 
 
 def file_hash(path: str) -> str:
@@ -135,8 +140,8 @@ def _content_hash(path: str, *version: int) -> str:
 
 def file_hashes(paths: Iterable[str], folder: str) -> dict[str, str]:
     """A hash of each of the user's own files among those that a solver has read, by its path from the folder."""
-    own = (path for path in sorted(paths) if _is_the_users(path, folder) and os.path.isfile(path))
-    return {os.path.relpath(path, folder): file_hash(path) for path in own}
+    files = (path for path in sorted(paths) if _is_the_users(path, folder) and os.path.isfile(path))
+    return {os.path.relpath(path, folder): file_hash(path) for path in files}
 
 
 def _is_the_users(path: str, folder: str) -> bool:
@@ -154,11 +159,21 @@ def _installed() -> tuple[str, ...]:
     return tuple(f"{folder}{os.sep}" for folder in folders)
 
 
-def are_unchanged(inputs: Mapping[str, str] | None, own: OwnSolver | None) -> bool:
+def are_unchanged(inputs: Mapping[str, str] | None, user_solver: UserSolver | None) -> bool:
     """Whether the files that a run has read are still as they were."""
-    return own is None or all(file_hash(os.path.join(own.folder, name)) == old for name, old in (inputs or {}).items())
+    return user_solver is None or all(
+        file_hash(os.path.join(user_solver.folder, name)) == old for name, old in (inputs or {}).items()
+    )
 
 
-def solver_hash(own: OwnSolver) -> str:
+def solver_hash(user_solver: UserSolver) -> str:
     """A hash of all that is known to decide a solver's results before it runs."""
-    return digest(own.function, own.command, own.input, own.parameters, own.exact, own.is_defined, own.parts)
+    return digest(
+        user_solver.function,
+        user_solver.command,
+        user_solver.input,
+        user_solver.parameters,
+        user_solver.exact,
+        user_solver.is_defined,
+        user_solver.parts,
+    )

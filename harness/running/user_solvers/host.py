@@ -29,11 +29,11 @@ import psutil
 
 import lexseq
 from harness.running.attempt import Measure
-from harness.running.own.tree import high_water_mark
-from harness.solvers.own import DEMANDS
+from harness.running.user_solvers.tree import high_water_mark
+from harness.solvers.user_defined import DEMANDS
 from harness.studies.effort import count_operations, peak_memory, timed
-from lexseq.inner.parsed import shorten, unknown
-from lexseq.inner.solving import forced_compilation
+from lexseq.guards.errors import shorten, unknown
+from lexseq.kernels import forced as forced_compilation
 
 _TRACEBACK_FRAMES = 8
 

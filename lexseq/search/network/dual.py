@@ -1,16 +1,16 @@
-"""The Lagrangian multipliers of one criterion: what they mean, and how they become whole prices.
+"""The Lagrangian multipliers of one criterion: what they mean, and how they become whole multipliers.
 
 A path need not be a sequence, so three kinds of constraint are moved into its length, each with a multiplier:
 
 - each job is visited once:             visits(j) − 1 = 0;
-- for each arc from i to j:             i ends no later than j starts, in the form of arc_prices.py;
+- for each arc from i to j:             i ends no later than j starts, in the form of arc_multipliers.py;
 - each earlier criterion is optimal:    its cost − its optimum ≤ 0.
 
 The multipliers of the inequalities are never negative. So for a wanted sequence, its length plus a constant is at
 most its cost. Hence the shortest path plus that constant is a lower bound. The length and the constant are worked
 out in whole numbers, and the bound is exact.
 
-The bundle method sees the multipliers as one *point*, in floats, in coordinates that make the climb easy.
+The bundle method sees the multipliers as one *point*, in floats, in coordinates that make the ascent easy.
 """
 
 from collections.abc import Sequence
@@ -18,16 +18,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexseq.search.network.arc_prices import ArcPrices
-from lexseq.search.network.table import CostTable, Prices
+from lexseq.search.network.arc_multipliers import ArcMultipliers
+from lexseq.search.network.table import CostTable, Multipliers
 
 _FLOAT_BITS = 40
 
 
-class Pricing(NamedTuple):
-    """For every wanted sequence, its length under `prices`, plus `constant`, is at most `scale` times its cost."""
+class Lagrangian(NamedTuple):
+    """For every wanted sequence, its length under `multipliers`, plus `constant`, is at most `scale` times its cost."""
 
-    prices: Prices
+    multipliers: Multipliers
     constant: int
     scale: int
 
@@ -40,11 +40,11 @@ class Pricing(NamedTuple):
         return self.scale * cost - self.constant
 
 
-class Multipliers:
+class LagrangianDual:
     """The coordinates for the criterion after those whose `optima` are given.
 
-    `earlier_job_prices` are those that were best for each earlier criterion. They are scaled along with its
-    multiplier, which would otherwise upset every job's price at each step.
+    `earlier_job_multipliers` are those that were best for each earlier criterion. They are scaled along with its
+    multiplier, which would otherwise upset every job's multiplier at each step.
     """
 
     def __init__(
@@ -52,11 +52,11 @@ class Multipliers:
         table: CostTable,
         order: np.ndarray,
         optima: Sequence[int],
-        earlier_job_prices: Sequence[np.ndarray],
+        earlier_job_multipliers: Sequence[np.ndarray],
     ) -> None:
         self._table, self._order, self._optima, self._mode = table, order, optima, table.mode
         self._criterion, size = len(optima), table.size
-        self._earlier_job_prices = np.array(earlier_job_prices).reshape(len(optima), size)
+        self._earlier_job_multipliers = np.array(earlier_job_multipliers).reshape(len(optima), size)
         #: Costs are measured in this, so that floats can hold them.
         self.cost_unit = table.greatest[self._criterion]
         self._scale = -(-table.resolution // self.cost_unit)
@@ -64,10 +64,10 @@ class Multipliers:
         self._room = float(min(table.infinity // (5 * table.longest_path * self._whole_unit), 2**40))
 
         mean_time = table.horizon / size
-        self._arc_prices = arcs = ArcPrices(table, table.ends_of(order))
-        # A coordinate counts its multiplier in one of these units, which were chosen by measuring the climb.
+        self._arc_multipliers = arcs = ArcMultipliers(table, table.ends_of(order))
+        # A coordinate counts its multiplier in one of these units, which were chosen by measuring the ascent.
         self._job_units = np.sqrt(table.time / mean_time)
-        # Where most jobs cost nothing, paths choose among them at random, and their prices should move in small steps.
+        # Where most jobs cost nothing, paths choose among them at random, and their multipliers should move in small steps.
         is_free = table.costs[table.ends_of(order), np.arange(size), self._criterion] == 0
         self._job_units[is_free] *= np.clip(((1 - is_free.mean()) / 0.55) ** 2, 0.1, 1)
         self._arc_unit = 0.6 / arcs.width
@@ -88,19 +88,19 @@ class Multipliers:
         slopes = np.clip(costs - earlier_costs, -10 / table.horizon, 10 / table.horizon)  # a jump is no slope
         delay_cost = np.cumsum(slopes[::-1])[::-1] - slopes / 2
         worth = (costs + table.time[order] * delay_cost)[np.argsort(order)]
-        return np.concatenate([-worth / self._job_units, np.zeros(self._arc_prices.count + len(self._optima))])
+        return np.concatenate([-worth / self._job_units, np.zeros(self._arc_multipliers.count + len(self._optima))])
 
-    def job_prices(self, point: np.ndarray) -> np.ndarray:
+    def job_multipliers(self, point: np.ndarray) -> np.ndarray:
         """What a visit to each job adds at a point, if the job ends at its usual time. In `cost_unit`."""
-        prices = point[: self._table.size] * self._job_units
+        multipliers = point[: self._table.size] * self._job_units
         if len(self._optima):
-            prices = prices + (point[self._criteria] * self._criterion_unit) @ self._earlier_job_prices
-        return prices
+            multipliers = multipliers + (point[self._criteria] * self._criterion_unit) @ self._earlier_job_multipliers
+        return multipliers
 
-    def pricing(self, point: np.ndarray) -> Pricing:
-        """The whole prices at a point. If they could overflow a length they are all scaled down."""
-        table, arcs = self._table, self._arc_prices
-        of_job = self.job_prices(point)
+    def lagrangian(self, point: np.ndarray) -> Lagrangian:
+        """The whole multipliers at a point. If they could overflow a length they are all scaled down."""
+        table, arcs = self._table, self._arc_multipliers
+        of_job = self.job_multipliers(point)
         of_arc = np.maximum(point[self._arcs], 0) * self._arc_unit
         of_criterion = np.maximum(point[self._criteria], 0) * self._criterion_unit
         reach = 2.0  # no node's length, nor any part of it, is more than this many whole units
@@ -119,30 +119,32 @@ class Multipliers:
             weights[earlier] = int(self._whole(of_criterion * shrink)[earlier]) // table.greatest[earlier]
             constant -= int(weights[earlier]) * optimum
         flat = self._mode.flat
-        prices = Prices(flat(weights), flat(whole_of_job), flat(lines), arcs.shift, arcs.periods if arcs.count else 0)
-        return Pricing(prices, constant, self._scale)
+        multipliers = Multipliers(
+            flat(weights), flat(whole_of_job), flat(lines), arcs.shift, arcs.periods if arcs.count else 0
+        )
+        return Lagrangian(multipliers, constant, self._scale)
 
-    def height(self, pricing: Pricing, length: int) -> float:
+    def height(self, lagrangian: Lagrangian, length: int) -> float:
         """The bound that a shortest length gives, unrounded, in `cost_unit`."""
-        return (length + pricing.constant) / self._whole_unit
+        return (length + lagrangian.constant) / self._whole_unit
 
-    def slope(self, path: np.ndarray) -> np.ndarray:
+    def subgradient(self, path: np.ndarray) -> np.ndarray:
         """By how much a path breaks each constraint, which is how fast its length grows along each coordinate."""
         table, size = self._table, self._table.size
         extra_visits = np.bincount(path, minlength=size) - 1.0
         parts = [extra_visits * self._job_units]
         ends = np.cumsum(table.time[path])
-        if self._arc_prices.count:
-            parts.append(self._arc_prices.breaches(path, ends) * self._arc_unit)
+        if self._arc_multipliers.count:
+            parts.append(self._arc_multipliers.breaches(path, ends) * self._arc_unit)
         if self._optima:
             costs = table.costs[ends, path].sum(axis=0)
             excess = [(int(costs[at]) - optimum) / table.greatest[at] for at, optimum in enumerate(self._optima)]
-            parts.append((excess + self._earlier_job_prices @ extra_visits) * self._criterion_unit)
+            parts.append((excess + self._earlier_job_multipliers @ extra_visits) * self._criterion_unit)
         return np.concatenate(parts)
 
     def arc_pressure(self, point: np.ndarray) -> np.ndarray:
         """For each job, the sum of the multipliers of its arcs, as a share of the greatest such sum."""
-        arcs, size = self._arc_prices, self._table.size
+        arcs, size = self._arc_multipliers, self._table.size
         by_arc = point[self._arcs].reshape(-1, arcs.periods).sum(axis=1)
         by_job = np.bincount(arcs.tails, by_arc, size) + np.bincount(arcs.heads, by_arc, size)
         return by_job / max(by_job.max(), 1e-300)

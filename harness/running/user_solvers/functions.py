@@ -15,15 +15,15 @@ from typing import Any, NamedTuple
 import lexseq
 from harness.instances.smaller import few_jobs_of
 from harness.records import provenance
-from harness.records.tasks import OwnSolver, Task
+from harness.records.tasks import Task, UserSolver
 from harness.running.attempt import GRACE_SECONDS, TRACING_SLOWDOWN, Attempt, Failure, Improvement, Measure
 from harness.running.messages import OTHER_PHASE_SECONDS
-from harness.running.own import tree
-from harness.running.own.host import Request
-from harness.running.own.watching import BrokenOutputError, Lines, Watch, cause_of_exit
 from harness.running.resources import Allowance
-from harness.solvers.own import DEMANDS, OFFERED, file_hashes, function_file
-from lexseq.inner.instances import copy_of
+from harness.running.user_solvers import tree
+from harness.running.user_solvers.host import Request
+from harness.running.user_solvers.watching import BrokenOutputError, Lines, Watch, cause_of_exit
+from harness.solvers.user_defined import DEMANDS, OFFERED, file_hashes, function_file
+from lexseq.problem.access import copy_of
 
 _LOADING_SECONDS = 120
 _WARM_UP_SECONDS = 10, 120  # the least and the most that a warm-up is allowed; between them, the run's limit
@@ -33,7 +33,7 @@ _MOST_HOSTS, _MOST_REPORTS = 8, 100_000
 _HOST_PROGRAM = """
 import json, sys
 sys.path.append(sys.argv[1])
-from harness.running.own.host import serve
+from harness.running.user_solvers.host import serve
 serve(*json.loads(sys.argv[2]))
 """
 
@@ -67,18 +67,20 @@ class _WarmUp(NamedTuple):
 class _Host:
     """A host, seen from outside."""
 
-    def __init__(self, own: OwnSolver, allowance: Allowance) -> None:
+    def __init__(self, user_solver: UserSolver, allowance: Allowance) -> None:
         (its_requests, requests), (self._events, its_events) = os.pipe(), os.pipe()
-        names = list(own.parameters), OFFERED if own.is_defined else list(DEMANDS)
-        arguments = json.dumps([its_requests, its_events, str(function_file(own)), own.function_name, *names])
+        names = list(user_solver.parameters), OFFERED if user_solver.is_defined else list(DEMANDS)
+        arguments = json.dumps(
+            [its_requests, its_events, str(function_file(user_solver)), user_solver.function_name, *names]
+        )
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _HOST_PROGRAM, str(provenance.ROOT), arguments],
-            cwd=own.folder if own.is_defined else None,
+            cwd=user_solver.folder if user_solver.is_defined else None,
             pass_fds=(its_requests, its_events),
         )
         os.close(its_requests)
         os.close(its_events)
-        self._requests, self._own = Connection(requests, readable=False), own
+        self._requests, self._user_solver = Connection(requests, readable=False), user_solver
         self._stream = Lines(self._events, self._take, longest=2**31)
         self._seen: dict[str, dict[str, Any]] = {}  # the latest event of each kind, since the latest request
         self._reports: list[bytes] = []
@@ -122,7 +124,7 @@ class _Host:
         failure = self._await(watch, ("ready",), seconds)
         if failure is None:
             self.can_fork = self._seen["ready"]["can_fork"]
-            self.inputs = file_hashes(self._seen["ready"]["read"], self._own.folder) | self.inputs
+            self.inputs = file_hashes(self._seen["ready"]["read"], self._user_solver.folder) | self.inputs
         return failure
 
     def _send(self, request: Request) -> None:
@@ -172,7 +174,7 @@ class _Host:
         attempt.answer, attempt.measured = _answer(outcome.get("answer")), outcome.get("measured")
         reports = filter(None, map(_parsed, self._reports))
         attempt.improvements = [Improvement(report["seconds"], report["sequence"]) for report in reports]
-        attempt.inputs = file_hashes(outcome.get("read", ()), self._own.folder) | self.inputs
+        attempt.inputs = file_hashes(outcome.get("read", ()), self._user_solver.folder) | self.inputs
         return attempt
 
     def close(self) -> None:
@@ -210,18 +212,21 @@ def _number(plain: Any) -> Any:
     return numerator if denominator == 1 else Fraction(numerator, denominator)
 
 
-def check_loads(own: OwnSolver, allowance: Allowance) -> None:
+def check_loads(user_solver: UserSolver, allowance: Allowance) -> None:
     """Raise `HostError` unless the function can be imported, and takes the arguments that it will be given."""
-    _Host(own, allowance).close()
+    _Host(user_solver, allowance).close()
 
 
 class FunctionCaller:
     """Calls a task's function, through a host that is kept for later tasks where that is safe."""
 
     def __init__(self, task: Task, instance: lexseq.Instance, allowance: Allowance) -> None:
-        assert task.own is not None
-        self._task, self._own, self._instance, self._allowance = task, task.own, instance, allowance
-        self._key = str(function_file(task.own)), f"{task.own.function_name} {task.own.is_defined}"
+        assert task.user_solver is not None
+        self._task, self._user_solver, self._instance, self._allowance = task, task.user_solver, instance, allowance
+        self._key = (
+            str(function_file(task.user_solver)),
+            f"{task.user_solver.function_name} {task.user_solver.is_defined}",
+        )
 
     def __call__(self, measure: Measure) -> Attempt:
         """Make one call."""
@@ -248,7 +253,7 @@ class FunctionCaller:
         A warm-up runs on other jobs, so no answer can be remembered from it. Still, what it leaves behind reaches every
         run. So it is made twice, and kept only if all that the first did for the second was to speed it up.
         """
-        host = _Host(self._own, self._allowance)
+        host = _Host(self._user_solver, self._allowance)
         if self._key in _not_warmed_up or len(self._instance) == 1:
             return host, None
         request = self._request(few_jobs_of(self._instance), "time", _WARM_UP_LIMIT)._replace(is_warm_up=True)
@@ -265,8 +270,10 @@ class FunctionCaller:
     def _request(self, instance: lexseq.Instance, measure: Measure, time_limit: float) -> Request:
         task, settings = self._task, self._task.settings
         offered = DEMANDS | settings.demands
-        if self._own.is_defined:
+        if self._user_solver.is_defined:
             offered |= {"seed": task.solver_seed, "time_limit": time_limit, "report": None}
         compiled = True if settings.compiled else False if settings.never_compiled else None
         pickled = pickle.dumps(copy_of(instance), protocol=5)
-        return Request(pickled, task.criteria, self._own.parameters, offered, measure, compiled, is_warm_up=False)
+        return Request(
+            pickled, task.criteria, self._user_solver.parameters, offered, measure, compiled, is_warm_up=False
+        )

@@ -13,7 +13,7 @@ from lexseq.search.network.table import CostTable
 _MOST_PERIODS, _MOST_MULTIPLIERS = 32, 4_000
 
 
-class ArcPrices:
+class ArcMultipliers:
     """A table's direct arcs. Multipliers and slopes are matrices by arc and period."""
 
     def __init__(self, table: CostTable, usual_ends: np.ndarray) -> None:

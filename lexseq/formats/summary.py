@@ -1,0 +1,33 @@
+"""What was understood of a file, in a line for its user."""
+
+import re
+from collections.abc import Sequence
+
+from lexseq.criteria.registry import columns_read
+from lexseq.formats.schedule import printable
+from lexseq.problem.instance import Instance
+
+
+def describe_reading(instance: Instance, criteria: Sequence[str], due_column: str) -> str:
+    """Say what was understood of a file, so that a column that was passed over does not go unnoticed."""
+    jobs, needed = instance._jobs, columns_read(criteria)
+    headers = jobs.origin.headers
+    counts = f"jobs {len(instance):,}, arcs {instance._arcs.shape[1]:,}, named groups {len(instance._group_names):,}"
+    if instance.decomposition is not None:
+        counts += ", a decomposition tree"
+    notes = [f"Read: {counts}"]
+    if headers and "id" not in headers:
+        notes.append("No column is named id, so the jobs are numbered from 0")
+    if "weight" in needed and "weight" not in jobs.columns:
+        notes.append("No column is named weight, so every weight is 1")
+    if jobs.origin.calendar is not None:
+        notes.append(f"Times and values are in {jobs.origin.calendar.unit}")
+    if due_column != "due":
+        notes.append(f"Due dates are shown from {due_column!r}")
+    used = set(map(jobs.resolve, needed))
+    if unused := [printable(headers.get(column, column), 30) for column in jobs.columns if column not in used]:
+        notes.append(f"Columns not used: {', '.join(unused)}")
+    for name in jobs.columns:
+        if re.fullmatch(r"[\w ]*deadline[\w ]*", name, re.IGNORECASE) and name not in (*used, *jobs.origin.faults):
+            notes.append(f'To enforce the deadlines, add --subject-to "Lmax(due={name}) <= 0"')
+    return ". ".join(notes) + "."

@@ -1,0 +1,48 @@
+"""What can be told about a solve before it runs."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from lexseq.criteria.completion import WeightedCompletion
+from lexseq.criteria.conditions import bind_conditions
+from lexseq.criteria.objective import priority_prefix
+from lexseq.fronts import bounded_criterion
+from lexseq.guards import budget
+from lexseq.problem.instance import Instance, objectives_of
+from lexseq.routes import Problem, polynomial
+
+_TINY = 14  # jobs, whose subsets dynamic programming goes through before the search would turn to the network
+
+
+def check_criteria(
+    instance: Instance, criteria: Sequence[str] | None = None, subject_to: Sequence[str] = (), is_front: bool = False
+) -> None:
+    """Raise the `InputError` that `solve` would if these criteria, or else the instance's own, do not suit its data."""
+    objectives = objectives_of(instance, criteria)
+    bind_conditions(subject_to, instance._jobs)
+    if is_front:
+        bounded_criterion(Problem(objectives, instance._constraints))
+
+
+def search_need(
+    instance: Instance, criteria: Sequence[str], algorithm: str, has_deadlines: bool = False
+) -> Literal["none", "slight", "great"]:
+    """How much a solve would gain from the compiled local search, engine and method for sum_T.
+
+    The need is slight where dynamic programming over subsets or the reductions are all but sure to do the work. Finding out may
+    take as long as an O(n log n) algorithm does, and leaves what that recognises in the instance.
+    """
+    if algorithm not in ("auto", "exact", "heuristic"):
+        return "none"
+    if has_deadlines:
+        return "slight" if algorithm != "heuristic" and len(instance) <= _TINY else "great"
+    objectives = objectives_of(instance, criteria)
+    if algorithm != "exact":
+        try:
+            with budget.limited(0), budget.finishing():
+                if polynomial(Problem(objectives, instance._constraints), len(objectives), lambda *_: None) is not None:
+                    return "none"
+        except budget.OutOfTimeError:  # an algorithm has begun, so it applies
+            return "none"
+    is_reducible = isinstance(objectives[0], WeightedCompletion) and priority_prefix(objectives) == len(objectives)
+    return "slight" if algorithm != "heuristic" and (is_reducible or len(instance) <= _TINY) else "great"

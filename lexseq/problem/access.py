@@ -1,0 +1,92 @@
+"""An instance's data as arrays, and copies of it, for the harness and the generators. Nothing here solves."""
+
+import copy
+from typing import Any
+
+import numpy as np
+
+from lexseq.arithmetic.column import Column
+from lexseq.arithmetic.rational import Rational
+from lexseq.criteria.conditions import jobs_under
+from lexseq.graphs.decomposition import expand
+from lexseq.jobs.table import NUMERIC
+from lexseq.problem.instance import Instance
+
+
+def number_column(instance: Instance, name: str, reader: str = "A criterion") -> Column:
+    """A column of exact numbers. If a job has none there, `InputError` says that `reader` needs it."""
+    return instance._jobs.numbers(name, reader)
+
+
+def as_condition_reads(instance: Instance, criterion: str, bound: Rational) -> Instance:
+    """The instance with a date that no end can miss, wherever the column that a condition reads is empty."""
+    filled = copy.copy(instance)
+    filled._jobs = jobs_under(criterion, bound, instance._jobs)
+    return filled
+
+
+def time_column(instance: Instance) -> Column:
+    """The jobs' times, or zeros if the instance does not give every job one."""
+    return instance._jobs.clock
+
+
+def job_arcs(instance: Instance) -> np.ndarray:
+    """The arcs that were given, as two rows of job positions: earlier and later. A decomposition tree adds none.
+
+    >>> job_arcs(Instance({"id": ["a", "b"]}, [("b", "a")])).tolist()
+    [[1], [0]]
+    """
+    return instance._arcs
+
+
+def tree_arcs(instance: Instance) -> np.ndarray:
+    """The arcs that the instance's decomposition tree stands for, in the same form. They may be many."""
+    return instance._arcs[:, :0] if instance._code is None else expand(instance._code).T
+
+
+def group_numbers(instance: Instance) -> np.ndarray | None:
+    """The number of each job's group, from 0, or None without groups. A job with no group forms its own."""
+    return instance._group
+
+
+def group_arcs(instance: Instance) -> np.ndarray:
+    """The arcs that were given among groups, as two rows of group numbers: earlier and later."""
+    return instance._group_arcs
+
+
+def copy_of(instance: Instance, **changes: Any) -> Instance:
+    """A new instance, in which `changes` replace arguments of `Instance`, and `columns` adds to the jobs' columns.
+
+    The copy has forgotten what earlier solves recognised in the graph, so timing a solve of it is fair.
+
+    >>> copy_of(Instance({"time": [2, 1]}), columns={"due": [3, 3]}).columns
+    ['id', 'time', 'due']
+    """
+    return instance._replace(**changes)
+
+
+def sound_columns(instance: Instance) -> list[str]:
+    """The columns that a new instance can take: all but those that should hold numbers and do not."""
+    return [name for name in instance.columns if name not in NUMERIC or name not in instance._jobs.origin.faults]
+
+
+def content_hash(instance: Instance) -> str:
+    """A hash of all that a solver can read: the ids, the constraints and the columns. Records store it."""
+    import hashlib
+
+    jobs, digest = instance._jobs, hashlib.sha256()
+    constraints = [instance._arcs, instance._group, instance._group_arcs, instance._code]
+    for part in [jobs.ids.values, *constraints, *jobs.columns, *jobs.columns.values()]:
+        digest.update(_as_bytes(part))
+        digest.update(b";")
+    return digest.hexdigest()[:16]
+
+
+def _as_bytes(part: object) -> bytes:
+    """Bytes that are the same on every machine."""
+    if isinstance(part, Column):
+        is_huge = part.units.dtype == object
+        return hex(part.scale).encode() + _as_bytes(list(map(hex, part.integers)) if is_huge else part.units)
+    if isinstance(part, np.ndarray):
+        return _as_bytes(part.tolist()) if part.dtype == object else part.astype("<i8").tobytes()
+    return ascii(part).encode()
