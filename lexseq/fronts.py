@@ -1,23 +1,22 @@
 """`front`: every best trade-off between two criteria, one of which is a maximal cost."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from lexseq import kernels
 from lexseq.criteria.conditions import Conditions
-from lexseq.criteria.objective import is_maximal_cost, reported
+from lexseq.criteria.objective import Objective, TimeCost, is_maximal_cost, reported
 from lexseq.criteria.registry import Criteria
 from lexseq.guards import budget
 from lexseq.guards.errors import InputError, NotApplicableError
 from lexseq.problem.feasibility import job_positions
 from lexseq.problem.instance import Instance
-from lexseq.problem.solution import Solution
+from lexseq.problem.solution import Solution, with_times
 from lexseq.routes import Problem, preferred
-from lexseq.solving import check_options, problem_of, solve_problem
+from lexseq.solving import check_options, one_solve, problem_of, solve_problem
 from lexseq.subject_to import with_deadlines
 
 _SECONDS_FOR_THE_END = 0.2  # past the limit, for the point of least maximal cost
@@ -32,6 +31,7 @@ def front(
     workers: int = 1,
     compiled: bool | None = None,
     subject_to: Conditions | None = None,
+    seed: int = 0,
 ) -> list[Solution]:
     """Return a solution for each Pareto point of two criteria, in order of the first. The options are `solve`'s.
 
@@ -45,16 +45,16 @@ def front(
     >>> [point.values for point in front(jobs, ["Tmax", "sum_C"])]
     [[0, 7], [1, 5]]
     """
-    check_options(time_limit, algorithm, workers)
-    with budget.limited(time_limit), kernels.forced(compiled):
-        problem = problem_of(instance, criteria, subject_to, workers)
+    check_options(time_limit, algorithm, workers, seed)
+    with one_solve(time_limit, compiled):
+        problem = problem_of(instance, criteria, subject_to, workers, seed)
         objectives, bounded = problem.objectives, bounded_criterion(problem)
         in_turn = replace(problem, objectives=[objectives[1 - bounded], objectives[bounded]])
         found = list(_descend(instance, in_turn, algorithm))
         if found[-1].status != "optimal":
             # A step that minimised one criterion alone is proven only by the next, which was cut short.
             found[-2:] = [replace(step, status="feasible") if step.proven < 2 else step for step in found[-2:]]
-            with budget.limited(max(budget.remaining(), _SECONDS_FOR_THE_END), extends=True):
+            with budget.extended(max(budget.remaining(), _SECONDS_FOR_THE_END)):
                 far_end = solve_problem(replace(problem, objectives=[objectives[bounded]]), "auto")
             found.append(replace(far_end, status="feasible"))
     return _best_points(instance, problem, found)
@@ -73,9 +73,10 @@ def bounded_criterion(problem: Problem) -> int:
     )
 
 
-def below(problem: Problem, maximum: Any, jobs: np.ndarray) -> Problem | None:
+def below(problem: Problem, maximum: Objective, jobs: np.ndarray) -> Problem | None:
     """The problem with a maximal cost held below its value on a sequence, or None if it cannot be."""
-    with budget.limited(None, extends=True):
+    assert isinstance(maximum, TimeCost)
+    with budget.extended(math.inf):
         ends = np.minimum(problem.latest_ends, maximum.latest_ends(maximum.greatest_cost(jobs), strictly=True))
         tighter, conflict = with_deadlines(problem, ends)
     return tighter if conflict is None else None
@@ -116,14 +117,11 @@ def _best_points(instance: Instance, problem: Problem, found: list[Solution]) ->
     valued = []
     for solution in found:
         jobs = job_positions(instance, solution.sequence)
-        valued.append(([objective.value(jobs) for objective in problem.objectives], solution))
-    points: list[tuple[list[Any], Solution]] = []
-    for values, solution in sorted(valued, key=lambda pair: pair[0]):
-        if not points or values[1] < points[-1][0][1]:
-            points.append((values, solution))
-    return [
-        replace(
-            solution, values=list(map(reported, values)), proven=2 * (solution.status == "optimal"), lower_bound=None
-        )
-        for values, solution in points
-    ]
+        valued.append(([objective.value(jobs) for objective in problem.objectives], jobs, solution))
+    points, least = [], None
+    for values, jobs, solution in sorted(valued, key=lambda entry: entry[0]):
+        if least is None or values[1] < least:
+            least, proven = values[1], 2 * (solution.status == "optimal")
+            point = replace(solution, values=list(map(reported, values)), proven=proven, lower_bound=None)
+            points.append(with_times(point, instance._jobs, jobs))
+    return points

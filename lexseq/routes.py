@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import takewhile
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -15,14 +15,16 @@ from lexseq.algorithms.deadlines import DeadlineRule, Deadlines
 from lexseq.algorithms.lawler import lawler_passes
 from lexseq.algorithms.within_deadlines import broken_condition, sequence_within_deadlines
 from lexseq.arithmetic.column import INT64_ROOM
-from lexseq.criteria.objective import Objective, is_maximal_cost, priority_prefix
+from lexseq.criteria.objective import Objective, TimeCost, is_maximal_cost, priority_prefix
 from lexseq.criteria.tardiness import LateJobs
 from lexseq.graphs.order import Constraints
 from lexseq.guards.errors import NotApplicableError
+from lexseq.guards.log import log
+from lexseq.jobs.timing import Delays, Timing
 from lexseq.problem.solution import Outcome
 
 if TYPE_CHECKING:
-    from lexseq.search.progress import Progress
+    from lexseq.search.whole import WholeState
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,14 @@ class Problem:
     constraints: Constraints
     workers: int = 1
     deadlines: Deadlines | None = None  # from `subject_to`, unless every sequence meets them
-    #: Takes a sequence that is optimal for so many leading criteria, from a route that may yet be cut short.
-    keep: Callable[[list[int], int], object] = lambda sequence, proven: None
+    seed: int = 0
+    #: Takes a sequence that is optimal for so many leading criteria, from an algorithm that may yet be cut short.
+    keep: Callable[[np.ndarray, int], None] = lambda sequence, proven: None
+
+    @property
+    def timing(self) -> Timing:
+        """When the jobs end."""
+        return self.objectives[0].jobs.timing
 
     @property
     def size(self) -> int:
@@ -46,35 +54,46 @@ class Problem:
         """Each job's deadline, which without `subject_to` is the total time."""
         if self.deadlines is not None:
             return self.deadlines.ends
-        time = self.objectives[0].jobs.clock
-        return np.full(self.size, time.total, dtype=np.int64 if time.total < INT64_ROOM else object)
+        horizon = self.timing.horizon
+        return np.full(self.size, horizon, dtype=np.int64 if horizon < INT64_ROOM else object)
 
-    def meets_deadlines(self, sequence: Any) -> bool:
+    def meets_deadlines(self, sequence: np.ndarray) -> bool:
         """Whether every job of a sequence ends in time."""
-        time = self.objectives[0].jobs.clock
-        return self.deadlines is None or bool(
-            (np.cumsum(time.summable()[sequence]) <= self.deadlines.ends[sequence]).all()
-        )
+        return self.deadlines is None or bool((self.timing.ends(sequence) <= self.deadlines.ends[sequence]).all())
 
-    def solved(self, sequence: Any, is_proven: bool = True) -> Outcome:
+    def solved(self, sequence: Sequence[int] | np.ndarray, is_proven: bool = True) -> Outcome:
         """The outcome for a sequence. An algorithm that ignores deadlines applies only if its optimum meets them."""
-        if not self.meets_deadlines(sequence):
+        if not self.meets_deadlines(np.asarray(sequence)):
             raise NotApplicableError("it knows no deadlines, and its sequence misses one of subject_to")
         return Outcome(sequence, len(self.objectives) * is_proven)
 
-    def progress(self) -> "Progress":
-        """The state in which a search of this problem begins."""
-        from lexseq.search.progress import Progress
-
-        return Progress(self.objectives, self.constraints, self.deadlines)
-
 
 class Route(NamedTuple):
-    """`run` raises `NotApplicableError`, naming the condition that fails. Only a missed deadline takes work to find."""
+    """An algorithm: one that `computes` its outcome at once, or one that `searches` by improving a state.
 
-    run: Callable[[Problem], Outcome]
+    It raises `NotApplicableError`, naming the condition that fails. Only a missed deadline takes work to find.
+    """
+
     reason: str
-    always_finishes: bool = False  # whatever the time limit, as the O(n log n) algorithms do
+    computes: Callable[[Problem], Outcome] | None = None
+    searches: Callable[[Problem, "WholeState"], None] | None = None
+    #: It takes O(n log n) steps, so `auto` lets it finish whatever the time limit.
+    is_quick: bool = False
+    #: The quick bounds of the search may be added to its outcome. The baseline must stand on its own.
+    takes_bounds: bool = True
+    #: What may keep the machine waiting between two jobs, without making it wrong.
+    covers: Delays = Delays.NONE
+
+    def require_timing(self, problem: Problem) -> None:
+        """Refuse a problem whose timing the algorithm does not cover."""
+        if uncovered := problem.timing.delays & ~self.covers:
+            raise NotApplicableError(f"it does not cover {uncovered}")
+
+    def compute(self, problem: Problem) -> Outcome:
+        """The outcome of an algorithm that does not search."""
+        assert self.computes is not None
+        self.require_timing(problem)
+        return self.computes(problem)
 
 
 def require_priority(objectives: Sequence[Objective]) -> None:
@@ -95,7 +114,7 @@ def _by_priority(problem: Problem, trees: bool) -> Outcome:
     return problem.solved(sequence_by_priority(problem.objectives, problem.constraints, trees))
 
 
-def _after_blocks(problem: Problem) -> tuple[Sequence[Objective], Sequence[Any]]:
+def _after_blocks(problem: Problem) -> tuple[Sequence[Objective], Sequence[Objective]]:
     """Split the criteria as in Theorem 7: the strong 1-priority-generating ones, and the rest."""
     if problem.constraints.group is not None or not problem.constraints.within.is_empty:
         raise NotApplicableError("the instance has groups or precedence")
@@ -119,20 +138,20 @@ def _moore(problem: Problem) -> Outcome:
     return problem.solved(blocks.fewest_late_jobs(late, blocks.block_numbers(leading, problem.size)))
 
 
-def _require_maximal(objectives: Sequence[Objective]) -> Sequence[Any]:
+def _require_maximal(objectives: Sequence[Objective]) -> Sequence[TimeCost]:
     for objective in objectives:
         if not is_maximal_cost(objective):
             raise NotApplicableError(f"{objective.name} is not a maximum of non-decreasing costs on these data")
-    return objectives
+    return cast(Sequence[TimeCost], objectives)
 
 
 def _minimise_maxima(
-    problem: Problem, maxima: Sequence[Any], constraints: Constraints, proven: int = 0, scanning: bool = False
+    problem: Problem, maxima: Sequence[TimeCost], constraints: Constraints, proven: int = 0, scanning: bool = False
 ) -> Deadlines:
     """Lawler's passes, each of which is kept. The `constraints` hold the first `proven` criteria at their optimum."""
     for count, found in enumerate(lawler_passes(maxima, constraints, problem.latest_ends, scanning), proven + 1):
         if count < len(problem.objectives):
-            problem.keep(found.sequence.tolist(), count)
+            problem.keep(found.sequence, count)
     return found
 
 
@@ -143,17 +162,17 @@ def _lawler(problem: Problem, scanning: bool = False) -> Outcome:
 
 def _block_lawler(problem: Problem) -> Outcome:
     leading, rest = _after_blocks(problem)
-    if not _require_maximal(rest):
+    if not (maxima := _require_maximal(rest)):
         raise NotApplicableError("no maximal cost follows the strong 1-priority-generating criteria")
     block = blocks.block_numbers(leading, problem.size)
     chain, in_blocks = blocks.chain_of_blocks(block), np.argsort(block, kind="stable")
     if problem.deadlines is not None:
-        in_blocks, conflict = DeadlineRule(rest[0].time.summable(), chain).attempt(problem.deadlines.ends)
+        in_blocks, conflict = DeadlineRule(maxima[0].time.summable(), chain).attempt(problem.deadlines.ends)
         if conflict is not None:
             raise NotApplicableError("no optimum of the leading criteria meets the deadlines of subject_to")
     if leading:
-        problem.keep(in_blocks.tolist(), len(leading))
-    return problem.solved(_minimise_maxima(problem, rest, chain, len(leading)).sequence)
+        problem.keep(in_blocks, len(leading))
+    return problem.solved(_minimise_maxima(problem, maxima, chain, len(leading)).sequence)
 
 
 def _within_deadlines(problem: Problem, scanning: bool = False) -> Outcome:
@@ -184,41 +203,45 @@ def _transformations(problem: Problem) -> Outcome:
     return problem.solved(deadlock.sequence, is_proven=deadlock.is_chain)
 
 
-def polynomial(
-    problem: Problem, count: int, keep: Callable[[list[int], int], object]
-) -> Sequence[int] | np.ndarray | None:
-    """An optimal sequence for `count` leading criteria, if one of the paper's algorithms covers them."""
-    leading = replace(problem, objectives=problem.objectives[:count], keep=keep)
-    for name in preferred(leading)[:-1]:
+def polynomial(problem: Problem) -> Outcome | None:
+    """An optimum, if one of the paper's algorithms covers the problem."""
+    for name in preferred(problem)[:-1]:
         with suppress(NotApplicableError):
-            return ROUTES[name].run(leading).sequence
+            return ROUTES[name].compute(problem)
     return None
 
 
-def _for_search(problem: Problem) -> tuple["Progress", Callable[..., Any]]:
-    """A search's first state, and `polynomial` for its criteria, among which it counts any deadlines."""
-    progress = problem.progress()
-    return progress, partial(polynomial, replace(problem, objectives=progress.objectives, deadlines=None))
+def _solve_leading(state: "WholeState", count: int) -> bool:
+    """`polynomial` for so many leading criteria of a search, among which it counts any deadlines."""
+    from lexseq.search.whole import take_optimum
+
+    objectives, keep = state.scope.objectives[:count], partial(take_optimum, state)
+    if (found := polynomial(Problem(objectives, state.scope.constraints, keep=keep))) is not None:
+        log.info("A polynomial algorithm solved (%s).", ", ".join(objective.name for objective in objectives))
+        keep(found.sequence, count)
+    return found is not None
 
 
-def _exact(problem: Problem, only_cpsat: bool = False) -> Outcome:
-    from lexseq.search.exact import solve_exactly
-    from lexseq.search.piece_solver import PieceSolver
+def _exact(problem: Problem, state: "WholeState", only_cpsat: bool = False) -> None:
+    from lexseq.search.driver import solve_exactly
+    from lexseq.search.methods import PieceMethods
 
-    solver = PieceSolver(problem.workers, only_cpsat)
-    return solve_exactly(*_for_search(problem), solver)
-
-
-def _heuristic(problem: Problem) -> Outcome:
-    from lexseq.search.exact import solve_heuristically
-
-    return solve_heuristically(*_for_search(problem))
+    solve_exactly(state, partial(_solve_leading, state), PieceMethods(state.scope, problem.workers, only_cpsat))
 
 
-def _baseline(problem: Problem, kind: str | None) -> Outcome:
-    from lexseq.cpsat.baseline import solve_baseline
+def _heuristic(problem: Problem, state: "WholeState") -> None:
+    from lexseq.search.driver import solve_heuristically
 
-    return solve_baseline(problem.objectives, problem.constraints, problem.deadlines, kind, problem.workers)
+    solve_heuristically(state, partial(_solve_leading, state))
+
+
+def _baseline(kind: str | None) -> Route:
+    def search(problem: Problem, state: "WholeState") -> None:
+        from lexseq.search.baseline import solve_baseline
+
+        solve_baseline(state, problem.deadlines, kind, problem.workers)
+
+    return Route(_BASELINE, searches=search, takes_bounds=False)
 
 
 def preferred(problem: Problem) -> list[str]:
@@ -234,30 +257,32 @@ _THEOREM_8 = "any maximal costs come first, and the rest meet the conditions of 
 _BASELINE = "every criterion can be stated exactly in integers"
 ROUTES = {
     "tree_like": Route(
-        partial(_by_priority, trees=True), f"{_VECTOR} and the order is tree-like (Section 4.1)", always_finishes=True
+        f"{_VECTOR} and the order is tree-like (Section 4.1)", partial(_by_priority, trees=True), is_quick=True
     ),
     "series_parallel": Route(
-        partial(_by_priority, trees=False), f"{_VECTOR} and the order is series-parallel (Note 3)", always_finishes=True
+        f"{_VECTOR} and the order is series-parallel (Note 3)", partial(_by_priority, trees=False), is_quick=True
     ),
     "sorting": Route(
-        _sorting,
-        "there are no groups or precedence, and the criteria have 1-priorities (Section 5.1)",
-        always_finishes=True,
+        "there are no groups or precedence, and the criteria have 1-priorities (Section 5.1)", _sorting, is_quick=True
     ),
-    "moore": Route(_moore, f"{_FREE}; the last criterion counts late jobs (Section 5.3)", always_finishes=True),
-    "lawler": Route(_lawler, _MAXIMA),
-    "block_lawler": Route(_block_lawler, f"{_FREE}; the other criteria are maximal costs (Section 5.2)"),
-    "within_deadlines": Route(_within_deadlines, _THEOREM_8),
-    "exact": Route(_exact, "reductions and a complete search cover any criteria on any graph"),
+    "moore": Route(f"{_FREE}; the last criterion counts late jobs (Section 5.3)", _moore, is_quick=True),
+    "lawler": Route(_MAXIMA, _lawler),
+    "block_lawler": Route(f"{_FREE}; the other criteria are maximal costs (Section 5.2)", _block_lawler),
+    "within_deadlines": Route(_THEOREM_8, _within_deadlines),
+    "exact": Route("reductions and a complete search cover any criteria on any graph", searches=_exact),
     # Only on request:
-    "heuristic": Route(_heuristic, "local search covers any criteria on any graph, and a bound may prove its result"),
-    "algorithm_1": Route(partial(_lawler, scanning=True), _MAXIMA),
-    "algorithm_2": Route(partial(_within_deadlines, scanning=True), _THEOREM_8),
-    "transformations": Route(_transformations, f"{_VECTOR}; a chain is optimal (Section 4.2)"),
-    "cpsat": Route(partial(_baseline, kind=None), _BASELINE),
-    "cpsat_ordering": Route(partial(_baseline, kind="ordering"), _BASELINE),
-    "cpsat_reduced": Route(partial(_exact, only_cpsat=True), f"the reductions keep an optimum, and {_BASELINE}"),
-    "cpsat_intervals": Route(partial(_baseline, kind="intervals"), _BASELINE),
+    "heuristic": Route(
+        "local search covers any criteria on any graph, and a bound may prove its result", searches=_heuristic
+    ),
+    "algorithm_1": Route(_MAXIMA, partial(_lawler, scanning=True)),
+    "algorithm_2": Route(_THEOREM_8, partial(_within_deadlines, scanning=True)),
+    "transformations": Route(f"{_VECTOR}; a chain is optimal (Section 4.2)", _transformations),
+    "cpsat": _baseline(None),
+    "cpsat_ordering": _baseline("ordering"),
+    "cpsat_reduced": Route(
+        f"the reductions keep an optimum, and {_BASELINE}", searches=partial(_exact, only_cpsat=True)
+    ),
+    "cpsat_intervals": _baseline("intervals"),
 }
 #: The names that `solve` takes as `algorithm`, besides "auto".
 ALGORITHMS = tuple(ROUTES)

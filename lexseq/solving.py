@@ -1,26 +1,39 @@
 """`solve`: bind the criteria, pick an algorithm, and report what is proven."""
 
+import math
 import numbers
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lexseq import kernels
 from lexseq.criteria.conditions import Conditions, bind_conditions
-from lexseq.criteria.objective import reported
 from lexseq.criteria.registry import Criteria
 from lexseq.graphs.poset import TooLargeError
-from lexseq.guards import budget
+from lexseq.guards import budget, interrupts
 from lexseq.guards.errors import InputError, NotApplicableError, shorten, unknown
-from lexseq.problem.instance import Instance, objectives_of
+from lexseq.guards.log import log
+from lexseq.problem.feasibility import job_positions, require_feasible
+from lexseq.problem.instance import Id, Instance, objectives_of
 from lexseq.problem.solution import Outcome, Solution
+from lexseq.reporting import Progress, Reporter, solution_of
 from lexseq.routes import ROUTES, Problem, preferred
 from lexseq.subject_to import constrained
+
+if TYPE_CHECKING:
+    from lexseq.search.whole import WholeState
 
 _INTERPRETED = "inner loops ran interpreted, since the time limit left no time to compile them"
 _COMPILING = " (they are being compiled in the background for the next solve)"
 
 _MOST_WORKERS = 256  # CP-SAT refuses many thousands, and more threads than this cannot help it
+_FORCED_OVERRUN = 1.0  # seconds past the limit, for an O(n log n) algorithm that is forced
+_FIRST_ANSWER_SECONDS = 0.1
+_MOST_JOBS_WHEN_LATE = 300_000  # for a quick sequence after an algorithm is cut short; more get any feasible one
 
 
 def solve(
@@ -32,78 +45,171 @@ def solve(
     workers: int = 1,
     compiled: bool | None = None,
     subject_to: Conditions | None = None,
+    seed: int = 0,
+    initial: Sequence[Id] | Solution | None = None,
+    progress: Progress | None = None,
 ) -> Solution:
     """Return a sequence that minimises the criteria, most important first.
 
-    `criteria` default to the instance's own. After `time_limit` seconds, or on Ctrl-C, the best
-    sequence so far is returned with status "feasible"; the O(n log n) algorithms always finish.
-    `algorithm` forces one of those in docs/algorithms.md, or raises `NotApplicableError` with the
-    condition that fails. `workers` is CP-SAT's thread count. `compiled` forces numba on or off for
-    inner loops; numbers past 64 bits are always interpreted.
+    `criteria` default to the instance's own. After `time_limit` seconds, or on Ctrl-C, the best sequence so far is
+    returned with status "feasible". Unless one is forced, the O(n log n) algorithms finish whatever the limit.
+    `algorithm` forces one of those in docs/algorithms.md, or raises `NotApplicableError` with the condition that
+    fails. `workers` is CP-SAT's thread count. `compiled` forces numba on or off for inner loops.
 
     `subject_to` lists bounds on maximal costs, such as `"Lmax(due=deadline) <= 0"`, or pairs of a criterion
     and its bound. If no sequence meets them, `InfeasibleError` names jobs that cannot all be on time.
 
+    `seed` steers the random choices of local search and CP-SAT. `initial` is a feasible sequence that the answer is
+    never worse than. `progress` is called with a `Solution` when the sequence or the bound improves, at most about ten
+    times a second, and stops the search if it returns True.
+
     >>> jobs = Instance({"id": ["a", "b", "c"], "time": [2, 1, 2], "due": [9, 9, 3]})
     >>> solution = solve(jobs, ["sum_C", "Lmax"])
-    >>> solution.sequence, solution.values, solution.status
-    (['b', 'c', 'a'], [9, 0], 'optimal')
+    >>> solution.sequence, solution.ends, solution.values, solution.status
+    (['b', 'c', 'a'], [1, 3, 5], [9, 0], 'optimal')
     """
-    check_options(time_limit, algorithm, workers)
-    with budget.limited(time_limit), kernels.forced(compiled):
-        return solve_problem(problem_of(instance, criteria, subject_to, workers), algorithm)
+    check_options(time_limit, algorithm, workers, seed)
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function that takes a Solution, not {shorten(progress)}.")
+    with one_solve(time_limit, compiled):
+        problem = problem_of(instance, criteria, subject_to, workers, seed)
+        start = None if initial is None else _checked_initial(instance, problem, initial)
+        return solve_problem(problem, algorithm, start, progress)
 
 
-def check_options(time_limit: float | None, algorithm: str, workers: int) -> None:
+@contextmanager
+def one_solve(time_limit: float | None, compiled: bool | None) -> Iterator[None]:
+    """Start a clock that Ctrl-C stops. If it does so before there is any answer, the caller is interrupted."""
+    clock = budget.Clock()
+    try:
+        with budget.running(clock, time_limit), interrupts.stopping(clock), kernels.forced(compiled):
+            yield
+    except budget.OutOfTimeError:
+        if not clock.is_stopped:
+            raise
+        raise KeyboardInterrupt from None
+
+
+def check_options(time_limit: float | None, algorithm: str, workers: int, seed: int) -> None:
     """Refuse options that `solve` does not take."""
     if algorithm != "auto" and algorithm not in ROUTES:
         raise unknown("algorithm", algorithm, ["auto", *ROUTES])
     if time_limit is not None and not (isinstance(time_limit, numbers.Real) and float(time_limit) >= 0):
         raise InputError(f"The time limit must be a number of seconds, 0 or more, not {shorten(time_limit)}.")
-    if not isinstance(workers, numbers.Integral) or workers < 1:
-        raise InputError(f"workers must be a whole number, 1 or more, not {shorten(workers)}.")
+    for name, value, least in (("workers", workers, 1), ("seed", seed, 0)):
+        if not isinstance(value, numbers.Integral) or int(value) < least:
+            raise InputError(f"{name} must be a whole number, {least} or more, not {shorten(value)}.")
 
 
 def problem_of(
-    instance: Instance, criteria: Criteria | None, subject_to: Conditions | None = None, workers: int = 1
+    instance: Instance, criteria: Criteria | None, subject_to: Conditions | None = None, workers: int = 1, seed: int = 0
 ) -> Problem:
     """Bind the criteria and the conditions to an instance."""
-    problem = Problem(objectives_of(instance, criteria), instance._constraints, min(int(workers), _MOST_WORKERS))
+    objectives, threads = objectives_of(instance, criteria), min(int(workers), _MOST_WORKERS)
+    problem = Problem(objectives, instance._constraints, threads, seed=int(seed))
     return constrained(problem, bind_conditions(subject_to, instance._jobs))
 
 
-def solve_problem(problem: Problem, algorithm: str) -> Solution:
+def _checked_initial(instance: Instance, problem: Problem, initial: Sequence[Id] | Solution) -> list[int]:
+    sequence = initial.sequence if isinstance(initial, Solution) else initial
+    try:
+        require_feasible(instance, sequence)
+    except InputError as error:
+        raise InputError(f"initial: {error}") from None
+    jobs = job_positions(instance, sequence)
+    if problem.deadlines is not None and not problem.meets_deadlines(jobs):
+        late = jobs[(problem.timing.ends(jobs) > problem.deadlines.ends[jobs]).argmax()]
+        raise InputError(f"initial: The sequence is infeasible: job {instance._name_job(late)} breaks subject_to.")
+    return jobs.tolist()
+
+
+def solve_problem(
+    problem: Problem, algorithm: str, initial: list[int] | None = None, progress: Progress | None = None
+) -> Solution:
     """`solve`, within the time limit that is in force."""
+    run = _Run(problem, initial, progress)
     with kernels.noting_misses() as misses:
-        name, outcome = _run(problem, algorithm)
-    sequence = np.asarray(outcome.sequence)
-    values = outcome.values or [objective.value(sequence) for objective in problem.objectives]
-    optimal = outcome.proven == len(problem.objectives)
-    notes = [outcome.note] if outcome.note else []
-    if misses and not optimal:
-        notes.append(_INTERPRETED + (_COMPILING if any(misses) else ""))
-    return Solution(
-        sequence=problem.objectives[0].jobs.ids.values.take(sequence).tolist(),
-        values=[reported(value) for value in values],
-        status="optimal" if optimal else "feasible",
-        algorithm=name + "+cpsat" * outcome.used_cpsat if name == "exact" else name,
-        reason="; ".join([ROUTES[name].reason, *notes]),
-        proven=outcome.proven,
-        lower_bound=None if optimal or outcome.bound is None else reported(outcome.bound),
-    )
+        outcome = run.first_that_applies(algorithm)
+    if misses and outcome.proven < len(problem.objectives):
+        notes = outcome.note, _INTERPRETED + (_COMPILING if any(misses) else "")
+        outcome = outcome._replace(note="; ".join(filter(None, notes)))
+    solution = solution_of(problem, run.route, outcome)
+    if run.reporter is not None:
+        run.reporter.tell(solution)
+    return solution
 
 
-def _run(problem: Problem, algorithm: str) -> tuple[str, Outcome]:
-    kept: list[Outcome] = []
-    problem = replace(problem, keep=lambda sequence, proven: kept.append(Outcome(sequence, proven)))
-    for name in preferred(problem) if algorithm == "auto" else [algorithm]:
+class _Run:
+    """Tries the routes in turn. The search and its state are loaded only if a route needs them, or is cut short."""
+
+    def __init__(self, problem: Problem, initial: list[int] | None, progress: Progress | None) -> None:
+        self._problem, self._initial, self.route = replace(problem, keep=self._keep), initial, ""
+        self.reporter = None if progress is None else Reporter(progress, self._solution_so_far)
+
+    @cached_property
+    def _state(self) -> "WholeState":
+        from lexseq.search.whole import WholeProblem, new_state
+
+        problem = self._problem
+        state = new_state(WholeProblem(problem.objectives, problem.constraints, problem.deadlines), problem.seed)
+        state.listener = self.reporter
+        if self._initial is not None:
+            state.offer(self._initial)
+        return state
+
+    def first_that_applies(self, algorithm: str) -> Outcome:
+        """The outcome of the algorithm that is forced, or else of the first of the preferred that does not refuse."""
+        for name in preferred(self._problem) if algorithm == "auto" else [algorithm]:
+            self.route = name
+            try:
+                outcome = self._run_route(is_forced=algorithm != "auto")
+            except NotApplicableError as error:
+                fault = str(error).rstrip(".")
+                log.info("The algorithm %s does not apply: %s.", self.route, fault)
+            else:
+                log.info("The algorithm %s ran on %d jobs.", self.route, self._problem.size)
+                return outcome
+        raise NotApplicableError(f"The algorithm {self.route} does not apply: {fault}.")
+
+    def _run_route(self, is_forced: bool) -> Outcome:
+        route, problem = ROUTES[self.route], self._problem
+        overrun = (_FORCED_OVERRUN if is_forced else math.inf) if route.is_quick else budget.GRACE_SECONDS
         try:
-            with budget.finishing(ROUTES[name].always_finishes):
-                return name, ROUTES[name].run(problem)
-        except NotApplicableError as error:
-            fault = str(error).rstrip(".")
-        except (budget.OutOfTimeError, KeyboardInterrupt, TooLargeError):
-            from lexseq.search.exact import first_answer
+            if route.searches is not None:
+                route.require_timing(problem)
+                route.searches(problem, self._state)
+            else:
+                with budget.overrunning(overrun):
+                    outcome = route.compute(problem)
+                if outcome.proven == len(problem.objectives) or self._initial is None:
+                    return outcome
+                self._keep(np.asarray(outcome.sequence), outcome.proven)
+        except KeyboardInterrupt:  # from a program's own handler of Ctrl-C, or from a second Ctrl-C
+            if self._state.clock.is_stopped:
+                raise
+            self._state.clock.stop()
+        except (budget.OutOfTimeError, TooLargeError) as error:
+            log.info("The algorithm %s was cut short: %s.", self.route, str(error) or "the time is up")
+        return self._outcome_so_far()
 
-            return name, first_answer(problem.progress(), *kept[-1:])
-    raise NotApplicableError(f"The algorithm {name} does not apply: {fault}.")
+    def _keep(self, sequence: np.ndarray, proven: int) -> None:
+        from lexseq.search.whole import take_optimum
+
+        take_optimum(self._state, sequence, self._state.scope.hidden + proven)
+
+    def _outcome_so_far(self) -> Outcome:
+        from lexseq.search.whole import offer_quick_sequences, outcome
+
+        state, route = self._state, ROUTES[self.route]
+        is_empty_handed = route.computes is not None and state.proven == state.scope.hidden
+        if is_empty_handed and state.scope.size <= _MOST_JOBS_WHEN_LATE:
+            with suppress(budget.OutOfTimeError), budget.extended(_FIRST_ANSWER_SECONDS):
+                offer_quick_sequences(state)
+        return outcome(state, route.takes_bounds)
+
+    def _solution_so_far(self) -> Solution | None:
+        from lexseq.search.whole import outcome
+
+        if not self._state.is_found:
+            return None
+        return solution_of(self._problem, self.route, outcome(self._state, with_bounds=False))

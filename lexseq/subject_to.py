@@ -1,5 +1,6 @@
 """From the conditions of `subject_to` to a problem with deadlines."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
@@ -23,7 +24,7 @@ def constrained(problem: Problem, conditions: Sequence[Condition]) -> Problem:
     """
     if not conditions:
         return problem
-    with budget.limited(None, extends=True):
+    with budget.extended(math.inf):
         ends = latest_ends(conditions)
         within, conflict = with_deadlines(problem, ends)
     if conflict is None:
@@ -39,7 +40,7 @@ def latest_ends(conditions: Sequence[Condition]) -> np.ndarray:
 def with_deadlines(problem: Problem, ends: np.ndarray) -> tuple[Problem, np.ndarray | None]:
     """The problem with these deadlines, and None; or, if they cannot be met, the jobs in conflict."""
     time = problem.objectives[0].jobs.clock
-    if (ends >= time.total).all():
+    if (ends >= problem.timing.horizon).all():
         return replace(problem, deadlines=None), None
     sequence, conflict = DeadlineRule(time.summable(), problem.constraints).attempt(ends)
     return replace(problem, deadlines=Deadlines(ends, sequence)), conflict
@@ -51,7 +52,7 @@ def _explained(
     """The error names one job that is hopeless on its own, or else those of the conflict that have a deadline."""
     jobs, constraints = problem.objectives[0].jobs, problem.constraints
     hopeless = np.flatnonzero(ends < jobs.clock.units)
-    late = hopeless[:1] if len(hopeless) else conflict[ends[conflict] < jobs.clock.total]
+    late = hopeless[:1] if len(hopeless) else conflict[ends[conflict] < problem.timing.horizon]
     names = ", ".join(map(jobs.ids.name, late[:_MOST_NAMED]))
     if len(late) > _MOST_NAMED:
         names += f" and {len(late) - _MOST_NAMED:,} more"

@@ -6,7 +6,7 @@ import numpy as np
 
 from lexseq import kernels
 from lexseq.problem.instance import Instance
-from lexseq.search.network.compiling import engine_is_compiled
+from lexseq.search.network.compiling import load_engine
 from lexseq.search.special.tardiness import least_total_tardiness
 from lexseq.solving import solve
 
@@ -25,7 +25,12 @@ def warm_search() -> None:
     with kernels.forced(True):
         solve(Instance({"time": [3, 2, 2], "due": [3, 4, 4]}), ["sum_T"], algorithm="heuristic")
         least_total_tardiness(time=[4, 2, 2], due=[3, 4, 4])
-        engine_is_compiled(cells=0)
+    load_engine(backwards=True)
+
+
+def warm_engine() -> None:
+    """The network engine alone."""
+    load_engine()
 
 
 @cache

@@ -6,11 +6,11 @@ import lexseq
 
 SIGNATURES = {
     lexseq.Instance: "jobs precedence group_precedence decomposition criteria",
-    lexseq.Solution: "sequence values status algorithm reason proven lower_bound",
+    lexseq.Solution: "sequence values status algorithm reason proven lower_bound seconds",
     lexseq.Reduction: "instance strings steps is_chain",
     lexseq.Breach: "instance first second sequences values reason",
-    lexseq.solve: "instance criteria time_limit algorithm workers compiled subject_to",
-    lexseq.front: "instance criteria time_limit algorithm workers compiled subject_to",
+    lexseq.solve: "instance criteria time_limit algorithm workers compiled subject_to seed initial progress",
+    lexseq.front: "instance criteria time_limit algorithm workers compiled subject_to seed",
     lexseq.draw_front: "points criteria ax",
     lexseq.reduce: "instance criteria",
     lexseq.classify: "instance criterion",

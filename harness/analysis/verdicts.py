@@ -139,9 +139,9 @@ def _compare_fronts(rivals: list[JudgedRun]) -> None:
         run.is_certified = run.is_certified and run.result.front == proven
         if run.result.status != "optimal":
             continue
-        points = list(map(decoded, run.result.front or ()))
+        reached = list(map(decoded, run.result.front or ()))
         for other, points, source in [*fronts, (None, proven or [], "a certificate proves")]:
-            if missed := next((point for point in points if not is_covered(decoded(point), points)), None):
+            if missed := next((point for point in points if not is_covered(decoded(point), reached)), None):
                 run.verdict, run.is_certified, run.beaten_by = "wrong", False, other.task.slot if other else None
                 run.evidence = f"beaten: its front lacks ({values.display_all(missed)}), which {source}"
                 break

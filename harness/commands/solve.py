@@ -1,6 +1,7 @@
 """`lexseq solve`."""
 
 import json
+import logging
 import sys
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,8 @@ CHOICES = (
 @click.option("--front", "is_front", is_flag=True, help="Find every Pareto point of two criteria.")
 @click.option("--time-limit", type=float, metavar="S", help="Then return the best sequence so far.")
 @click.option("--algorithm", default="auto", metavar="NAME", help="Force one of those below.")
+@click.option("--seed", default=0, type=click.IntRange(0), metavar="N", help="For the random choices of local search.")
+@click.option("--verbose", is_flag=True, help="Say which method runs on what, and why it gives way.")
 @click.option("--json", "as_json", is_flag=True, help="Print only a JSON object.")
 @click.option("--gantt", type=Path, metavar="FILE", help="Draw the schedule: PNG, PDF or SVG.")
 @click.option("--plot", type=Path, metavar="FILE", help="With --front, draw it: PNG, PDF or SVG.")
@@ -53,6 +56,8 @@ def solve(
     is_front: bool,
     time_limit: float | None,
     algorithm: str,
+    seed: int,
+    verbose: bool,
     as_json: bool,
     gantt: Path | None,
     plot: Path | None,
@@ -74,6 +79,9 @@ def solve(
         raise InputError("--gantt draws one schedule, and a front has several. Draw the front with --plot.")
     if plot and not is_front:
         raise InputError("--plot draws a front, so it needs --front. Draw a schedule with --gantt.")
+    if verbose:
+        logging.basicConfig(format="%(relativeCreated)6.0f ms  %(message)s")
+        logging.getLogger("lexseq").setLevel(logging.INFO)
     with printing_notices():
         instance = lexseq.read(file, **reading)
     for target, is_picture in ((out, False), (gantt or plot, True)):
@@ -84,11 +92,11 @@ def solve(
     if not names:
         raise InputError(f"{file} names no criteria. Give one or more with -c: {', '.join(CRITERION_NAMES)}.")
     options: dict[str, Any] = {"time_limit": time_limit, "algorithm": algorithm, "subject_to": subject_to}
-    if is_front:
-        solutions = lexseq.front(instance, names, **options)
-    else:
-        with status_line(names):
-            solutions = [lexseq.solve(instance, names, **options)]
+    with status_line(names) as progress:
+        if is_front:
+            solutions = lexseq.front(instance, names, **options, seed=seed)
+        else:
+            solutions = [lexseq.solve(instance, names, **options, seed=seed, progress=progress)]
 
     all_named = [*names, *(parse_condition(condition)[0] for condition in subject_to)]
     due = _due_column(names)

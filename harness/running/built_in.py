@@ -3,6 +3,7 @@
 import gc
 import time
 from collections.abc import Iterator
+from functools import partial
 
 import lexseq
 from harness.records.results import Announce
@@ -10,15 +11,17 @@ from harness.records.tasks import Task
 from harness.running.attempt import TRACING_SLOWDOWN, Attempt, Failure, Improvement, Measure
 from harness.running.messages import OTHER_PHASE_SECONDS
 from harness.solvers.loading import allowed_seconds, load_search, load_solver
-from harness.solvers.registry import LIBRARY
 from harness.studies.effort import count_operations, peak_memory, timed
+from lexseq.arithmetic.rational import Value
 from lexseq.criteria.registry import as_criteria as import_criteria
+from lexseq.guards.limits import supervised
 from lexseq.kernels import forced as forced_compilation
 from lexseq.problem.access import copy_of
-from lexseq.watching import listening
+from lexseq.reporting import reporting_every
 
 _COLLECT_ABOVE_JOBS = 500  # for fewer jobs, collecting garbage would take longer than the call
 _HEARD_UP_TO_JOBS = 2_000  # for more, judging every sequence would take longer than the call
+_SEARCHES = ("auto", "exact", "heuristic")  # the baseline is not made to hand over its solutions, which would slow it
 _SPACING = 1.2  # of two sequences whose times are within this factor, the later one is kept
 
 
@@ -27,20 +30,19 @@ class _Heard:
 
     def __init__(self) -> None:
         self._began, self._next_stamp = time.perf_counter(), 0.0
-        self._sequences: list[tuple[float, list[int]]] = []
+        self.improvements: list[Improvement] = []
+        self._values: list[Value] = []
 
-    def __call__(self, rows: list[int]) -> None:
+    def __call__(self, solution: lexseq.Solution) -> None:
         seconds = time.perf_counter() - self._began
+        if solution.values == self._values:  # only the bound is new
+            return
+        self._values = solution.values
         if seconds < self._next_stamp:
-            self._sequences.pop()
+            self.improvements.pop()
         else:
             self._next_stamp = _SPACING * seconds
-        self._sequences.append((seconds, rows))
-
-    def improvements(self, instance: lexseq.Instance) -> list[Improvement]:
-        """The sequences as ids."""
-        ids = list(instance.ids) if self._sequences else []
-        return [Improvement(seconds, [ids[row] for row in rows]) for seconds, rows in self._sequences]
+        self.improvements.append(Improvement(seconds, solution.sequence))
 
 
 class BuiltInCaller:
@@ -58,9 +60,9 @@ class BuiltInCaller:
         # A traced call is slow, so it would reach the solver's own time limit early and count too little.
         solver = self._solver if measure == "time" else load_solver(task, stops_at_limit=False)
 
-        def work() -> object:
+        def work(**options: object) -> object:
             try:
-                answer = solver(fresh, list(task.criteria))
+                answer = solver(fresh, list(task.criteria), **options)
             except lexseq.InfeasibleError as error:
                 return Failure("infeasible", str(error))
             return list(answer) if isinstance(answer, Iterator) else answer
@@ -68,15 +70,16 @@ class BuiltInCaller:
         if len(fresh) > _COLLECT_ABOVE_JOBS:
             gc.collect()
         self._announce(allowed_seconds(task) * (1 if measure == "time" else TRACING_SLOWDOWN))
-        with forced_compilation(False if measure == "operations" else self.compiled):  # only Python's lines count
+        compiled = False if measure == "operations" else self.compiled  # only Python's lines count
+        with forced_compilation(compiled), supervised():
             if measure == "time":
                 heard, cpu_before = _Heard(), time.process_time()
-                is_heard = task.solver in LIBRARY and len(fresh) <= _HEARD_UP_TO_JOBS and not task.settings.front
-                with listening(heard if is_heard else None):
-                    seconds, answer = timed(work)
+                is_heard = task.solver in _SEARCHES and len(fresh) <= _HEARD_UP_TO_JOBS and not task.settings.front
+                with reporting_every(0):
+                    seconds, answer = timed(partial(work, progress=heard) if is_heard else work)
                 attempt = Attempt(seconds, time.process_time() - cpu_before, answer=answer)
                 attempt.failure = answer if isinstance(answer, Failure) else None
-                attempt.improvements = heard.improvements(fresh)
+                attempt.improvements = heard.improvements
             else:
                 attempt = Attempt(measured=(peak_memory if measure == "peak_bytes" else count_operations)(work))
         self._announce(OTHER_PHASE_SECONDS)

@@ -1,6 +1,6 @@
 """From a task to its built-in solver, ready to be timed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache, partial
 from inspect import signature
 from pkgutil import resolve_name
@@ -13,7 +13,7 @@ from lexseq.kernels import forced as forced_compilation
 from lexseq.problem.access import copy_of
 from lexseq.warming import warm_polynomial, warm_search
 
-Solver = Callable[[lexseq.Instance, Sequence[str]], object]
+Solver = Callable[..., object]  # of an instance and its criteria
 
 _LARGE_GRAPH = 200  # jobs; fewer have too few arcs for the library to compile for the graph by itself
 

@@ -5,7 +5,7 @@ GAP = 1 − FACTOR. The string's two integers hold that ratio exactly, or a nega
 known. Where DIVISOR is not 0, the integers over it are TERM and GAP themselves, so they can be joined.
 """
 
-from lexseq.kernels import Flat, cross_sign, helper
+from lexseq.kernels import Floats, Integers, cross_sign, helper
 
 TERM, SIZE, FACTOR, GAP, LENGTH, DIVISOR = range(6)  # SIZE is TERM with every sign made positive
 FLOATS = 6
@@ -18,7 +18,7 @@ _EXACT = 2.0**52
 
 
 @helper
-def compare_affine(integers: Flat, one: int, other: int, floats: Flat, first: int, second: int) -> int:
+def compare_affine(integers: Integers, one: int, other: int, floats: Floats, first: int, second: int) -> int:
     """The sign of the difference of two priorities, or UNDECIDED. Arguments are offsets of the strings."""
     if integers[one + 1] > 0 and integers[other + 1] > 0:
         return cross_sign(integers[one], integers[other + 1], integers[other], integers[one + 1])
@@ -31,7 +31,9 @@ def compare_affine(integers: Flat, one: int, other: int, floats: Flat, first: in
 
 
 @helper
-def join_affine(integers: Flat, one: int, other: int, floats: Flat, first: int, second: int, reverse: bool) -> None:
+def join_affine(
+    integers: Integers, one: int, other: int, floats: Floats, first: int, second: int, reverse: bool
+) -> None:
     """Store in the first string its composition with the second, which is the outer map if `reverse`."""
     outer, rest = (second, first) if reverse else (first, second)
     near, far = (other, one) if reverse else (one, other)

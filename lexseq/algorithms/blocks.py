@@ -12,7 +12,8 @@ from lexseq.arithmetic.column import widened
 from lexseq.criteria.objective import Objective
 from lexseq.criteria.tardiness import LateJobs
 from lexseq.graphs.order import Constraints, Order
-from lexseq.kernels import Flat, indices, kernel
+from lexseq.jobs.timing import end_after
+from lexseq.kernels import Integers, indices, kernel
 
 
 def has_one_priority(objective: Objective) -> bool:
@@ -66,13 +67,13 @@ def fewest_late_jobs(objective: LateJobs, block: np.ndarray) -> np.ndarray:
     due = objective.as_ends(widened(objective.due.units, objective.tick) // objective.tick)
     jobs = np.argsort(due)
     jobs = jobs[np.argsort(_narrowed(block[jobs]), kind="stable")]
-    compiled = due.dtype != object and kernels.compiles(_put_off, len(jobs), must_finish=True)
+    compiled = due.dtype != object and kernels.compiles([_put_off], len(jobs), must_finish=True)
     is_late = kernels.launch(_put_off, compiled, objective.time.units[jobs], due[jobs], block[jobs])
     return jobs[np.argsort(_narrowed(2 * block[jobs] + is_late), kind="stable")]
 
 
 @kernel
-def _put_off(time: Flat, due: Flat, block: Flat) -> Flat:
+def _put_off(time: Integers, due: Integers, block: Integers) -> Integers:
     """For jobs that are sorted by block and then by due date, 1 for each that Moore's rule lets be late."""
     is_late, end, total = indices(len(time), 0), 0, 0
     on_time = [(end, total)]  # a heap, with the longest job on top
@@ -81,7 +82,7 @@ def _put_off(time: Flat, due: Flat, block: Flat) -> Flat:
             on_time.clear()
             end = total
         heapq.heappush(on_time, (-time[job], job))
-        end, total = end + time[job], total + time[job]
+        end, total = end_after(time, job, end), total + time[job]
         if end > due[job]:
             _, longest = heapq.heappop(on_time)
             is_late[longest], end = 1, end - time[longest]

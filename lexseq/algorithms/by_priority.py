@@ -11,7 +11,7 @@ from lexseq.algorithms.strings import LAST, Strings, Table, follow_links, join, 
 from lexseq.algorithms.tree_like import merge_forest
 from lexseq.criteria.objective import Objective
 from lexseq.graphs.order import Constraints, Order
-from lexseq.kernels import Flat, indices, kernel
+from lexseq.kernels import Integers, indices, kernel
 
 
 def sequence_by_priority(objectives: Sequence[Objective], constraints: Constraints, trees: bool) -> np.ndarray:
@@ -68,7 +68,7 @@ def _layout(order: Order, trees: bool) -> tuple[np.ndarray, np.ndarray]:
 
 
 @kernel
-def remaining_rows(table: Table) -> Flat:
+def remaining_rows(table: Table) -> Integers:
     """The rows that still start a string."""
     size = len(table.links) // 2
     rows = indices(size + 1, 0)
@@ -80,7 +80,7 @@ def remaining_rows(table: Table) -> Flat:
 
 
 @kernel
-def join_groups(table: Table, rows: Flat, group: Flat, count: int) -> Flat:
+def join_groups(table: Table, rows: Integers, group: Integers, count: int) -> Integers:
     """Join the strings of each group in the order given, and return each group's row."""
     heads = indices(count, -1)
     for at in range(len(rows)):

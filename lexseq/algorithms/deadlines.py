@@ -10,7 +10,7 @@ from lexseq.criteria.lateness import LinearMax
 from lexseq.graphs.order import Constraints, Order
 from lexseq.graphs.topological import topological_order
 from lexseq.jobs.table import Jobs
-from lexseq.kernels import Flat, kernel, pause
+from lexseq.kernels import Integers, kernel, pause
 
 
 class Deadlines(NamedTuple):
@@ -92,7 +92,7 @@ class _Inheritance:
     def sorted(self, deadlines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The elements by inherited deadline, in an order that keeps the arcs; and those deadlines."""
         if arcs := len(self._arcs[0]):
-            mode = kernels.Mode(deadlines.dtype != object and kernels.compiles(_inherit, arcs))
+            mode = kernels.Mode(deadlines.dtype != object and kernels.compiles([_inherit], arcs))
             of_joints = np.full(self._nodes - len(deadlines), deadlines.max(), dtype=deadlines.dtype)
             inherited = mode.flat(np.concatenate([deadlines, of_joints]))
             mode.call(_inherit, inherited, *map(mode.flat, self._arcs))
@@ -101,7 +101,7 @@ class _Inheritance:
 
 
 @kernel
-def _inherit(deadlines: Flat, tails: Flat, heads: Flat) -> None:
+def _inherit(deadlines: Integers, tails: Integers, heads: Integers) -> None:
     for arc in range(len(tails)):
         pause()
         deadlines[tails[arc]] = min(deadlines[tails[arc]], deadlines[heads[arc]])

@@ -5,14 +5,14 @@ removal O(log n) amortised, which is what makes Section 4.1 O(mn log n) on deep 
 """
 
 from lexseq.algorithms.strings import Table, compare
-from lexseq.kernels import Flat, helper, inline
+from lexseq.kernels import Integers, helper, inline
 
 CHILD, SIBLING, BACK = 0, 1, 2  # BACK is the parent of a first child, else the previous sibling
 NODE = 3
 
 
 @inline
-def adopt(heap: Flat, top: int, below: int) -> None:
+def adopt(heap: Integers, top: int, below: int) -> None:
     """Hang the heap `below` under `top`, which must rank at least as high."""
     first = heap[NODE * top + CHILD]
     heap[NODE * below + SIBLING] = first
@@ -23,7 +23,7 @@ def adopt(heap: Flat, top: int, below: int) -> None:
 
 
 @inline
-def meld(table: Table, heap: Flat, side: int, one: int, other: int) -> int:
+def meld(table: Table, heap: Integers, side: int, one: int, other: int) -> int:
     """Unite two heaps."""
     if one < 0 or other < 0:
         return max(one, other)
@@ -34,7 +34,7 @@ def meld(table: Table, heap: Flat, side: int, one: int, other: int) -> int:
 
 
 @helper
-def pop(table: Table, heap: Flat, side: int, top: int) -> int:
+def pop(table: Table, heap: Integers, side: int, top: int) -> int:
     """Remove the top of a heap and return the rest: pair its children, then meld the pairs backwards."""
     child, pairs = heap[NODE * top + CHILD], -1
     heap[NODE * top + CHILD] = -1
@@ -53,7 +53,7 @@ def pop(table: Table, heap: Flat, side: int, top: int) -> int:
 
 
 @helper
-def remove(table: Table, heap: Flat, side: int, top: int, row: int) -> int:
+def remove(table: Table, heap: Integers, side: int, top: int, row: int) -> int:
     """Remove any row from a heap and return the rest."""
     if row == top:
         return pop(table, heap, side, top)

@@ -9,7 +9,7 @@ from lexseq.algorithms.deadlines import DeadlineRule, Deadlines
 from lexseq.algorithms.lawler_scan import pass_by_scanning
 from lexseq.algorithms.within_deadlines import sequence_within_deadlines
 from lexseq.criteria.lateness import LinearMax
-from lexseq.criteria.objective import TimeCost
+from lexseq.criteria.objective import State, TimeCost
 from lexseq.graphs.order import Constraints
 from lexseq.guards import budget
 
@@ -50,7 +50,8 @@ def _pass_by_bisection(objective: TimeCost, deadlines: np.ndarray, constraints: 
     time = objective.time.summable()
     rule = DeadlineRule(time, constraints)
     best = rule.attempt(deadlines).sequence
-    least, reached = int(objective.costs(np.arange(len(time)), time).max()), objective.greatest_cost(best)
+    least: State = int(objective.costs(np.arange(len(time)), time).max())
+    reached: State = objective.greatest_cost(best)
     for trials in count():
         if least == reached:
             break

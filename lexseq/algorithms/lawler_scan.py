@@ -1,15 +1,14 @@
 """One pass of Algorithm 1 in the paper's form: scan the jobs that may go last for the one of least cost."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
-from lexseq.criteria.objective import TimeCost
+from lexseq.criteria.objective import State, TimeCost
 from lexseq.graphs.order import Constraints, Order
 from lexseq.guards import budget
 
-Cost = Callable[[int, int], Any]
+Cost = Callable[[int, int], State]
 
 
 def pass_by_scanning(objective: TimeCost, deadlines: np.ndarray, constraints: Constraints) -> np.ndarray:
@@ -40,10 +39,10 @@ class _Pass:
         assert found is not None, "the deadlines come from a feasible sequence"
         return found[1][::-1]
 
-    def _place_group(self, group: int, end: int, bound: Any) -> tuple[Any, list[int]] | None:
+    def _place_group(self, group: int, end: int, bound: State) -> tuple[State, list[int]] | None:
         return _from_the_end(self._members[group], self._within, self._time, end, bound, self._place_job)
 
-    def _place_job(self, job: int, end: int, bound: Any) -> tuple[Any, list[int]] | None:
+    def _place_job(self, job: int, end: int, bound: State) -> tuple[State, list[int]] | None:
         return (self._cost(job, end), [job]) if end <= self._deadlines[job] else None
 
 
@@ -52,9 +51,9 @@ def _from_the_end(
     order: Order,
     time: list[int],
     end: int,
-    bound: Any,
-    place: Callable[[int, int, Any], tuple[Any, list[int]] | None],
-) -> tuple[Any, list[int]] | None:
+    bound: State,
+    place: Callable[[int, int, State], tuple[State, list[int]] | None],
+) -> tuple[State, list[int]] | None:
     """The greater of `bound` and the best cost of elements that end at `end`, and their jobs, last first."""
     waiting: dict[int, int] = {}
     last = [element for element in elements if not order.successors[element]]

@@ -7,7 +7,7 @@ import numpy as np
 
 from lexseq.algorithms.strings import Strings, Table, compare, estimate, prefetch_row
 from lexseq.guards import budget
-from lexseq.kernels import COMPILE_FROM, Flat, compiles, indices, kernel, pause
+from lexseq.kernels import COMPILE_FROM, Floats, Integers, compiles, indices, kernel, pause
 
 _PRESORT_FROM = 200
 
@@ -18,7 +18,7 @@ def sort_strings(strings: Strings, rows: np.ndarray, group: np.ndarray | None = 
     Compiled or under a time limit, numpy first sorts float estimates. That only saves time: the merge sort that
     follows compares exactly, and takes one comparison a row where the estimates were right.
     """
-    if strings.compiled and len(rows) >= _PRESORT_FROM and compiles(_add_keys, COMPILE_FROM, [_rank_words]):
+    if strings.compiled and len(rows) >= _PRESORT_FROM and compiles([_add_keys, _rank_words], COMPILE_FROM):
         rows = _presort(strings, rows, group)
     elif not strings.compiled and len(rows) >= _PRESORT_FROM and budget.remaining_in_all() < math.inf:
         rows = _presort_interpreted(strings, rows, group)
@@ -61,7 +61,7 @@ def _presort(strings: Strings, rows: np.ndarray, group: np.ndarray | None) -> np
 
 @kernel
 def _add_keys(
-    table: Table, words: Flat, estimates: Flat, bits: Flat, criterion: int, row_bits: int, key_bits: int
+    table: Table, words: Integers, estimates: Floats, bits: Integers, criterion: int, row_bits: int, key_bits: int
 ) -> None:
     """Insert, between rank and row, a key that falls as the estimate rises. `bits` views `estimates`."""
     mask, least, most = (1 << row_bits) - 1, 2**62, -(2**62)
@@ -81,7 +81,7 @@ def _add_keys(
 
 
 @kernel
-def _rank_words(table: Table, words: Flat, row_bits: int) -> int:
+def _rank_words(table: Table, words: Integers, row_bits: int) -> int:
     """Replace all but the row of sorted words by its dense rank, and return the greatest rank."""
     rank, previous = 0, words[0] >> row_bits
     for at in range(len(words)):
@@ -93,7 +93,7 @@ def _rank_words(table: Table, words: Flat, row_bits: int) -> int:
 
 
 @kernel
-def _merge_sort(table: Table, rows: Flat, group: Flat) -> Flat:
+def _merge_sort(table: Table, rows: Integers, group: Integers) -> Integers:
     """Sort each run of one `group`, or all if that is empty. A merge moves only the rows that overlap."""
     spare = indices(len(rows), 0)
     begin = 0
@@ -128,7 +128,7 @@ def _merge_sort(table: Table, rows: Flat, group: Flat) -> Flat:
 
 
 @kernel
-def _count_drops(table: Table, rows: Flat) -> Flat:
+def _count_drops(table: Table, rows: Integers) -> Integers:
     ranks = indices(len(rows), 0)
     for at in range(1, len(rows)):
         pause()

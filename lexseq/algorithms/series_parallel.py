@@ -3,11 +3,11 @@
 from lexseq.algorithms.heaps import NODE, meld, pop, remove
 from lexseq.algorithms.strings import LAST, Table, compare, join
 from lexseq.graphs.decomposition import SERIES
-from lexseq.kernels import Flat, indices, kernel, pause
+from lexseq.kernels import Integers, indices, kernel, pause
 
 
 @kernel
-def merge_series_parallel(table: Table, rows: Flat, code: Flat) -> Flat:
+def merge_series_parallel(table: Table, rows: Integers, code: Integers) -> Integers:
     """Join strings until each has a greater priority than all that must follow it. O(mn log n).
 
     `code` is a decomposition tree in postfix, and `rows` are its leaves in turn. Each subtree keeps

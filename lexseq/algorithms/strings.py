@@ -40,7 +40,7 @@ from lexseq.criteria.priorities import (
     Priority,
     SummaryRules,
 )
-from lexseq.kernels import Flat, arbitrate, cross_sign, helper, inline, kernel, prefetch
+from lexseq.kernels import Floats, Integers, arbitrate, cross_sign, helper, inline, kernel, prefetch
 
 NEXT, LAST = 0, 1  # a row's two links
 _LAST_PLAIN_KIND = FALLING_MAX  # the kinds up to this one need nothing but their two integers
@@ -51,11 +51,11 @@ _tokens = count()
 class Table(NamedTuple):
     """The flat arrays that kernels work on."""
 
-    kinds: Flat  # for each criterion, the kind of its priority function
-    integers: Flat  # for each row and criterion, two
-    floats: Flat  # for each row and each of the first `criteria_with_floats` criteria, FLOATS
+    kinds: Integers  # for each criterion, the kind of its priority function
+    integers: Integers  # for each row and criterion, two
+    floats: Floats  # for each row and each of the first `criteria_with_floats` criteria, FLOATS
     criteria_with_floats: int  # the criteria up to the last affine one
-    links: Flat  # for each row: the NEXT row of its string, and the LAST row of the string it starts; -1 for none
+    links: Integers  # for each row: the NEXT row of its string, and the LAST row of the string it starts; -1 for none
     token: int  # by which compiled code finds this table's `_SummaryComparer`
 
 
@@ -90,7 +90,7 @@ def compare(table: Table, first: int, second: int) -> int:
 
 
 @helper
-def _compare_with_no_time(integers: Flat, one: int, other: int) -> int:
+def _compare_with_no_time(integers: Integers, one: int, other: int) -> int:
     """Compare ratios of which at least one has time 0. That is −∞ if its weight is negative, else +∞, for 0/0 too."""
     first_infinity = 0 if integers[one + 1] != 0 else -1 if integers[one] < 0 else 1
     second_infinity = 0 if integers[other + 1] != 0 else -1 if integers[other] < 0 else 1
@@ -177,19 +177,18 @@ class Strings:
         )
         size_that_gains = 0 if BY_SUMMARIES in kinds else len(jobs)  # summaries are compared in Python anyway
         self.jobs = jobs
-        self.compiled = (
-            fits_64_bits and bool(runners) and kernels.compiles(runners[0], size_that_gains, runners, must_finish=True)
-        )
+        self.compiled = fits_64_bits and bool(runners) and kernels.compiles(runners, size_that_gains, must_finish=True)
 
         integers, floats = _rows_of_single_jobs(priorities, jobs, fits_64_bits)
         links = np.full((len(jobs), 2), -1, dtype=np.int32)
         links[:, LAST] = np.arange(len(jobs), dtype=np.int32)
+        flat = kernels.Mode(self.compiled).flat
         self.table = Table(
-            kinds=self._flat(np.array(kinds, dtype=np.int32)),
-            integers=self._flat(integers),
-            floats=self._flat(floats),
+            kinds=flat(np.array(kinds, dtype=np.int32)),
+            integers=flat(integers),
+            floats=flat(floats),
             criteria_with_floats=floats.shape[1],
-            links=self._flat(links),
+            links=flat(links),
             token=next(_tokens),
         )
         if any(priority.rules for priority in priorities):
@@ -204,9 +203,6 @@ class Strings:
     def spell_out(self, rows: np.ndarray) -> np.ndarray:
         """The jobs of some strings, one string after another."""
         return self.jobs.take(self.launch(follow_links, rows))
-
-    def _flat(self, array: np.ndarray) -> Flat:
-        return kernels.Mode(self.compiled).flat(array)
 
 
 def _rows_of_single_jobs(
@@ -227,7 +223,7 @@ def _rows_of_single_jobs(
 
 
 @kernel
-def follow_links(table: Table, rows: Flat) -> Flat:
+def follow_links(table: Table, rows: Integers) -> Integers:
     found = kernels.indices(len(table.links) // 2, 0)
     length = 0
     for at in range(len(rows)):
@@ -246,7 +242,7 @@ class _SummaryComparer:
     Strings only ever grow, so a summary that was once built is kept, and becomes a part of the next one.
     """
 
-    def __init__(self, rules: list[SummaryRules | None], jobs: np.ndarray, links: Flat) -> None:
+    def __init__(self, rules: list[SummaryRules | None], jobs: np.ndarray, links: Integers) -> None:
         self._rules, self._jobs, self._links = rules, jobs, links
         # For each criterion, by the first row of a run of jobs: the run's last row, and its summary.
         self._known: list[dict[int, tuple[int, Any]]] = [{} for _ in rules]

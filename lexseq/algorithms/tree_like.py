@@ -2,11 +2,11 @@
 
 from lexseq.algorithms.heaps import NODE, adopt, meld, pop
 from lexseq.algorithms.strings import Table, compare, join
-from lexseq.kernels import Flat, indices, kernel, pause
+from lexseq.kernels import Integers, indices, kernel, pause
 
 
 @kernel
-def merge_forest(table: Table, rows: Flat, children: Flat) -> None:
+def merge_forest(table: Table, rows: Integers, children: Integers) -> None:
     """Join strings until each has a greater priority than all that must follow it. O(mn log n).
 
     `rows` and `children` are a forest in postorder, as in `Forest`. Each subtree is a heap of its

@@ -9,7 +9,8 @@ from lexseq.arithmetic.column import Column
 from lexseq.graphs.order import Order
 from lexseq.graphs.topological import adjacency
 from lexseq.jobs.table import Jobs
-from lexseq.kernels import Flat, indices, kernel, pause
+from lexseq.jobs.timing import end_after
+from lexseq.kernels import Integers, indices, kernel, pause
 
 
 def broken_condition(block: np.ndarray, jobs: Jobs, order: Order, timed: bool) -> str | None:
@@ -55,19 +56,21 @@ def sequence_within_deadlines(last_first: np.ndarray, time: Column, deadlines: n
     rank[last_first] = np.arange(order.size, dtype=np.int32)
     deadlines = deadlines[last_first]
     by_deadline = np.argsort(deadlines)
-    compiled = deadlines.dtype != object and kernels.compiles(_fill_from_the_end, nodes + len(tails))
+    compiled = deadlines.dtype != object and kernels.compiles([_fill_from_the_end], nodes + len(tails))
     arguments = time.units[last_first], by_deadline, deadlines[by_deadline], nodes, rank[tails], rank[heads]
     return last_first[kernels.launch(_fill_from_the_end, compiled, *arguments)]
 
 
 @kernel
-def _fill_from_the_end(time: Flat, by_deadline: Flat, deadlines: Flat, nodes: int, tails: Flat, heads: Flat) -> Flat:
+def _fill_from_the_end(
+    time: Integers, by_deadline: Integers, deadlines: Integers, nodes: int, tails: Integers, heads: Integers
+) -> Integers:
     size, end = len(time), 0
     wide = size - size  # adding it gives a compiled index the 64 bits of the heap
     start, predecessors = adjacency(nodes, heads, tails)
     waiting = indices(nodes, 0)  # for each successor that is not placed, and for the end to fall to the deadline
     for job in range(size):
-        waiting[job], end = 1, end + time[job]
+        waiting[job], end = 1, end_after(time, job, end)
     for tail in tails:
         waiting[tail] += 1
     sequence, unreached, ready = indices(size, 0), size, [size]  # `size` lies below every job in the heap

@@ -5,15 +5,33 @@ import numbers
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, SupportsInt
 
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError, shorten
 
 Rational = int | Fraction
 Value = int | Fraction | float | Decimal
-#: A number with exact arithmetic and comparisons: a `Rational`, one of gmpy2's, or a `Real`. They share no base class.
-Exact = Any
+
+
+class Exact(Protocol):
+    """A number with exact arithmetic and comparisons: a `Rational`, one of gmpy2's, or a `Real`.
+
+    They share no base class, and each mixes with the others, so an operand may be any of them.
+    """
+
+    def __lt__(self, other: Any, /) -> bool: ...
+    def __le__(self, other: Any, /) -> bool: ...
+    def __gt__(self, other: Any, /) -> bool: ...
+    def __ge__(self, other: Any, /) -> bool: ...
+    def __float__(self) -> float: ...
+    def __neg__(self) -> "Exact": ...
+    def __add__(self, other: Any, /) -> "Exact": ...
+    def __radd__(self, other: Any, /) -> "Exact": ...
+    def __sub__(self, other: Any, /) -> "Exact": ...
+    def __mul__(self, other: Any, /) -> "Exact": ...
+    def __rmul__(self, other: Any, /) -> "Exact": ...
+
 
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
 _FRACTION = re.compile(r"[+-]?[0-9]+/0*[1-9][0-9]*")
@@ -30,7 +48,7 @@ class _LowestTerms(NamedTuple):
 numbers.Rational.register(_LowestTerms)
 
 
-def exact(value: Any) -> Rational:
+def exact(value: object) -> Rational:
     """Return the number that `value` spells.
 
     >>> exact(0.1), exact("2/4"), exact("1e3")
@@ -58,7 +76,7 @@ def plain(value: Any) -> Rational:
     return in_lowest_terms(value.numerator, value.denominator)
 
 
-def in_lowest_terms(numerator: Any, denominator: Any) -> Fraction:
+def in_lowest_terms(numerator: SupportsInt, denominator: SupportsInt) -> Fraction:
     """The fraction of two integers that are known to have no common divisor."""
     return Fraction(_LowestTerms(int(numerator), int(denominator)))  # type: ignore[call-overload]
 
@@ -72,7 +90,7 @@ def quotient(numerator: Any, denominator: int) -> Any:
     return numerator / denominator
 
 
-def sign(value: Any) -> int:
+def sign(value: Exact) -> int:
     """Return 1, 0 or -1."""
     return 1 if value > 0 else -1 if value < 0 else 0
 

@@ -9,18 +9,17 @@ evaluated at rising precision until its sign is certain. No tolerance is involve
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import lru_cache, total_ordering
-from typing import Any
 
 import gmpy2
 from gmpy2 import mpfr, mpq
 
-from lexseq.arithmetic.rational import log2
+from lexseq.arithmetic.rational import Exact, log2
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError
 
-Roots = tuple[tuple[int, Any], ...]
-Terms = dict[tuple[Any, Roots], Any]
-_ONE: tuple[Any, Roots] = (mpq(0), ())
+Roots = tuple[tuple[int, mpq], ...]
+Terms = dict[tuple[mpq, Roots], mpq]
+_ONE: tuple[mpq, Roots] = (mpq(0), ())
 _SMALL_PRIMES = [number for number in range(1_000) if gmpy2.is_prime(number)]
 _PRIMORIAL = gmpy2.primorial(1_000)
 
@@ -33,22 +32,22 @@ class Real:
 
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
-        self._estimate: Any = None
+        self._estimate: mpfr | None = None
 
     @property
-    def estimate(self) -> Any:
+    def estimate(self) -> mpfr:
         """The number to 64 bits. It is kept, since there may be a term for every job."""
         if self._estimate is None:
             self._estimate = self.approximate(64)
         return self._estimate
 
-    def __add__(self, other: Any) -> Any:
+    def __add__(self, other: Exact) -> Exact:
         terms = dict(self.terms)
         for key, factor in _terms(other).items():
             _accumulate(terms, key, factor)
         return _number(terms)
 
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: Exact) -> Exact:
         if not isinstance(other, Real):
             return Real({key: factor * other for key, factor in self.terms.items()}) if other else mpq(0)
         terms: Terms = {}
@@ -60,16 +59,16 @@ class Real:
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __neg__(self) -> Any:
+    def __neg__(self) -> Exact:
         return Real({key: -factor for key, factor in self.terms.items()})
 
-    def __sub__(self, other: Any) -> Any:
+    def __sub__(self, other: Exact) -> Exact:
         return self + -other
 
-    def __rsub__(self, other: Any) -> Any:
+    def __rsub__(self, other: Exact) -> Exact:
         return -self + other
 
-    def __truediv__(self, rational: Any) -> Any:
+    def __truediv__(self, rational: mpq) -> Exact:
         return self * (1 / mpq(rational))
 
     def __eq__(self, other: object) -> bool:
@@ -78,7 +77,7 @@ class Real:
     def __hash__(self) -> int:
         return hash(frozenset(self.terms.items()))
 
-    def __lt__(self, other: Any) -> bool:
+    def __lt__(self, other: Exact) -> bool:
         with gmpy2.context(precision=64):
             one, another = self.estimate, other.estimate if isinstance(other, Real) else mpfr(mpq(other))
             if gmpy2.mul_2exp(abs(one - another), 60) > abs(one) + abs(another):
@@ -94,7 +93,7 @@ class Real:
         value = self.estimate
         return float(value) if 1e-300 < abs(value) < 1e300 else Decimal(format(value, ".16e"))
 
-    def approximate(self, bits: int) -> Any:
+    def approximate(self, bits: int) -> mpfr:
         """An `mpfr` whose relative error is below 2^-bits."""
         # A term errs by one unit a root and |r| units for e^r; the sum is rounded once.
         slack = max(len(roots) + int(abs(rate)) for rate, roots in self.terms) + 8
@@ -109,9 +108,10 @@ class Real:
             precision *= 2
 
 
-def total(numbers: Iterable[Any]) -> Any:
+def total(numbers: Iterable[Exact]) -> Exact:
     """The sum of exact numbers in linear time, where `sum` would copy all the terms so far at each step."""
-    rational, terms = 0, Terms()
+    rational: Exact = 0
+    terms = Terms()
     for number in numbers:
         if isinstance(number, Real):
             for key, factor in number.terms.items():
@@ -121,19 +121,19 @@ def total(numbers: Iterable[Any]) -> Any:
     return _number(terms) + rational if terms else rational
 
 
-def from_below(value: Any, magnitude: Any) -> Any:
+def from_below(value: mpfr, magnitude: mpfr) -> mpq:
     """A rational just below a sum that is known to 2^-40 of `magnitude`, the sum of the sizes of its terms."""
     with gmpy2.context(precision=53, round=gmpy2.RoundDown):
         return mpq(value - gmpy2.div_2exp(mpfr(magnitude), 39))
 
 
-def exponential(rate: Any) -> Any:
+def exponential(rate: mpq) -> Exact:
     """e to a rational power."""
     limits.check("bits in an exact power", abs(rate) * 3 // 2, limits.POWER_BITS)
     return _number({(mpq(rate), ()): mpq(1)})
 
 
-def power(base: Any, exponent: Any) -> Any:
+def power(base: mpq, exponent: mpq) -> Exact:
     """A non-negative rational to a rational power.
 
     >>> power(8, mpq(1, 2)) == 2 * power(2, mpq(1, 2)), power(mpq(4, 9), mpq(3, 2))
@@ -146,7 +146,7 @@ def power(base: Any, exponent: Any) -> Any:
     limits.check("bits in an exact power", abs(exponent) * size, limits.POWER_BITS)
     if exponent.denominator == 1:
         return base ** int(exponent)
-    factor, roots, top, bottom = mpq(1), list[tuple[int, Any]](), int(exponent.numerator), int(exponent.denominator)
+    factor, roots, top, bottom = mpq(1), list[tuple[int, mpq]](), int(exponent.numerator), int(exponent.denominator)
     for side, integer in ((1, base.numerator), (-1, base.denominator)):
         for prime, count in _factorise(int(integer)):
             whole, root = _prime_power(prime, side * count * top, bottom)
@@ -156,21 +156,21 @@ def power(base: Any, exponent: Any) -> Any:
 
 
 @lru_cache(maxsize=4096)
-def _prime_power(prime: int, top: int, bottom: int) -> tuple[Any, Roots]:
+def _prime_power(prime: int, top: int, bottom: int) -> tuple[mpq, Roots]:
     """prime^(top/bottom), as a rational and the root that is left, if any."""
     whole, rest = divmod(top, bottom)
     return mpq(prime) ** whole, ((prime, mpq(rest, bottom)),) if rest else ()
 
 
-def _terms(number: Any) -> Terms:
+def _terms(number: Exact) -> Terms:
     return number.terms if isinstance(number, Real) else {_ONE: mpq(number)}
 
 
-def _number(terms: Terms) -> Any:
+def _number(terms: Terms) -> Exact:
     return Real(terms) if len(terms) > (_ONE in terms) else terms.get(_ONE, mpq(0))
 
 
-def _accumulate(terms: Terms, key: tuple[Any, Roots], factor: Any) -> None:
+def _accumulate(terms: Terms, key: tuple[mpq, Roots], factor: mpq) -> None:
     if both := terms.pop(key, 0) + factor:
         terms[key] = both
 
@@ -187,7 +187,7 @@ def _multiply_roots(left: Roots, right: Roots) -> tuple[int, Roots]:
 
 
 @lru_cache(maxsize=4096)
-def _evaluate(rate: Any, roots: Roots, precision: int) -> Any:
+def _evaluate(rate: mpq, roots: Roots, precision: int) -> mpfr:
     value = gmpy2.exp(mpfr(rate))
     for prime, share in roots:
         value *= gmpy2.sqrt(prime) if share.denominator == 2 else _root(prime, share, precision)
@@ -195,7 +195,7 @@ def _evaluate(rate: Any, roots: Roots, precision: int) -> Any:
 
 
 @lru_cache(maxsize=4096)
-def _root(prime: int, share: Any, precision: int) -> Any:
+def _root(prime: int, share: mpq, precision: int) -> mpfr:
     return mpfr(prime) ** mpfr(share)
 
 

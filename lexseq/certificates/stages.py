@@ -23,7 +23,7 @@ def prove_by_stages(problem: Problem) -> tuple[np.ndarray, dict[str, Any]] | Non
     """
     for name in ("sorting", "moore", "lawler", "block_lawler", "within_deadlines"):
         with suppress(NotApplicableError):
-            sequence = np.asarray(ROUTES[name].run(problem).sequence)
+            sequence = np.asarray(ROUTES[name].compute(problem).sequence)
             break
     else:
         return None

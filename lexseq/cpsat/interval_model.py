@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from itertools import accumulate
-from typing import Any
 
 from lexseq.cpsat.model import Expression, Model
 from lexseq.guards import budget
@@ -42,7 +41,7 @@ class IntervalModel(Model):
                 self.cp.add(start >= opens[group])
                 self.cp.add(end <= opens[group] + lengths[group])
 
-    def _no_overlap(self, starts: list[Any], lengths: list[int]) -> None:
+    def _no_overlap(self, starts: list[Expression], lengths: list[int]) -> None:
         pairs = zip(starts, lengths, strict=True)
         self.cp.add_no_overlap([self.cp.new_fixed_size_interval_var(*pair, "") for pair in pairs])
 
@@ -57,7 +56,7 @@ class IntervalModel(Model):
             self.cp.add(self._ends[element] == whole * self._unit + part)
         return variable
 
-    def order(self, value: Callable[[Any], int]) -> list[int]:
+    def order(self, value: Callable[[Expression], int]) -> list[int]:
         return sorted(range(len(self._ends)), key=lambda element: value(self._ends[element]))
 
     def hint(self) -> None:

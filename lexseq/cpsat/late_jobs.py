@@ -11,14 +11,15 @@ from itertools import pairwise
 from ortools.sat.python import cp_model
 
 from lexseq.cpsat.model import Expression, Model
-from lexseq.cpsat.stages import run_solver
+from lexseq.cpsat.running import Answer, run_solver
+from lexseq.cpsat.stages import Report
 from lexseq.criteria.tardiness import LateJobs
 from lexseq.guards import budget
 from lexseq.problem.piece import Piece
 
 
-def fewest_late_under_arcs(objective: LateJobs, piece: Piece) -> tuple[list[int] | None, bool]:
-    """The best order found in the time allowed, if any, and whether it is proven optimal.
+def fewest_late_under_arcs(objective: LateJobs, piece: Piece, report: Report, seed: int) -> None:
+    """Find an optimal order, and `report` each on the way. Raises `OutOfTimeError` if that is cut short.
 
     The piece must have single jobs for elements, no groups, no negative weights, and windows that are deadlines.
     """
@@ -55,13 +56,11 @@ def fewest_late_under_arcs(objective: LateJobs, piece: Piece) -> tuple[list[int]
     on_time = [1 if due[at] >= deadline[at] else done_by[at].get(due[at], 0) for at in range(len(jobs))]
     model.minimize(-cp_model.LinearExpr.weighted_sum(on_time, weight))
 
+    def report_order(answer: Answer) -> None:
+        promised = [min(date for date, done in literals.items() if answer.values[done.index]) for literals in done_by]
+        report([jobs[at] for at in sorted(range(len(jobs)), key=promised.__getitem__)], int(answer.is_optimal), None)
+
     solver = cp_model.CpSolver()
     solver.parameters.linearization_level = 2  # else the implications stay out of the relaxation
-    status, is_interrupted = run_solver(solver, model, workers=1)
-    if is_interrupted:
-        raise KeyboardInterrupt
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return None, False
-    promised = [min(date for date, literal in literals.items() if solver.value(literal)) for literals in done_by]
-    order = [jobs[at] for at in sorted(range(len(jobs)), key=promised.__getitem__)]
-    return order, status == cp_model.OPTIMAL
+    solver.parameters.num_workers, solver.parameters.random_seed = 1, (seed + 1) % 2**31
+    run_solver(solver, model, 0, report_order)  # no variable is an end

@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TypeAlias
 
 from ortools.sat.python import cp_model
 
-from lexseq.criteria.objective import Objective
+from lexseq.criteria.objective import Objective, State
 from lexseq.graphs.poset import bits
 from lexseq.guards import budget
 from lexseq.guards.errors import NotApplicableError
 from lexseq.problem.piece import Piece
 
-Expression = Any  # a linear expression of CP-SAT variables, or an integer
+Expression: TypeAlias = cp_model.LinearExpr  # or an integer, which CP-SAT takes wherever it takes one of these
 
 # CP-SAT compares objective bounds as doubles when it decides that a gap is closed.
 _LARGEST = 2**53
@@ -27,7 +27,7 @@ class Model:
         self.jobs = piece.poset.jobs()
         self.spans = [sum(piece.time[job] for job in string) for string in piece.poset.strings]
         self.horizon = self.fitted(piece.start + sum(self.spans))
-        self._variables: dict[tuple[int, bool], Any] = {}
+        self._variables: dict[tuple[int, bool], Expression] = {}
         self._places: dict[int, tuple[int, int, int]] = {}  # by job: element, and time and jobs after it there
         for element, string in enumerate(piece.poset.strings):
             behind = 0
@@ -43,7 +43,7 @@ class Model:
         """A new variable for the end of an element, or for the position of its last job."""
         raise NotImplementedError
 
-    def order(self, value: Callable[[Any], int]) -> list[int]:
+    def order(self, value: Callable[[Expression], int]) -> list[int]:
         """The elements in the order of a solution, given the `value` of each variable in it."""
         raise NotImplementedError
 
@@ -80,7 +80,7 @@ class Model:
         self.fitted(sum(abs(weight[job]) for job in self.jobs) * max(self.horizon, 1))
         return sum(weight[job] * self.end(job) for job in self.jobs)
 
-    def greatest(self, expressions: list[Any], reach: int) -> Expression:
+    def greatest(self, expressions: list[Expression], reach: int) -> Expression:
         """A variable equal to the greatest of expressions whose size is at most `reach`."""
         variable = self.cp.new_int_var(-self.fitted(reach), reach, "")
         self.cp.add_max_equality(variable, expressions)
@@ -100,7 +100,7 @@ class Model:
         self.cp.add_multiplication_equality(variable, [self.end(job)] * exponent)
         return variable
 
-    def tabulated(self, objective: Objective, cost: Callable[[int, int], Any], by_position: bool) -> Expression:
+    def tabulated(self, objective: Objective, cost: Callable[[int, int], State], by_position: bool) -> Expression:
         """Any sum or maximum of costs, from a table for each job. A maximum needs only the costs' ranks."""
         refusal = NotApplicableError(f"CP-SAT cannot state {objective.name} exactly in 64-bit integers.")
         if not by_position and (self.horizon - self.piece.start) * len(self.jobs) > _LARGEST_TABLE:
@@ -124,7 +124,7 @@ class Model:
         costs = [self._look_up(table, index) for table, index in zip(tables, indices, strict=True)]
         return self.greatest(costs, reach) if objective.maximal else sum(costs)
 
-    def _look_up(self, table: list[int], index: Any) -> Expression:
+    def _look_up(self, table: list[int], index: Expression) -> Expression:
         slope = table[1] - table[0] if len(table) > 1 else 0
         if all(value == table[0] + slope * at for at, value in enumerate(table)):
             return table[0] + slope * index

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from itertools import combinations
-from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -25,8 +24,8 @@ class OrderingModel(Model):
             self._members.setdefault(group, []).append(element)
         self._levels = [*self._members.values(), [members[0] for members in self._members.values()]]
         if sum(len(level) ** 3 for level in self._levels) > 6 * _MOST_TRIPLES:
-            raise TooLargeError
-        self._literals: dict[tuple[int, int], Any] = {}  # for i < j: i goes first. Absent if it must.
+            raise TooLargeError("the model would be too large")
+        self._literals: dict[tuple[int, int], Expression] = {}  # for i < j: i goes first. Absent if it must.
         for level in self._levels:
             for one, other in combinations(level, 2):
                 if not piece.poset.after[one] >> other & 1:
@@ -48,7 +47,7 @@ class OrderingModel(Model):
                     if first is not None and second is not None:
                         add().bool_or.literals.extend([first, second] + ([] if across is None else [-across - 1]))
 
-    def _first(self, one: int, other: int) -> Any:
+    def _first(self, one: int, other: int) -> Expression:
         """For one < other: the literal that says `one` goes first, or None if it must."""
         if self._groups[one] != self._groups[other]:
             one, other = self._members[self._groups[one]][0], self._members[self._groups[other]][0]
@@ -71,10 +70,7 @@ class OrderingModel(Model):
         # Stated on the literals, the relaxation is that of Potts (1980), which is nearly tight.
         self.fitted(sum(abs(weight[job]) for job in self.jobs) * max(self.horizon, 1))
         weights = [sum(weight[job] for job in string) for string in self.piece.poset.strings]
-        constant, end = 0, self.piece.start
-        for job in self.jobs:
-            end += self.piece.time[job]
-            constant += weight[job] * end
+        constant = sum(weight[job] * end for job, end in self.piece.timing.walk(self.jobs, self.piece.start))
         literals, factors = [], []
         for one, other in combinations(range(len(weights)), 2):
             if (literal := self._first(one, other)) is not None:
@@ -83,7 +79,7 @@ class OrderingModel(Model):
                 budget.check()
         return constant - sum(factors) + cp_model.LinearExpr.weighted_sum(literals, factors)
 
-    def order(self, value: Callable[[Any], int]) -> list[int]:
+    def order(self, value: Callable[[Expression], int]) -> list[int]:
         ahead = [0] * len(self.spans)
         for one, other in combinations(range(len(ahead)), 2):
             literal = self._first(one, other)

@@ -7,7 +7,6 @@ is term / (factor − 1). With factors on both sides there is no priority functi
 
 from collections.abc import Sequence
 from functools import cached_property, reduce
-from typing import Any
 
 import numpy as np
 from gmpy2 import context, gcd, lcm, mpfr, mpq, mpz
@@ -20,7 +19,7 @@ from lexseq.criteria.priorities import AFFINE, AFFINE_REVERSED, BY_SUMMARIES, Pr
 from lexseq.guards import limits
 from lexseq.jobs.table import Jobs
 
-Map = tuple[Any, Any, Any]  # term and factor, both times the third, a positive integer
+Map = tuple[mpz, mpz, mpz]  # term and factor, both times the third, a positive integer
 SMALL = 2**52  # integers below this are exact as floats
 _SLOW_GCD_BITS, _CANCELLATIONS = 100_000, 8
 
@@ -38,9 +37,9 @@ class AffineSum(Objective):
         jobs: Jobs,
         weight: Column,
         kind: np.ndarray,
-        factors: list[Any],
+        factors: list[mpq],
         scaled: bool,
-        inverses: Sequence[Any] = (),
+        inverses: Sequence[mpq] = (),
     ) -> None:
         super().__init__(jobs)
         self.weight, self.kind, self.factors, self.scaled = weight, kind, factors, scaled
@@ -58,7 +57,7 @@ class AffineSum(Objective):
         limits.check("bits in an exact product", float(np.dot(np.bincount(kind), sizes)), limits.POWER_BITS)
 
     @cached_property
-    def _steps(self) -> list[tuple[Any, Any]]:
+    def _steps(self) -> list[tuple[Exact, Exact]]:
         factors = [self.factors[kind] for kind in self.kind.tolist()]
         pairs = zip(self.weight.integers, factors, strict=True)
         return [(weight * factor if self.scaled else weight, factor) for weight, factor in pairs]
@@ -93,7 +92,7 @@ class AffineSum(Objective):
 
     reads_product = False  # whether `value_of_state` divides by the second half of the state
 
-    def _maps(self, jobs: Any) -> Map:
+    def _maps(self, jobs: np.ndarray | Sequence[int]) -> Map:
         tops, bottoms = self._tops[self.kind[jobs]], self._bottoms[self.kind[jobs]]
         return self.weight.units[jobs].astype(object) * (tops if self.scaled else bottoms), tops, bottoms
 
@@ -101,7 +100,7 @@ class AffineSum(Objective):
         term, factor, divisor = self._maps([job])
         return term[0], factor[0], divisor[0]
 
-    def join(self, first: Any, second: Any) -> Map:
+    def join(self, first: Map, second: Map) -> Map:
         return first[0] * second[2] + first[1] * second[0], first[1] * second[1], first[2] * second[2]
 
     def compare(self, first: Map, second: Map) -> int:
@@ -113,7 +112,7 @@ class AffineSum(Objective):
             return sign(ranks[0] - ranks[1])
         return sign(top * other_bottom - other_top * bottom)
 
-    def _ratio(self, summary: Map) -> tuple[Any, Any]:
+    def _ratio(self, summary: Map) -> tuple[mpz, mpz]:
         return self.side * summary[0], self.side * (summary[1] - summary[2])
 
     @cached_property
@@ -139,7 +138,7 @@ class AffineSum(Objective):
         return Priority(AFFINE if self.side < 0 else AFFINE_REVERSED, integers, floats, self)
 
 
-def _divided(top: Any, bottom: Any, primes: Any) -> Exact:
+def _divided(top: mpz, bottom: mpz, primes: mpz) -> Exact:
     """top / bottom, where each prime of `bottom` divides `primes`.
 
     What they share is usually small, and is then found without a gcd of the two, which takes longer than all else.
@@ -153,11 +152,11 @@ def _divided(top: Any, bottom: Any, primes: Any) -> Exact:
     return top / mpq(bottom)
 
 
-def _float(value: Any) -> float:
+def _float(value: Exact) -> float:
     return 0.0 if value < mpq(1, 2**1000) else float(value)
 
 
-def distinct(column: Column) -> tuple[np.ndarray, list[Any]]:
+def distinct(column: Column) -> tuple[np.ndarray, list[mpq]]:
     """Return, for each job, an index into the column's distinct values, and those as `mpq`."""
     units, kind = np.unique(column.units, return_inverse=True)
     return kind, [mpq(unit, column.scale) for unit in units.tolist()]

@@ -30,11 +30,11 @@ class WeightedCompletion(TimeCost):
         return self.weight.integers[job] * end
 
     def costs(self, jobs: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        return self.weight.units[jobs] * widened(ends, self.weight.magnitude * self.time.total)
+        return self.weight.units[jobs] * widened(ends, self.weight.magnitude * self.timing.horizon)
 
     def value(self, sequence: np.ndarray) -> Exact:
-        bound = self.weight.magnitude * self.time.total
-        return self.value_of_state(dot(self.weight.take(sequence), self.ends(sequence), bound))
+        bound = self.weight.magnitude * self.timing.horizon
+        return self.value_of_state(dot(self.weight.take(sequence), self.timing.ends(sequence), bound))
 
     @property
     def priority(self) -> Priority:

@@ -4,18 +4,18 @@ import math
 import operator
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from lexseq.arithmetic.rational import Exact, Rational, brief, exact
+from lexseq.arithmetic.rational import Rational, brief, exact
 from lexseq.criteria.objective import Objective, TimeCost, bind, is_maximal_cost
 from lexseq.criteria.registry import AnyCriterion, as_criteria, parse
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.table import Jobs
 
 #: Text, or a pair of a criterion and the most that it may be.
-AnyCondition = str | tuple[AnyCriterion, Any]
+AnyCondition = str | tuple[AnyCriterion, object]
 Conditions = str | Sequence[AnyCondition]
 
 _EXAMPLE = '"Lmax(due=deadline) <= 0"'
@@ -25,7 +25,7 @@ class Condition(NamedTuple):
     """A maximal cost, bound to the jobs, must be at most `bound`, or `strictly` less."""
 
     maximum: TimeCost
-    bound: Exact
+    bound: Rational
     strictly: bool = False
 
     def __str__(self) -> str:
@@ -89,7 +89,7 @@ def _as_maximal_cost(objective: Objective) -> TimeCost:
     return objective
 
 
-def _number(value: Any, condition: object) -> Rational:
+def _number(value: object, condition: object) -> Rational:
     try:
         return exact(value)
     except InputError as error:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property, lru_cache, total_ordering
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,7 @@ class Growth:
     def __init__(self, jobs: Jobs, name: str, base: Rational | None, gamma: Rational | None) -> None:
         self.time = jobs.numbers("time", name)
         self._base, self._gamma, self.is_natural = base, gamma, base is None
-        self.side = sign(gamma if base is None else base - 1)
+        self.side = sign((gamma or 0) if base is None else base - 1)
         self.at: Callable[[int], Any] = lru_cache(maxsize=1024)(self._at)
         self.at(self.time.total)  # refuses a power past the limit
         # log2(b) for one unit of the clock, and a bound on its error; 0 and infinity if floats cannot say.
@@ -72,7 +71,7 @@ class ExponentialSum(AffineSum):
         if not self.growth.is_natural:
             return super().value(sequence)
         # Powers of e have nothing in common, so joining strings would only multiply each term out log n times.
-        ends, weights = accumulate(self.growth.time.take(sequence).tolist()), self.weight.take(sequence).tolist()
+        ends, weights = self.jobs.timing.ends(sequence).tolist(), self.weight.take(sequence).tolist()
         costs = (self.growth.at(end) * weight for end, weight in zip(ends, weights, strict=True))
         return total(costs) if self.unit == 1 else total(costs) / mpq(self.unit)
 
@@ -118,7 +117,7 @@ class ExponentialMax(TimeCost):
         self.unit = self.weight.scale
         self.rising = self.growth.side * (self.weight.least + self.weight.most) >= 0
 
-    def cost(self, job: int, end: int) -> _Cost:
+    def cost(self, job: int, end: int) -> _Cost:  # type: ignore[override]  # a maximum only compares its costs
         return _Cost(self.growth, (self.weight.integers[job], end))
 
     def value_of_state(self, state: _Cost) -> Exact:

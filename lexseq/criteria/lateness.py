@@ -32,21 +32,21 @@ class LinearMax(TimeCost):
         return 0 if self.clipped and cost < 0 else cost
 
     def costs(self, jobs: np.ndarray, ends: np.ndarray) -> np.ndarray:
-        costs = self.slope * widened(ends, abs(self.slope) * (self.time.total + 1)) + self.offset.units[jobs]
+        costs = self.slope * widened(ends, abs(self.slope) * (self.timing.horizon + 1)) + self.offset.units[jobs]
         return np.maximum(costs, 0) if self.clipped else costs
 
     def latest_ends(self, bound: int, strictly: bool = False) -> np.ndarray:
         most = bound - strictly
         if self.clipped and most < 0:
             return self.as_ends(np.full(self.jobs.size, -1))
-        room = most - widened(self.offset.units, abs(most) + self.slope + self.time.total)
+        room = most - widened(self.offset.units, abs(most) + self.slope + self.timing.horizon)
         return self.as_ends(
-            room // self.slope if self.slope else (room >= 0).astype(room.dtype) * (self.time.total + 1) - 1
+            room // self.slope if self.slope else (room >= 0).astype(room.dtype) * (self.timing.horizon + 1) - 1
         )
 
     def value(self, sequence: np.ndarray) -> Exact:
-        costs = self.ends(sequence)
-        if abs(self.slope) * (self.time.total + 1) >= INT64_ROOM:
+        costs = self.timing.ends(sequence)
+        if abs(self.slope) * (self.timing.horizon + 1) >= INT64_ROOM:
             costs = costs.astype(object)
         if self.slope != 1:
             costs *= self.slope

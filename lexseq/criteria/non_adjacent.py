@@ -106,7 +106,7 @@ class CompletionCost(TimeCost):
         return _total(costs)
 
     def value(self, sequence: np.ndarray) -> Exact:
-        return _total(map(self._at, self.ends(sequence).tolist()))
+        return _total(map(self._at, self.timing.ends(sequence).tolist()))
 
     def costs(self, jobs: np.ndarray, ends: np.ndarray) -> np.ndarray:
         ends, costs = np.broadcast_arrays(jobs, ends)[1], []
@@ -129,10 +129,10 @@ class PowerSum(CompletionCost):
         if exponent < 0:
             jobs.require_range("time", 0, None, "a negative exponent needs positive times", strict=True)
         self.exponent = exponent
-        self.cost(0, self.time.total)  # refuses a power past the limit
+        self.cost(0, self.timing.horizon)  # refuses a power past the limit
 
     def value_from_below(self, sequence: np.ndarray) -> Exact | None:
-        return _powers_from_below(np.ones(1, np.int64), 1, self.ends(sequence), self.time.scale, self.exponent)
+        return _powers_from_below(np.ones(1, np.int64), 1, self.timing.ends(sequence), self.time.scale, self.exponent)
 
 
 class StartDependentMakespan(Objective):

@@ -10,7 +10,6 @@ import operator
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,8 @@ from lexseq.criteria.priorities import RATIO, RISING_MAX, JobPriorities, Priorit
 from lexseq.guards import budget
 from lexseq.jobs.table import Jobs
 
-#: What a criterion remembers about the jobs sequenced so far. For most it is their total cost, as an integer.
+#: What a criterion remembers about the jobs sequenced so far. For most it is their total cost, as an integer. Each
+#: criterion chooses its own type, and others only compare states.
 State = Any
 
 
@@ -67,9 +67,8 @@ class Objective:
 
     def value(self, sequence: np.ndarray) -> Exact:
         """The exact value of a whole sequence."""
-        state, end, time = self.initial_state, 0, self.jobs.clock.integers
-        for position, job in enumerate(sequence.tolist(), 1):
-            end += time[job]
+        state = self.initial_state
+        for position, (job, end) in enumerate(self.jobs.timing.walk(sequence.tolist()), 1):
             state = self.step(state, job, end, position)
         return self.value_of_state(state)
 
@@ -115,6 +114,7 @@ class TimeCost(Objective):
     def __init__(self, jobs: Jobs, name: str) -> None:
         super().__init__(jobs)
         self.time = jobs.numbers("time", name)  # the clock, but an error that names the criterion if there is none
+        self.timing = jobs.timing
         if self.maximal:
             self.initial_state = None  # the maximum of no costs
 
@@ -129,9 +129,8 @@ class TimeCost(Objective):
     def greatest_cost(self, sequence: Sequence[int] | np.ndarray, start: int = 0) -> Exact:
         """The cost of the dearest of some jobs that run in this order from `start`."""
         if self.has_whole_costs and isinstance(sequence, np.ndarray):
-            return int(self.costs(sequence, start + self.ends(sequence)).max())
-        ends = accumulate(self.time.integers[job] for job in sequence)
-        return max(self.cost(job, start + end) for job, end in zip(sequence, ends, strict=True))
+            return int(self.costs(sequence, self.timing.ends(sequence, start)).max())
+        return max(self.cost(job, end) for job, end in self.timing.walk(sequence, start))
 
     def furthest_end(self, job: int, bound: Exact, good: int, far: int, strictly: bool = False) -> int:
         """The end nearest `far` at which a job costs at most `bound`, or `strictly` less, as it does at `good`."""
@@ -153,7 +152,7 @@ class TimeCost(Objective):
 
     def latest_ends_where(self, is_allowed: Callable[[State], bool]) -> np.ndarray:
         """`latest_ends` for any test that a cost passes if a greater one does. Each end is found by bisection."""
-        ends, total = [], self.time.total
+        ends, total = [], self.timing.horizon
         for job, time in enumerate(self.time.integers):
             budget.check()
             good, bad = (total, total + 1) if is_allowed(self.cost(job, total)) else (time - 1, total)
@@ -165,7 +164,7 @@ class TimeCost(Objective):
 
     def as_ends(self, ends: np.ndarray) -> np.ndarray:
         """Whole numbers cut to lie between −1 and the total time, in 64 bits unless that needs more."""
-        total = self.time.total
+        total = self.timing.horizon
         cut = np.maximum(np.minimum(widened(ends, total), total), -1)
         return cut.astype(np.int64 if total < INT64_ROOM else object, copy=False)
 
@@ -174,11 +173,6 @@ class TimeCost(Objective):
         if not self.maximal:
             return state + cost
         return cost if state is None or cost > state else state
-
-    def ends(self, sequence: np.ndarray) -> np.ndarray:
-        """The ends of the jobs along a sequence."""
-        lengths = self.time.take(sequence)
-        return np.cumsum(lengths if self.time.total < INT64_ROOM else lengths.astype(object))
 
     def lower_bound(self, earliest: Sequence[int], latest: Sequence[int]) -> Exact | None:
         if not self.monotone:

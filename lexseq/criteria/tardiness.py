@@ -29,11 +29,11 @@ class DueCost(TimeCost):
 
     def lateness(self, jobs: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """End less due date, on the due dates' scale, in a type in which a weight may multiply it."""
-        reach = (self.tick * (self.time.total + 1) + self.due.magnitude) * max(self.weight.magnitude, 1)
+        reach = (self.tick * (self.timing.horizon + 1) + self.due.magnitude) * max(self.weight.magnitude, 1)
         return widened(ends, reach) * self.tick - self.due.units[jobs]
 
     def value(self, sequence: np.ndarray) -> Exact:
-        costs = self.costs(sequence, self.ends(sequence))
+        costs = self.costs(sequence, self.timing.ends(sequence))
         return self.value_of_state(int(costs.max()) if self.maximal else Column(costs).total)
 
     @cached_property
@@ -76,9 +76,9 @@ class MaxTardiness(Tardiness):
         most = bound - strictly
         if most < 0:
             return self.as_ends(np.full(self.jobs.size, -1))
-        weight = widened(self.weight.units, most + self.tick + self.time.total)
+        weight = widened(self.weight.units, most + self.tick + self.timing.horizon)
         ends = (self.due.units + most // np.maximum(weight, 1)) // self.tick
-        ends[weight == 0] = self.time.total
+        ends[weight == 0] = self.timing.horizon
         return self.as_ends(ends)
 
 

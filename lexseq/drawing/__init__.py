@@ -5,13 +5,13 @@ import os
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from lexseq.formats import suffix_of
 from lexseq.formats.atomic import write_atomically
 from lexseq.guards.errors import InputError, shorten
 from lexseq.problem.feasibility import require_feasible
-from lexseq.problem.instance import Instance
+from lexseq.problem.instance import Id, Instance
 from lexseq.problem.solution import Solution
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ SUFFIXES = (".png", ".pdf", ".svg")
 _FRONT_SIZE = 6, 4.2  # inches
 
 
-def draw_gantt(instance: Instance, solution: Solution | Sequence[Any], ax: "Axes | None" = None) -> "Axes":
+def draw_gantt(instance: Instance, solution: Solution | Sequence[Id], ax: "Axes | None" = None) -> "Axes":
     """Draw a solution, or a feasible sequence of the instance's ids, on `ax` or on a new pyplot figure.
 
     Each job has a row, with a bar in its group's colour, a mark at its due date, and a red line from
@@ -33,7 +33,7 @@ def draw_gantt(instance: Instance, solution: Solution | Sequence[Any], ax: "Axes
     return draw_any_sequence(instance, sequence, ax)
 
 
-def draw_any_sequence(instance: Instance, sequence: Sequence[Any], ax: "Axes | None" = None) -> "Axes":
+def draw_any_sequence(instance: Instance, sequence: Sequence[Id], ax: "Axes | None" = None) -> "Axes":
     """`draw_gantt` for a sequence that need not be feasible, to show what a wrong solver did."""
     from lexseq.drawing import gantt
 
@@ -56,7 +56,9 @@ def draw_precedence(instance: Instance, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def draw_front(points: Sequence[Solution], criteria: Sequence[Any] | None = None, ax: "Axes | None" = None) -> "Axes":
+def draw_front(
+    points: Sequence[Solution], criteria: Sequence[object] | None = None, ax: "Axes | None" = None
+) -> "Axes":
     """Draw what `front` returned, on `ax` or on a new pyplot figure. The `criteria` label the axes."""
     from lexseq.drawing import trade_off
 
@@ -68,7 +70,7 @@ def draw_front(points: Sequence[Solution], criteria: Sequence[Any] | None = None
     return ax
 
 
-def save_gantt(instance: Instance, solution: Solution | Sequence[Any], path: str | os.PathLike[str]) -> None:
+def save_gantt(instance: Instance, solution: Solution | Sequence[Id], path: str | os.PathLike[str]) -> None:
     """Write the chart of `draw_gantt` atomically, as PNG, PDF or SVG. Needs no display."""
     from lexseq.drawing.gantt import figure_size
 

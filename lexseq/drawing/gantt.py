@@ -17,7 +17,7 @@ from lexseq.drawing.style import GROUP_COLOURS, INK, LATE, NO_GROUP, VERBATIM, s
 from lexseq.formats.schedule import printable, schedule_columns
 from lexseq.guards.errors import InputError
 from lexseq.jobs.calendars import Calendar, spell_dates
-from lexseq.problem.instance import Instance
+from lexseq.problem.instance import Id, Instance
 
 _MOST_ROWS = 5_000  # far more than a picture resolves; a longer schedule is sampled evenly
 _LABEL_POINTS = 7  # the least height of a row that has its own label
@@ -30,7 +30,7 @@ def figure_size(jobs: int) -> tuple[float, float]:
     return 9, (max(2.6, 1.4 + min(0.26 * jobs, 4 + 0.08 * jobs)) if jobs <= 60 else 6.5)
 
 
-def chart_columns(instance: Instance, sequence: Sequence[Any]) -> Columns:
+def chart_columns(instance: Instance, sequence: Sequence[Id]) -> Columns:
     """The rows to draw."""
     size = len(sequence)
     shown = np.linspace(0, size - 1, min(size, _MOST_ROWS)).round().astype(int)

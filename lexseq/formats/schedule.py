@@ -14,7 +14,7 @@ from lexseq.formats.atomic import write_atomically
 from lexseq.formats.text import naming
 from lexseq.jobs.calendars import spell_dates
 from lexseq.problem.feasibility import job_positions
-from lexseq.problem.instance import Instance
+from lexseq.problem.instance import Id, Instance
 from lexseq.problem.solution import Solution
 
 _SHOWN, _HEAD, _TAIL = 40, 20, 10  # more rows than the first are cut to the other two
@@ -22,7 +22,7 @@ _WIDEST = 40
 
 
 def schedule_columns(
-    instance: Instance, sequence: Sequence[Any], shown: np.ndarray | None = None, due_column: str = "due"
+    instance: Instance, sequence: Sequence[Id], shown: np.ndarray | None = None, due_column: str = "due"
 ) -> dict[str, Any]:
     """Position, id, and where the instance has them, group, start, end, due and lateness; for all or those `shown`.
 
@@ -39,8 +39,8 @@ def schedule_columns(
     if jobs.group_labels is not None:
         columns["group"] = [None if label == "" else label for label in jobs.group_labels[picked].tolist()]
     if isinstance(time := jobs.columns.get("time"), Column):
-        ends = np.cumsum(Column(time.units[order]).summable())[shown]
-        columns["start"] = [quotient(units, time.scale) for units in (ends - time.units[picked]).tolist()]
+        ends = jobs.timing.ends(order)[shown]
+        columns["start"] = [quotient(units, time.scale) for units in jobs.timing.starts(picked, ends).tolist()]
         columns["end"] = [quotient(units, time.scale) for units in ends.tolist()]
     name = jobs.resolve(due_column) or "due"
     if (due := jobs.columns.get(name)) is not None and name not in jobs.origin.faults:

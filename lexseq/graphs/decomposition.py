@@ -10,7 +10,7 @@ import numpy as np
 
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError
-from lexseq.kernels import Flat, indices, kernel, run
+from lexseq.kernels import Integers, indices, kernel, run
 
 SERIES, PARALLEL = -1, -2
 _FEW_ARCS = 8  # for each element of two antichains in series
@@ -104,7 +104,7 @@ def _union(one: list[int], other: list[int]) -> list[int]:
 
 
 @kernel
-def _split(code: Flat, group: Flat) -> tuple[Flat, Flat]:
+def _split(code: Integers, group: Integers) -> tuple[Integers, Integers]:
     owner = indices(len(code), -1)  # by entry: the one group of its subtree, or -1
     kept = indices(len(code), 0)  # by entry: whether it is part of the code over groups
     stack = indices(len(code), 0)

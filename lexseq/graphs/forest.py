@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexseq.kernels import Flat, indices, kernel, prefetch, run
+from lexseq.kernels import Integers, indices, kernel, prefetch, run
 
 OUT, IN = 1, -1
 _AHEAD = 24  # how far ahead a loop asks for memory
@@ -28,7 +28,7 @@ def recognise_forest(size: int, tails: np.ndarray, heads: np.ndarray, order: np.
 
 
 @kernel
-def _recognise(size: int, tails: Flat, heads: Flat, order: Flat) -> tuple[bool, Flat, Flat]:
+def _recognise(size: int, tails: Integers, heads: Integers, order: Integers) -> tuple[bool, Integers, Integers]:
     # Nodes go by their rank in the order from here on, which keeps parents and children close in memory.
     rank = indices(size, 0)
     for position in range(size):
@@ -77,7 +77,7 @@ def _recognise(size: int, tails: Flat, heads: Flat, order: Flat) -> tuple[bool, 
 
 
 @kernel
-def _parents(size: int, earlier: Flat, later: Flat) -> tuple[Flat, Flat]:
+def _parents(size: int, earlier: Integers, later: Integers) -> tuple[Integers, Integers]:
     """Each node's parent or -1, and its side: OUT if its component has a single source, else IN."""
     parent, successor, last = indices(size, -1), indices(size, size), len(earlier) - 1
     for arc in range(len(earlier)):

@@ -38,7 +38,7 @@ class Poset:
         """The closure of arcs, each of which leads to a later element, or to one of the joints that follow those."""
         size = len(strings)
         if size > LARGEST:
-            raise TooLargeError
+            raise TooLargeError("the order is too large to hold whole")
         before, after = [0] * len(successors), [0] * len(successors)
         joint_before = {head: joint for joint in range(size, len(successors)) for head in successors[joint]}
         for tail in range(size):
@@ -60,7 +60,7 @@ class Poset:
     def part_of(cls, order: Order, elements: Sequence[int], strings: list[list[int]] | None = None) -> "Poset":
         """The order on `elements`, listed feasibly, which no arc may leave. By default each is one job."""
         if len(elements) > LARGEST:
-            raise TooLargeError
+            raise TooLargeError("the order is too large to hold whole")
         joints = {head for element in elements for head in order.successors[element] if head >= order.size}
         at = {node: position for position, node in enumerate([*elements, *joints])}
         successors = [[at[head] for head in order.successors[node]] for node in at]
@@ -106,7 +106,7 @@ class Poset:
                 direct[-1].append(head)
                 rest &= ~(self.after[head] | 1 << head)
             if (count := count + len(direct[-1])) > _MOST_COVERS:
-                raise TooLargeError
+                raise TooLargeError("the order is too large to hold whole")
         return direct
 
     def cover_arcs(self) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 
 from lexseq.graphs.decomposition import PARALLEL, SERIES
 from lexseq.graphs.topological import adjacency
-from lexseq.kernels import Flat, indices, inline, kernel, run
+from lexseq.kernels import Integers, indices, inline, kernel, run
 
 
 def recognise_series_parallel(size: int, tails: np.ndarray, heads: np.ndarray, order: np.ndarray) -> np.ndarray | None:
@@ -20,7 +20,7 @@ def recognise_series_parallel(size: int, tails: np.ndarray, heads: np.ndarray, o
 
 
 @kernel
-def _recognise(size: int, tails: Flat, heads: Flat, order: Flat) -> tuple[bool, Flat]:
+def _recognise(size: int, tails: Integers, heads: Integers, order: Integers) -> tuple[bool, Integers]:
     found, source, target = _junctions(size, tails, heads, order)
     if not found:
         return False, source
@@ -50,7 +50,7 @@ def _recognise(size: int, tails: Flat, heads: Flat, order: Flat) -> tuple[bool, 
 
 
 @kernel
-def _junctions(size: int, tails: Flat, heads: Flat, order: Flat) -> tuple[bool, Flat, Flat]:
+def _junctions(size: int, tails: Integers, heads: Integers, order: Integers) -> tuple[bool, Integers, Integers]:
     """The junction before and after each node. One is named by its least head; `size` and up are the ends."""
     start, successors = adjacency(size, tails, heads)
     depth = indices(size, 0)
@@ -83,7 +83,7 @@ def _junctions(size: int, tails: Flat, heads: Flat, order: Flat) -> tuple[bool, 
 
 
 @kernel
-def _reduce(size: int, source: Flat, target: Flat) -> tuple[int, Flat, Flat, Flat]:
+def _reduce(size: int, source: Integers, target: Integers) -> tuple[int, Integers, Integers, Integers]:
     """Join edges in series and in parallel while any can be; return the number of tree nodes and their parts."""
     left, right, operator = indices(2 * size, 0), indices(2 * size, 0), indices(2 * size, 0)
     tree = indices(size, 0)  # by edge: the tree node that it stands for
@@ -131,7 +131,7 @@ def _reduce(size: int, source: Flat, target: Flat) -> tuple[int, Flat, Flat, Fla
 
 
 @inline
-def _count_edge(ends: Flat, source: Flat, target: Flat, edge: int, change: int) -> None:
+def _count_edge(ends: Integers, source: Integers, target: Integers, edge: int, change: int) -> None:
     ends[4 * target[edge]] += change
     ends[4 * target[edge] + 1] ^= edge
     ends[4 * source[edge] + 2] += change

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from lexseq.kernels import Flat, indices, kernel, prefetch
+from lexseq.kernels import Integers, indices, kernel, prefetch
 
 
 @kernel
-def adjacency(size: int, tails: Flat, heads: Flat) -> tuple[Flat, Flat]:
+def adjacency(size: int, tails: Integers, heads: Integers) -> tuple[Integers, Integers]:
     """Return `start` and `targets`: the heads of a node's arcs are `targets[start[node]:start[node + 1]]`."""
     start = indices(size + 1, 0)
     for tail in tails:
@@ -24,7 +24,7 @@ def adjacency(size: int, tails: Flat, heads: Flat) -> tuple[Flat, Flat]:
 
 
 @kernel
-def topological_order(size: int, tails: Flat, heads: Flat) -> Flat:
+def topological_order(size: int, tails: Integers, heads: Integers) -> Integers:
     """Return the nodes with every tail before its head, leaving out those on or behind a cycle. O(n + k)."""
     start, targets = adjacency(size, tails, heads)
     waiting = indices(size, 0)

@@ -1,121 +1,158 @@
-"""The time limit of the solve in progress, visible to every phase of it; and a way to watch that solve."""
+"""Stopping a solve: one mechanism, whether the time limit, Ctrl-C or a `progress` function asks.
+
+Each solve has a `Clock`. A request to stop moves its deadline to the present, so every phase of the solve need only
+call `check` wherever it could stop, and is then left by `OutOfTimeError`. The clock in force is found through a context
+variable, so that the lowest layers can check it too, and so that solves in different threads do not meet.
+"""
 
 import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import NamedTuple
 
 GRACE_SECONDS = 0.3  # past the limit, for handing over a result
 
-_deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
-_last_deadline: ContextVar[float] = ContextVar("last deadline", default=math.inf)  # whatever the shares
-_must_finish: ContextVar[bool] = ContextVar("must finish", default=False)
-_watcher: ContextVar["_Watcher | None"] = ContextVar("watcher", default=None)
-
 
 class OutOfTimeError(Exception):
-    """The time limit has passed. Solvers catch this and return the best that they have."""
+    """The time limit has passed, or a stop is requested. The solve catches this and returns the best that it has."""
+
+
+class Clock:
+    """When a solve began, whether it has been asked to stop, and whom to call next."""
+
+    def __init__(self) -> None:
+        self.began = time.monotonic()
+        self.stopped_at = math.inf
+        self._alarm_at = math.inf
+        self._alarm: Callable[[], None] = lambda: None
+
+    @property
+    def seconds(self) -> float:
+        """The time since the solve began."""
+        return time.monotonic() - self.began
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether a stop has been requested."""
+        return self.stopped_at < math.inf
+
+    def stop(self) -> None:
+        """Ask the solve to end as it would at its time limit. A signal handler may call this."""
+        self.stopped_at = min(self.stopped_at, time.monotonic())
+
+    def set_alarm(self, moment: float, alarm: Callable[[], None]) -> None:
+        """Have the first `check` from that moment on call `alarm`, once."""
+        self._alarm_at, self._alarm = moment, alarm
+
+    def ring_if_due(self, moment: float) -> None:
+        """Call the alarm if its moment has come."""
+        if moment >= self._alarm_at:
+            self._alarm_at = math.inf
+            self._alarm()
+
+
+class _Limit(NamedTuple):
+    """What a block of code is allowed."""
+
+    clock: Clock
+    deadline: float = math.inf
+    last_deadline: float = math.inf  # whatever the shares
+    overrun: float = GRACE_SECONDS  # how long past that `check_overrun` lets work go on
+    heeds_stop: bool = True
+
+    @property
+    def stopped_at(self) -> float:
+        return self.clock.stopped_at if self.heeds_stop else math.inf
+
+
+_NO_LIMIT = _Limit(Clock())
+_limit: ContextVar[_Limit] = ContextVar("limit", default=_NO_LIMIT)
 
 
 @contextmanager
-def limited(seconds: float | None, extends: bool = False) -> Iterator[None]:
-    """Within the block, allow at most `seconds`, and unless it `extends` that, no more than an enclosing block."""
-    deadline = time.monotonic() + (math.inf if seconds is None else seconds)
-    deadline = deadline if extends else min(_deadline.get(), deadline)
-    with _setting(_deadline, deadline), _setting(_last_deadline, deadline):
-        yield
-
-
-@contextmanager
-def _setting(variable: ContextVar[Any], value: Any) -> Iterator[None]:
-    token = variable.set(value)
+def _within(limit: _Limit) -> Iterator[None]:
+    token = _limit.set(limit)
     try:
         yield
     finally:
-        variable.reset(token)
+        _limit.reset(token)
+
+
+def running(clock: Clock, seconds: float | None) -> AbstractContextManager[None]:
+    """The block is one solve, which has that clock and at most that many seconds."""
+    deadline = clock.began + (math.inf if seconds is None else seconds)
+    return _within(_Limit(clock, deadline, deadline))
+
+
+def suspended() -> AbstractContextManager[None]:
+    """The block is no part of the solve in progress, as a caller's own function is not."""
+    return _within(_NO_LIMIT)
+
+
+def limited(seconds: float | None) -> AbstractContextManager[None]:
+    """Allow the block at most `seconds`, and no more than is left."""
+    limit = _limit.get()
+    deadline = min(limit.deadline, time.monotonic() + (math.inf if seconds is None else seconds))
+    return _within(limit._replace(deadline=deadline, last_deadline=deadline))
+
+
+def extended(seconds: float) -> AbstractContextManager[None]:
+    """Allow the block `seconds`, even past the limit or after a request to stop. Only a stop ends an endless one."""
+    limit, deadline = _limit.get(), time.monotonic() + seconds
+    heeds_stop = seconds == math.inf or not limit.clock.is_stopped
+    return _within(limit._replace(deadline=deadline, last_deadline=deadline, heeds_stop=heeds_stop))
+
+
+def overrunning(seconds: float) -> AbstractContextManager[None]:
+    """Within the block, `check_overrun` lets the work go on for so long past the time limit."""
+    return _within(_limit.get()._replace(overrun=seconds))
 
 
 @contextmanager
 def share(part: float) -> Iterator[None]:
     """Allow the block that part of the time left. If it runs out, go on after the block."""
+    limit = _limit.get()
     try:
-        with _setting(_deadline, min(_deadline.get(), time.monotonic() + part * remaining())):
+        with _within(limit._replace(deadline=min(limit.deadline, time.monotonic() + part * remaining()))):
             yield
     except OutOfTimeError:
         check()
 
 
+def clock() -> Clock:
+    """The clock of the solve in progress."""
+    return _limit.get().clock
+
+
 def now() -> float:
-    """The clock, in seconds."""
+    """The present, in seconds."""
     return time.monotonic()
 
 
 def remaining() -> float:
     """The seconds left, or infinity."""
-    return _deadline.get() - time.monotonic()
+    limit = _limit.get()
+    return min(limit.deadline, limit.stopped_at) - time.monotonic()
 
 
 def remaining_in_all() -> float:
     """The seconds left of the whole limit, not only of the `share` in progress."""
-    return _last_deadline.get() - time.monotonic()
+    limit = _limit.get()
+    return min(limit.last_deadline, limit.stopped_at) - time.monotonic()
 
 
 def check() -> None:
     """Raise `OutOfTimeError` if no time is left. A solver calls this often, and only where it could stop."""
-    moment = time.monotonic()
-    if moment >= _deadline.get():
+    limit, moment = _limit.get(), time.monotonic()
+    if moment >= limit.deadline or moment >= limit.stopped_at:
         raise OutOfTimeError
-    if (watcher := _watcher.get()) is not None and moment >= watcher.due:
-        watcher.look()
-
-
-def is_watched() -> bool:
-    """Whether anyone would see what a solver is `reporting`."""
-    return _watcher.get() is not None
+    limit.clock.ring_if_due(moment)
 
 
 def check_overrun() -> None:
     """Raise `OutOfTimeError` only well after the limit: for work that is usually brief, and a pity to lose."""
-    if time.monotonic() > _last_deadline.get() + GRACE_SECONDS and not _must_finish.get():
+    limit, moment = _limit.get(), time.monotonic()
+    if moment > limit.last_deadline + limit.overrun or moment > limit.stopped_at + GRACE_SECONDS:
         raise OutOfTimeError
-
-
-def finishing(must_finish: bool = True) -> AbstractContextManager[None]:
-    """Within the block, `check_overrun` lets the work go on."""
-    return _setting(_must_finish, must_finish)
-
-
-class _Watcher:
-    """Shows what the solver knows, at intervals that keep the cost of looking under a tenth of the time."""
-
-    def __init__(self, show: Callable[[Any], None], interval: float) -> None:
-        self._show, self._interval = show, interval
-        self.due = time.monotonic() + interval
-        self.source: Callable[[], Any] | None = None
-
-    def look(self) -> None:
-        began, self.due = time.monotonic(), math.inf
-        if self.source is not None:
-            self._show(self.source())
-        ended = time.monotonic()
-        self.due = ended + max(self._interval, 10 * (ended - began))
-
-
-@contextmanager
-def watched(show: Callable[[Any], None], interval: float) -> Iterator[None]:
-    """Within the block, pass what a solver is `reporting` to `show`, about every `interval` seconds."""
-    with _setting(_watcher, _Watcher(show, interval)):
-        yield
-
-
-@contextmanager
-def reporting(source: Callable[[], Any]) -> Iterator[None]:
-    """Within the block, `source` tells a watcher what the solver knows so far."""
-    watcher = _watcher.get() or _Watcher(lambda _: None, math.inf)
-    earlier, watcher.source = watcher.source, source
-    try:
-        yield
-    finally:
-        watcher.source = earlier

@@ -1,5 +1,9 @@
 """Sizes past which input is refused at once. docs/file-formats.md names the main ones."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 from lexseq.guards.errors import InputError
 
 JOBS = 50_000_000
@@ -17,8 +21,25 @@ ROOT_BASE = 10**18  # numerator or denominator of a number raised to a fraction
 DRAWN_JOBS = 20_000  # in a picture of the precedence graph
 DRAWN_ARCS = 200_000
 
+_is_supervised: ContextVar[bool] = ContextVar("is supervised", default=False)
+
 
 def check(what: str, size: float, limit: int) -> None:
     """Refuse `size` items of `what` if that is more than `limit`."""
     if size > limit:
         raise InputError(f"Too many {what}: the limit is {limit:,}.")
+
+
+@contextmanager
+def supervised() -> Iterator[None]:
+    """Within the block, another process holds this one to its time and memory, so CP-SAT needs no guards of its own."""
+    token = _is_supervised.set(True)
+    try:
+        yield
+    finally:
+        _is_supervised.reset(token)
+
+
+def is_supervised() -> bool:
+    """Whether that is so."""
+    return _is_supervised.get()

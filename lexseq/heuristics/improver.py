@@ -85,6 +85,7 @@ class Improver:
         windows: Windows | None,
         sequence: Sequence[int],
         work: float,
+        seed: int,
         lowers_maxima: bool = True,
     ) -> None:
         """`windows` are by job. `work` is about how many moves will be tried, and decides whether to compile."""
@@ -103,8 +104,10 @@ class Improver:
         self._search: LocalSearch | None = None
         if levels and (self.criteria_covered or not objectives):
             mode = Mode(search_is_compiled(work))
-            self._search = LocalSearch(combined(levels, mode), *neighbourhood.units(mode), self._place[sequence], mode)
-        self._chance = random.Random(0)
+            self._search = LocalSearch(
+                combined(levels, mode), *neighbourhood.units(mode), self._place[sequence], mode, seed
+            )
+        self._chance = random.Random(seed)
         self._interpreted_units: tuple[Units, Units] | None = None
 
     def _level(self, objective: Objective, sequence: Sequence[int], lowers_maxima: bool) -> Level | None:
@@ -139,9 +142,8 @@ class Improver:
         if self._interpreted_units is None:
             self._interpreted_units = self._neighbourhood.units(Mode(False))
         (jobs, groups), size = self._interpreted_units, len(sequence)
-        schedule = new_schedule(size, Mode(False))
-        order = schedule.order
-        order[:] = self._place[sequence].tolist()
+        order = self._place[sequence].tolist()
+        schedule = new_schedule(size, Mode(False))._replace(order=order)
         start, step = self._chance.randrange(size), self._chance.choice((1, -1))
         stop = max(0, min(size - 1, start + step * int(size ** self._chance.random() + 0.5)))
         if jobs.fence[order[start]] == jobs.fence[order[stop]]:

@@ -4,12 +4,12 @@ Only jobs near a change are looked at again, and a kick stays within one stretch
 about the same on a hundred jobs as on a million, and a round that ends worse is simply undone.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lexseq.heuristics.moves import Costs, Schedule, Units, best_shift, best_swap, far_side, refresh, shift
-from lexseq.kernels import COMPILE_FROM, Flat, Mode, compiles, helper, inline, kernel
+from lexseq.kernels import COMPILE_FROM, Flat, Floats, Integers, Mode, are_on_disk, compiles, helper, inline, kernel
 
 # The entries of `Walk.counters`.
 _QUEUED, _LOW, _HIGH, _RANDOM, _REACH, _ROUNDS, _FAILURES, _IS_FORCED = range(8)
@@ -18,29 +18,36 @@ _CURRENT, _ACCEPTED, _TOLERANCE = range(3)
 
 _INTERPRETED_SHARE = 100  # interpreted, this part of the work asked for is done, which takes about as long
 _USUAL_REACH = 100  # positions
+_MODULUS = 2**31 - 1  # of the random numbers
+_SECONDS_TO_COMPILE = 7
 _NEAR = 2  # positions on either side of a change
 
 
 class Walk(NamedTuple):
     """The state of the search between two calls of its kernel."""
 
-    accepted: Flat  # the order at the end of the last round that was kept
-    best: Flat
-    queue: Flat  # the jobs to look at
-    is_queued: Flat  # by job
-    counters: Flat
-    totals: Flat
+    accepted: Integers  # the order at the end of the last round that was kept
+    best: Integers
+    queue: Integers  # the jobs to look at
+    is_queued: Integers  # by job
+    counters: Integers
+    totals: Floats
 
 
 def search_is_compiled(work: float = 0) -> bool:
     """Whether to compile for about so many moves. With none, that is whether compiled code is at hand already."""
-    return compiles(search, int(min(work, 10 * COMPILE_FROM)))
+    return compiles([search], int(min(work, 10 * COMPILE_FROM)), _SECONDS_TO_COMPILE, "warm_search")
+
+
+def search_is_on_disk() -> bool:
+    """Whether the search can run without being compiled first."""
+    return are_on_disk([search])
 
 
 def new_schedule(size: int, mode: Mode) -> Schedule:
     """A schedule of that many jobs, all zeros."""
 
-    def zeros(kind: type, length: int = size) -> Flat:
+    def zeros(kind: type, length: int = size) -> Flat[Any]:
         return mode.flat(np.zeros(length, dtype=kind))
 
     return Schedule(
@@ -58,21 +65,22 @@ def new_schedule(size: int, mode: Mode) -> Schedule:
 class LocalSearch:
     """Runs the search in slices of work, so that its caller keeps the clock."""
 
-    def __init__(self, costs: Costs, jobs: Units, groups: Units, order: np.ndarray, mode: Mode, seed: int = 1) -> None:
+    def __init__(self, costs: Costs, jobs: Units, groups: Units, order: np.ndarray, mode: Mode, seed: int) -> None:
         size = len(order)
         self._mode = mode
 
         self._schedule = new_schedule(size, mode)
         accepted, best, queue, is_queued = (mode.flat(np.zeros(size, np.int32)) for _ in range(4))
         self._walk = Walk(accepted, best, queue, is_queued, mode.flat(np.zeros(8, np.int64)), mode.flat(np.zeros(3)))
-        self._walk.counters[_RANDOM] = seed
+        self._walk.counters[_RANDOM] = 1 + seed * 1_000_003 % (_MODULUS - 1)
         self._data = costs, jobs, groups
         self.restart(order)
 
     def restart(self, order: np.ndarray) -> None:
         """Forget the sequences so far, and go on from a feasible `order`."""
-        for target in (self._schedule.order, self._walk.accepted, self._walk.best):
-            target[:] = self._mode.flat(order.astype(np.int32))
+        schedule_order, accepted, best = (self._mode.flat(order.astype(np.int32)) for _ in range(3))
+        self._schedule = self._schedule._replace(order=schedule_order)
+        self._walk = self._walk._replace(accepted=accepted, best=best)
         self._walk.counters[_REACH] = self._walk.counters[_ROUNDS] = 0
 
     def run(self, work: int) -> bool:
@@ -128,7 +136,7 @@ def _begin(costs: Costs, schedule: Schedule, walk: Walk) -> None:
 @inline
 def _draw(walk: Walk, count: int) -> int:
     """A random number below `count`, by the generator of Park and Miller."""
-    walk.counters[_RANDOM] = walk.counters[_RANDOM] * 48271 % 2147483647
+    walk.counters[_RANDOM] = walk.counters[_RANDOM] * 48271 % _MODULUS
     return walk.counters[_RANDOM] % count
 
 

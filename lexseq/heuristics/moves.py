@@ -8,7 +8,8 @@ successors, or back past a predecessor, *carries* that one along, so every move 
 import math
 from typing import NamedTuple
 
-from lexseq.kernels import Flat, helper, inline
+from lexseq.jobs.timing import end_after
+from lexseq.kernels import Floats, Integers, helper, inline
 
 # The shapes of a cost term, as functions of a job's end. Each is multiplied by the job's weight for that term.
 TARDINESS = 0  # max(0, end − offset); with an offset of 0 that is the end itself
@@ -22,35 +23,35 @@ _MOST_CARRIED = 48  # jobs; the cost of trying a shift grows with them
 class Costs(NamedTuple):
     """A float cost for each job and end: a sum of terms, the same shapes for every job."""
 
-    time: Flat  # by job
-    shapes: Flat  # by term
-    parameters: Flat  # by term
-    weights: Flat  # by job and term
-    offsets: Flat  # by job and term
-    curve: Flat
+    time: Floats  # by job
+    shapes: Integers  # by term
+    parameters: Floats  # by term
+    weights: Floats  # by job and term
+    offsets: Floats  # by job and term
+    curve: Floats
     tick: float  # a small step of time, over which slopes are taken
 
 
 class Units(NamedTuple):
     """Jobs or groups, and the arcs among them."""
 
-    unit_of: Flat  # by job
-    fence: Flat  # by job: a unit never passes a job whose number here differs from its own
-    first: Flat  # the successors of unit u are listed in `neighbours` from first[2u], its predecessors from first[2u+1]
-    neighbours: Flat
+    unit_of: Integers  # by job
+    fence: Integers  # by job: a unit never passes a job whose number here differs from its own
+    first: Integers  # in `neighbours`, the successors of unit u start at first[2u] and its predecessors at first[2u+1]
+    neighbours: Integers
 
 
 class Schedule(NamedTuple):
     """A sequence with what the moves need to know about it, and their scratch space."""
 
-    order: Flat  # by position: the job
-    position: Flat  # by job
-    end: Flat  # by position
-    cost: Flat  # by position
-    slope: Flat  # by position: how fast the cost grows with the end
-    marks: Flat  # by unit: the stamp of the latest move that must carry it. The last entry is the current stamp
-    carried: Flat
-    carried_end: Flat
+    order: Integers  # by position: the job
+    position: Integers  # by job
+    end: Floats  # by position
+    cost: Floats  # by position
+    slope: Floats  # by position: how fast the cost grows with the end
+    marks: Integers  # by unit: the stamp of the latest move that must carry it. The last entry is the current stamp
+    carried: Integers
+    carried_end: Floats
 
 
 @inline
@@ -78,7 +79,7 @@ def refresh(costs: Costs, schedule: Schedule, low: int, high: int) -> float:
     end, change = schedule.end[low - 1] if low else 0.0, 0.0
     for at in range(low, high + 1):
         job = schedule.order[at]
-        end += costs.time[job]
+        end = end_after(costs.time, job, end)
         cost = cost_at(costs, job, end)
         change += cost - schedule.cost[at]
         schedule.position[job], schedule.end[at], schedule.cost[at] = at, end, cost

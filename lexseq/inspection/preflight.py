@@ -1,5 +1,6 @@
 """What can be told about a solve before it runs."""
 
+import math
 from collections.abc import Sequence
 from typing import Literal
 
@@ -29,7 +30,7 @@ def search_need(
 ) -> Literal["none", "slight", "great"]:
     """How much a solve would gain from the compiled local search, engine and method for sum_T.
 
-    The need is slight where dynamic programming over subsets or the reductions are all but sure to do the work. Finding out may
+    The need is slight where dynamic programming or the reductions are all but sure to do the work. Finding out may
     take as long as an O(n log n) algorithm does, and leaves what that recognises in the instance.
     """
     if algorithm not in ("auto", "exact", "heuristic"):
@@ -39,8 +40,8 @@ def search_need(
     objectives = objectives_of(instance, criteria)
     if algorithm != "exact":
         try:
-            with budget.limited(0), budget.finishing():
-                if polynomial(Problem(objectives, instance._constraints), len(objectives), lambda *_: None) is not None:
+            with budget.limited(0), budget.overrunning(math.inf):
+                if polynomial(Problem(objectives, instance._constraints)) is not None:
                     return "none"
         except budget.OutOfTimeError:  # an algorithm has begun, so it applies
             return "none"

@@ -18,6 +18,7 @@ from lexseq.jobs.calendars import Calendar
 from lexseq.jobs.input import as_columns, frozen, kept
 from lexseq.jobs.labels import Labels, Numerals, as_labels, frozen_objects, is_missing
 from lexseq.jobs.spelling import misspelt_column, squeeze, unit_of_header
+from lexseq.jobs.timing import Timing
 
 NUMERIC = ("time", "weight", "due", "cost", "pass_prob", "rate")
 
@@ -108,7 +109,7 @@ class Jobs:
         column = self.columns.get(found or "")
         if found is None or not isinstance(column, np.ndarray) or found in self.origin.faults:
             return self
-        never = self.clock.total // self.clock.scale + abs(math.floor(bound)) + 2
+        never = self.timing.horizon // self.clock.scale + abs(math.floor(bound)) + 2
         filled = copy.copy(self)
         filled._values = {}
         dates = frozen_objects([never if date is None else date for date in column.tolist()])
@@ -126,6 +127,11 @@ class Jobs:
         """The times, or zeros where the instance has none to offer."""
         time = self.columns.get("time")
         return time if isinstance(time, Column) else Column.constant(self.size, 0)
+
+    @cached_property
+    def timing(self) -> Timing:
+        """When the jobs of a sequence end."""
+        return Timing(self.clock)
 
     def require_range(self, name: str, least: int, most: int | None, rule: str, strict: bool = False) -> None:
         """Refuse a value outside [least, most], or equal to `least` if `strict`."""

@@ -4,30 +4,55 @@ A function marked `@kernel` or `@helper` uses only the subset of Python that num
 primitives below. It never uses a negative index (see pipeline.py).
 numba is imported on the first compiled launch, never before.
 
-Compiling cannot be interrupted, so under a short time limit a kernel that is not in the cache on disk is interpreted,
-and another process compiles it for the next solve.
+A kernel that is not in the cache on disk is compiled on the spot, which stops with the solve like any other work. Under
+a time limit too short for that it is interpreted, and another process compiles it for the next solve.
 """
 
+import functools
 import os
-from collections.abc import Callable, Iterator, Sequence
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar, cast, overload
 
 import numpy as np
 
-from lexseq.guards import budget
+from lexseq.guards import budget, interrupts
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-Flat = Any  # a list when interpreted, a one-dimensional array when compiled
+if TYPE_CHECKING:
+    from lexseq.kernels.compiler import CompiledKernel
+
+Function = TypeVar("Function", bound=Callable[..., object])
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+class Flat(Protocol[Item]):
+    """What a kernel holds numbers in: a list when it is interpreted, and a one-dimensional array when compiled."""
+
+    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[Item]: ...
+    def copy(self) -> "Flat[Item]": ...
+    @overload
+    def __getitem__(self, index: int, /) -> Item: ...
+    @overload
+    def __getitem__(self, index: slice, /) -> "Flat[Item]": ...
+    def __setitem__(self, index: int, value: Item, /) -> None: ...
+
+
+Integers = Flat[int]
+Floats = Flat[float]
 
 COMPILE_FROM = 30_000  # below this many elements, interpreting beats importing numba
 _ALWAYS_COMPILE_FROM = 2_000_000  # from here on, compiling beats interpreting even with an empty cache
-_SECONDS_TO_COMPILE = 40  # over twice what the largest family of kernels takes
 _SECONDS_TO_LOAD = 0.7  # about what importing numba and loading a first kernel take
 
-unregistered: list[tuple[Callable[..., Any], dict[str, bool]]] = []
-loaded: dict[Callable[..., Any], Callable[..., Any]] = {}
+unregistered: list[tuple[Callable[..., object], dict[str, bool]]] = []
+loaded: dict[Callable[..., object], "CompiledKernel"] = {}
+#: The kernels that numba is working on right now, in any thread.
+being_compiled: list[Callable[..., object]] = []
 arbiters: dict[int, Callable[[int, int, int], int]] = {}
 _forced: ContextVar[bool | None] = ContextVar("compiled", default=None)
 _misses: ContextVar[list[bool] | None] = ContextVar("misses", default=None)
@@ -76,44 +101,90 @@ def noting_misses() -> Iterator[list[bool]]:
 
 
 def compiles(
-    function: Callable[..., Any], size: int, others: Sequence[Callable[..., Any]] = (), must_finish: bool = False
+    functions: Sequence[Callable[..., object]],
+    size: int,
+    seconds: float = 40,
+    warming: str = "warm_polynomial",
+    must_finish: bool = False,
 ) -> bool:
     """Whether to compile for `size` elements: when they are many or the code is loaded already, and time allows.
 
-    The answer holds for the `others` too, which will be launched on the same arrays. Work that `must_finish` does not
-    stop at the time limit, so the faster way is the better one even if it passes the limit.
+    The answer holds for all the `functions`, which will be launched on the same arrays. If they are not on disk and
+    fewer than `seconds` are left, another process is asked to call that function of `warming.py`. Work that
+    `must_finish` does not stop at the time limit, so the faster way is the better one even if it passes the limit.
     """
-    if os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0"):
-        return False
     if (choice := _forced.get()) is not None:
-        return choice
-    if size < COMPILE_FROM and function not in loaded:
+        return choice and _numba_works()
+    if size < COMPILE_FROM and functions[0] not in loaded:
         return False
-    missing, seconds = [item for item in (function, *others) if item not in loaded], budget.remaining_in_all()
-    if not missing or seconds >= _SECONDS_TO_COMPILE or (must_finish and size >= _ALWAYS_COMPILE_FROM):
-        return True
-    from lexseq.kernels import background, cache
-
-    if all(map(cache.holds, missing)):
-        return must_finish or bool(loaded) or seconds >= _SECONDS_TO_LOAD
-    if size >= COMPILE_FROM:
-        is_under_way = background.start()
+    left = budget.remaining_in_all()
+    if left >= seconds or (must_finish and size >= _ALWAYS_COMPILE_FROM) or all(item in loaded for item in functions):
+        return _numba_works()
+    if are_on_disk(functions):
+        return (must_finish or bool(loaded) or left >= _SECONDS_TO_LOAD) and _numba_works()
+    if size >= COMPILE_FROM and not budget.clock().is_stopped:
+        is_under_way = compile_in_background(warming)
         if (misses := _misses.get()) is not None:
             misses.append(is_under_way)
     return False
 
 
-def launch(function: Callable[..., Any], compiled: bool, *arguments: Any) -> Any:
+def are_on_disk(functions: Sequence[Callable[..., object]]) -> bool:
+    """Whether some kernels can run without being compiled first."""
+    from lexseq.kernels.cache import holds
+
+    return all(function in loaded or holds(function) for function in functions)
+
+
+def compile_in_background(warming: str) -> bool:
+    """Ask another process to call that function of `warming.py`. Return whether one has been asked."""
+    from lexseq.kernels import background
+
+    return _forced.get() is not False and not _is_switched_off() and background.start(warming)
+
+
+def _numba_works() -> bool:
+    """Whether numba is switched on, and has all that is needed of it. It is imported to find out."""
+    return not _is_switched_off() and _imports_compiler() and not _is_switched_off()
+
+
+def _is_switched_off() -> bool:
+    config = getattr(sys.modules.get("numba"), "config", None)
+    return os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0") or getattr(config, "DISABLE_JIT", False)
+
+
+@functools.cache
+def _imports_compiler() -> bool:
+    try:
+        with interrupts.held():  # half an import of numba cannot be done again
+            import lexseq.kernels.compiler  # noqa: F401
+    except (ImportError, AttributeError) as error:
+        warnings.warn(f"Inner loops run interpreted, which is far slower, since numba fails: {error}", stacklevel=1)
+        return False
+    return True
+
+
+def launch(function: Callable[..., object], compiled: bool, *arguments: object) -> Any:
     """Call a kernel. Interpreted, arrays go in as lists and lists come out as arrays."""
     if compiled:
-        return _compiled(function)(*arguments)
+        budget.check_overrun()
+        return Mode(True).call(function, *arguments)
     result = function(*(_as_list(item) if isinstance(item, np.ndarray) else item for item in arguments))
     return tuple(map(_as_array, result)) if isinstance(result, tuple) else _as_array(result)
 
 
-def run(function: Callable[..., Any], size: int, *arguments: Any) -> Any:
+def run(function: Callable[..., object], size: int, *arguments: object) -> Any:
     """Launch a kernel in the way that suits `size` elements."""
-    return launch(function, compiles(function, size, must_finish=True), *arguments)
+    return launch(function, compiles([function], size, must_finish=True), *arguments)
+
+
+def load(function: Callable[..., object], *examples: object) -> None:
+    """Compile a kernel for arguments like these, or load it from the cache, if numba works."""
+    if function not in loaded and _numba_works():
+        with interrupts.held():
+            compiled = _compiled(function)
+            compiled.load(examples)
+        loaded[function] = compiled
 
 
 class Mode(NamedTuple):
@@ -121,48 +192,52 @@ class Mode(NamedTuple):
 
     compiled: bool
 
-    def flat(self, array: np.ndarray) -> Flat:
+    def flat(self, array: np.ndarray) -> Flat[Any]:
         """An array in the form that the kernels take."""
-        return np.ascontiguousarray(array).ravel() if self.compiled else _as_list(array.ravel())
+        return cast(Flat[Any], np.ascontiguousarray(array).ravel()) if self.compiled else _as_list(array.ravel())
 
-    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    def call(self, function: Callable[..., Result], *arguments: object) -> Result:
         """Call a kernel. Nothing is converted, on the way in or out."""
-        return (_compiled(function) if self.compiled else function)(*arguments)
+        if not self.compiled:
+            return function(*arguments)
+        with interrupts.held():
+            compiled = loaded.get(function) or _compiled(function)
+            result = compiled(*arguments)
+        loaded[function] = compiled
+        return cast(Result, result)
 
 
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    if function not in loaded:
-        from lexseq.kernels.compiler import compile_kernel
+def _compiled(function: Callable[..., object]) -> "CompiledKernel":
+    from lexseq.kernels.compiler import CompiledKernel
 
-        loaded[function] = compile_kernel(function)
-    return loaded[function]
+    return CompiledKernel(function)
 
 
-def _as_list(array: np.ndarray) -> Flat:
+def _as_list(array: np.ndarray) -> Flat[Any]:
     return array.tolist()
 
 
-def _as_array(item: Any) -> Any:
+def _as_array(item: object) -> object:
     return np.array(item, dtype=np.int32) if isinstance(item, list) else item
 
 
-def indices(size: int, fill: int) -> Flat:
+def indices(size: int, fill: int) -> Integers:
     """Primitive: `size` 32-bit integers, all `fill`."""
     return [fill] * size
 
 
-def integers(size: int, fill: int) -> Flat:
+def integers(size: int, fill: int) -> Integers:
     """Primitive: `size` integers, all `fill`. Compiled they have 64 bits, and interpreted any number."""
     return [fill] * size
 
 
-def cross_sign(a: Any, b: Any, c: Any, d: Any) -> int:
+def cross_sign(a: int, b: int, c: int, d: int) -> int:
     """Primitive: the sign of a·b − c·d. Compiled, the products have 128 bits."""
     difference = a * b - c * d
     return 1 if difference > 0 else -1 if difference < 0 else 0
 
 
-def prefetch(array: Flat, index: int) -> None:
+def prefetch(array: Sized, index: int) -> None:
     """Primitive: start loading `array[index]` into the cache. Any index is safe."""
 
 

@@ -6,9 +6,9 @@ import importlib.util
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -42,11 +42,23 @@ def folder() -> str:
     return path if os.access(path, os.W_OK) else ""
 
 
-def holds(function: Callable[..., Any]) -> bool:
-    """Whether a kernel's machine code is on disk. numba names it by package, module, function and line."""
+def holds(function: Callable[..., object]) -> bool:
+    """Whether a kernel's machine code is on disk."""
+    return bool(_files(function, "nbc"))
+
+
+def remove(function: Callable[..., object]) -> None:
+    """Delete what is on disk for a kernel, as far as that is allowed."""
+    for name in _files(function, "nb?"):
+        with suppress(OSError):
+            os.remove(os.path.join(folder(), name))
+
+
+def _files(function: Callable[..., object], suffix: str) -> list[str]:
+    """numba names them by package, module, function and line. If it did not, kernels would only seem to be missing."""
     *_, package, module = function.__module__.split(".")
-    pattern = os.path.join(f"{package}_*", f"{module}.{function.__name__}-*.nbc")
-    return bool(folder() and glob.glob(pattern, root_dir=folder()))
+    pattern = os.path.join(f"{package}_*", f"{module}.{function.__name__}-*.{suffix}")
+    return glob.glob(pattern, root_dir=folder()) if folder() else []
 
 
 def _processor() -> bytes:

@@ -1,143 +1,123 @@
-"""The numba side of kernels: the primitives' machine code, and the cache on disk."""
+"""The numba side of kernels: compiling one, stopping that when the solve stops, and keeping the result on disk.
 
-import mmap
-from collections.abc import Callable
+All but `pipeline.py` keeps to numba's documented interfaces, and that file is done without if it cannot be imported.
+"""
+
+import threading
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
+from contextvars import ContextVar
 
 import numba
-import numpy as np
-from llvmlite import ir
-from numba.core.caching import FunctionCache
-from numba.extending import intrinsic, overload, register_jitable
+from numba.core import event
+from numba.extending import register_jitable
 
+import lexseq.kernels.primitives  # noqa: F401 (which gives numba their machine code)
 from lexseq import kernels
+from lexseq.guards import budget, interrupts
+from lexseq.guards.log import log
 from lexseq.kernels import cache
-from lexseq.kernels.pipeline import Pipeline
 
-_OPTIONS = {"pipeline_class": Pipeline, "error_model": "numpy"}
+_OPTIONS: dict[str, object] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+with suppress(ImportError, AttributeError):
+    from lexseq.kernels.pipeline import Pipeline
+
+    _OPTIONS["pipeline_class"] = Pipeline
+
+_lock = threading.RLock()  # around what changes numba's global state
+_in_progress: ContextVar["CompiledKernel | None"] = ContextVar("kernel in progress", default=None)
 
 
-class _ForgivingCache(FunctionCache):
-    """numba's cache on disk, but one that is damaged, full or read-only costs only the time to compile again."""
+class _Abandoned(BaseException):
+    """Leaves numba between two of its passes. It would take an `Exception` for a fault in the kernel, and keep that."""
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+
+class CompiledKernel:
+    """A kernel's machine code. A cache that is damaged, full or read-only costs only the time to compile again."""
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        self.function = function
+        self._dispatcher = _dispatcher(function, cache.folder())
+        self._is_cached = bool(cache.folder())
+
+    def __call__(self, *arguments: object) -> object:
+        return self._guarded(arguments, lambda: self._dispatcher(*arguments))
+
+    def load(self, arguments: Sequence[object]) -> None:
+        """Have the code for arguments of these types at hand, without running it."""
+        self._guarded(arguments, lambda: self._dispatcher.compile(tuple(map(numba.typeof, arguments))))
+
+    @property
+    def signatures(self) -> list[object]:
+        """The types of arguments that it has been compiled for."""
+        return self._dispatcher.signatures
+
+    def _guarded(self, arguments: Sequence[object], action: Callable[[], object]) -> object:
+        token = _in_progress.set(self)
         try:
-            return super().load_overload(signature, context)
-        except Exception:  # damaged pickles raise almost anything
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(signature, result)
-
-
-def compile_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Return the compiled form of a kernel, cached on disk where there is a writable folder."""
-    while kernels.unregistered:
-        marked, options = kernels.unregistered.pop()
-        register_jitable(**options, **_OPTIONS)(marked)
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = cache.folder()
-    try:
-        compiled = numba.njit(_nrt=True, **_OPTIONS)(function)
-        if numba.config.CACHE_DIR:
-            with suppress(RuntimeError):  # numba finds no folder that it can write to
-                compiled._cache = _ForgivingCache(function)
-        return compiled
-    finally:
-        numba.config.CACHE_DIR = users_folder
+            return action()
+        except _Abandoned:
+            raise budget.OutOfTimeError from None
+        except Exception as error:  # damaged pickles raise almost anything
+            has_run = tuple(map(numba.typeof, arguments)) in self.signatures and not isinstance(error, OSError)
+            if has_run or not self._is_cached:
+                raise
+        finally:
+            _in_progress.reset(token)
+        cache.remove(self.function)
+        self._dispatcher, self._is_cached = _dispatcher(self.function, folder=""), False
+        return self._guarded(arguments, action)
 
 
-_HUGE_PAGES = getattr(mmap, "MADV_HUGEPAGE", 0)
-_madvise = numba.types.ExternalFunction("madvise", numba.int32(numba.intp, numba.intp, numba.int32))
+def _dispatcher(function: Callable[..., object], folder: str) -> numba.core.dispatcher.Dispatcher:
+    """numba chooses a function's cache when it wraps that function, by a setting that is put back at once."""
+    with _lock:
+        while kernels.unregistered:
+            marked, options = kernels.unregistered.pop()
+            register_jitable(**options, **_OPTIONS, no_cpython_wrapper=True)(marked)
+        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+        try:
+            return numba.njit(_nrt=True, cache=bool(folder), **_OPTIONS)(function)
+        except RuntimeError:  # numba finds no folder that it can write to
+            return numba.njit(_nrt=True, **_OPTIONS)(function)
+        finally:
+            numba.config.CACHE_DIR = users_folder
 
 
-def _allocator(kind: type[np.integer]) -> Callable[..., Any]:
-    width = np.dtype(kind).itemsize
+class _Announcer(event.Listener):
+    """Says when a kernel is really compiled, and not merely loaded."""
 
-    def implementation(size: Any, fill: Any) -> Any:
-        array = np.empty(size, kind)
-        # As numpy does and numba does not: without huge pages, random access to large arrays is twice as slow.
-        if _HUGE_PAGES and width * size >= 2**22:
-            start = numba.intp(array.ctypes.data)
-            _madvise(start - start % mmap.PAGESIZE, width * size, _HUGE_PAGES)
-        array[:] = fill
-        return array
+    def on_start(self, happening: event.Event) -> None:
+        if kernel := self._kernel_of(happening):
+            kernels.being_compiled.append(kernel.function)
+            log.info("Compiling %s.", kernel.function.__name__)
 
-    # numba names machine code by this, the arguments' types and a count that starts afresh in each process. With one
-    # name for both widths, kernels cached by different processes could be linked to each other's allocator.
-    implementation.__qualname__ = f"allocate_{np.dtype(kind).name}"
-    return implementation
+    def on_end(self, happening: event.Event) -> None:
+        if kernel := self._kernel_of(happening):
+            kernels.being_compiled.remove(kernel.function)
 
-
-@overload(kernels.indices)
-def _indices(size: Any, fill: Any) -> Any:
-    return _allocator(np.int32)
+    @staticmethod
+    def _kernel_of(happening: event.Event) -> CompiledKernel | None:
+        kernel = _in_progress.get()
+        return kernel if kernel and happening.data["dispatcher"] is kernel._dispatcher else None
 
 
-@overload(kernels.integers)
-def _integers(size: Any, fill: Any) -> Any:
-    return _allocator(np.int64)
+class _Stopper(event.Listener):
+    """Looks at the clock before each of numba's passes, none of which takes much over a second."""
+
+    def on_start(self, happening: event.Event) -> None:
+        if _in_progress.get() is None:
+            return
+        if interrupts.is_waiting():
+            raise _Abandoned
+        try:
+            budget.check_overrun()
+        except budget.OutOfTimeError:
+            raise _Abandoned from None
+
+    def on_end(self, happening: event.Event) -> None:
+        """Nothing follows a pass."""
 
 
-@intrinsic
-def _wide_cross_sign(typing: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        a, b, c, d = (builder.sext(argument, ir.IntType(128)) for argument in arguments)
-        left, right = builder.mul(a, b), builder.mul(c, d)
-        above, below = (builder.zext(builder.icmp_signed(op, left, right), ir.IntType(64)) for op in "><")
-        return builder.sub(above, below)
-
-    return numba.int64(*[numba.int64] * 4), generate
-
-
-@overload(kernels.cross_sign, jit_options={"forceinline": True})
-def _cross_sign(a: Any, b: Any, c: Any, d: Any) -> Any:
-    def implementation(a: Any, b: Any, c: Any, d: Any) -> Any:
-        return _wide_cross_sign(a, b, c, d)
-
-    return implementation
-
-
-@intrinsic
-def _llvm_prefetch(typing: Any, array: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
-        function = numba.core.cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), pointer)
-        builder.call(function, [address, word(0), word(3), word(1)])
-        return context.get_dummy_value()
-
-    return numba.void(array, numba.int64), generate
-
-
-@overload(kernels.prefetch, jit_options={"forceinline": True, "_nrt": False})
-def _prefetch(array: Any, index: Any) -> Any:
-    def implementation(array: Any, index: Any) -> Any:
-        _llvm_prefetch(array, index)
-
-    return implementation
-
-
-@overload(kernels.pause, jit_options={"forceinline": True, "_nrt": False})
-def _pause() -> Any:
-    return lambda: None
-
-
-def _ask(token: int, criterion: int, first: int, second: int) -> int:
-    return kernels.arbitrate(token, criterion, first, second)
-
-
-@overload(kernels.arbitrate)
-def _arbitrate(token: Any, criterion: Any, first: Any, second: Any) -> Any:
-    def implementation(token: Any, criterion: Any, first: Any, second: Any) -> Any:
-        with numba.objmode(sign="int64"):
-            sign = _ask(token, criterion, first, second)
-        return sign  # noqa: RET504 (numba cannot return from inside the block)
-
-    return implementation
+event.register("numba:compile", _Announcer())
+event.register("numba:run_pass", _Stopper())

@@ -1,17 +1,16 @@
 """Refusing a sequence that breaks a constraint."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from lexseq.graphs.order import Order
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.labels import as_array, as_labels
-from lexseq.problem.instance import Instance
+from lexseq.problem.instance import Id, Instance
 
 
-def job_positions(instance: Instance, sequence: Sequence[Any]) -> np.ndarray:
+def job_positions(instance: Instance, sequence: Sequence[Id]) -> np.ndarray:
     """The position in the instance of each id."""
     labels = as_labels(as_array(sequence, "A sequence"))
     jobs = instance._jobs.ids.find(labels)
@@ -20,7 +19,7 @@ def job_positions(instance: Instance, sequence: Sequence[Any]) -> np.ndarray:
     return jobs
 
 
-def require_feasible(instance: Instance, sequence: Sequence[Any]) -> None:
+def require_feasible(instance: Instance, sequence: Sequence[Id]) -> None:
     """Raise an `InputError` that names the first constraint that a sequence of ids breaks, if it breaks any."""
     if fault := _first_fault(instance, job_positions(instance, sequence)):
         raise InputError(f"The sequence is infeasible: {fault}.")

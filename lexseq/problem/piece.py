@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate
 
 from lexseq.criteria.non_adjacent import PositionCost
 from lexseq.criteria.objective import Objective, State, TimeCost
 from lexseq.graphs.order import Constraints
 from lexseq.graphs.poset import Poset, bits
 from lexseq.guards import budget
+from lexseq.jobs.timing import Timing
 
 _BETWEEN_CHECKS = 16  # jobs
 
@@ -36,6 +36,16 @@ class Piece:
     def time(self) -> list[int]:
         """Every job's time, in the clock's units."""
         return self.objectives[0].jobs.clock.integers
+
+    @property
+    def criteria(self) -> int:
+        """The number of criteria."""
+        return len(self.objectives)
+
+    @property
+    def timing(self) -> Timing:
+        """When the jobs end."""
+        return self.objectives[0].jobs.timing
 
     def element_groups(self) -> list[int]:
         """The group of each element."""
@@ -67,12 +77,22 @@ class Piece:
             return inside
         return {job: overlap(window, windows[job]) for job, window in inside.items()}
 
-    def meets_windows(self, jobs: Sequence[int]) -> bool:
-        """Whether each job ends within its window, if `jobs` is the piece's order."""
-        ends, windows = accumulate(self.time[job] for job in jobs), self.windows
-        return not windows or all(
-            windows[job][0] <= self.start + end <= windows[job][1] for job, end in zip(jobs, ends, strict=True)
-        )
+    def has_only_deadlines(self) -> bool:
+        """Whether no window keeps a job from going first."""
+        return all(earliest == self.start + self.time[job] for job, (earliest, _) in self.job_windows().items())
+
+    def values_of(self, sequence: list[int]) -> tuple[State, ...] | None:
+        """The states after the piece in that order, or None if a job then ends outside its window."""
+        windows, ends = self.windows, self.timing.walk(sequence, self.start)
+        if windows and not all(windows[job][0] <= end <= windows[job][1] for job, end in ends):
+            return None
+        return self.states_after(sequence)
+
+    def gathered(self, jobs: list[int]) -> list[int]:
+        """An order of the piece's jobs, with each string gathered where its first job stands."""
+        if len(jobs) == len(self.poset):
+            return jobs
+        return [job for element in self.poset.elements_along(jobs) for job in self.poset.strings[element]]
 
     def least_costs(self, objective: Objective) -> State | None:
         """A lower bound on the sum, or the greatest, of the piece's own costs: each job at its best end."""
@@ -91,11 +111,9 @@ class Piece:
 
     def states_after(self, jobs: Sequence[int]) -> tuple[State, ...]:
         """The states after the piece, if `jobs` is its order."""
-        states, time = [], self.time
+        states, ends = [], list(self.timing.walk(jobs, self.start))
         for objective, state in zip(self.objectives, self.initial(), strict=True):
-            end = self.start
-            for position, job in enumerate(jobs, self.position + 1):
-                end += time[job]
+            for position, (job, end) in enumerate(ends, self.position + 1):
                 state = objective.step(state, job, end, position)
                 if position % _BETWEEN_CHECKS == 0:  # states of exact products or roots grow with every job
                     budget.check_overrun()
@@ -104,7 +122,7 @@ class Piece:
 
     def advanced(self, jobs: Sequence[int]) -> "Piece":
         """The same piece, moved to start after `jobs`."""
-        start = self.start + sum(self.time[job] for job in jobs)
+        *_, (_, start) = self.timing.walk(jobs, self.start)
         return replace(self, start=start, position=self.position + len(jobs), states=self.states_after(jobs))
 
 

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lexseq.arithmetic.rational import Exact, Value
+from lexseq.arithmetic.column import Column
+from lexseq.arithmetic.rational import Exact, Rational, Value
+from lexseq.jobs.table import Jobs
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,32 @@ class Solution:
     proven: int = 0
     #: If not optimal: a lower bound on the first unproven criterion, given those before it, or None.
     lower_bound: Value | None = None
+    #: How long the solve had run when it gave this solution. Two solutions that differ only here are equal.
+    seconds: float = field(default=0.0, compare=False, repr=False)
+
+    @cached_property
+    def starts(self) -> list[Rational]:
+        """When each job starts, in the order of `sequence`. Empty unless lexseq solved an instance that has times."""
+        return self._times(0)
+
+    @cached_property
+    def ends(self) -> list[Rational]:
+        """When each job ends, likewise."""
+        return self._times(1)
+
+    def _times(self, side: int) -> list[Rational]:
+        """A million exact numbers take long to make, so that waits until they are asked for."""
+        if (moments := self.__dict__.get("_moments")) is None:
+            return []
+        return Column(moments[side], moments[2]).values()
+
+
+def with_times(solution: Solution, jobs: Jobs, sequence: np.ndarray) -> Solution:
+    """The solution, with the starts and ends of its sequence, which is given as rows."""
+    if isinstance(time := jobs.columns.get("time"), Column):
+        ends = jobs.timing.ends(sequence)
+        solution.__dict__["_moments"] = jobs.timing.starts(sequence, ends), ends, time.scale
+    return solution
 
 
 class Outcome(NamedTuple):

@@ -62,7 +62,7 @@ def split_by_ratio(weight: np.ndarray, time: np.ndarray, arcs: np.ndarray) -> np
     while len(active):
         budget.check()
         if len(active) + len(tails) > _ARCS_A_SECOND * (budget.remaining() + 0.5):  # a cut cannot be interrupted
-            raise TooLargeError
+            raise TooLargeError("the order is too large to hold whole")
         part = np.unique(block[active], return_inverse=True)[1]
         total_weight, total_time = np.zeros((2, part.max() + 1), dtype=time.dtype)
         np.add.at(total_weight, part, weight[active])

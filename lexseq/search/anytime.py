@@ -9,7 +9,7 @@ from lexseq.heuristics.improver import Improver, Neighbourhood
 from lexseq.heuristics.iterated import search_is_compiled
 from lexseq.problem.piece import Window, narrowed, overlap
 from lexseq.search.bounds import bucket_bounds, reachable_ends
-from lexseq.search.progress import QUICK_SECONDS, Progress
+from lexseq.search.whole import QUICK_SECONDS, WholeState, compare_with_bounds
 
 _SLICE = 2_000_000  # moves between two looks at the clock: about a hundredth of a second
 _MOVES_A_TRIAL = 300  # for each job: what an exact evaluation costs, in moves
@@ -21,41 +21,39 @@ def usual_work(size: int) -> int:
     return min(20_000 * size**2, 2 * 10**9)
 
 
-def search_locally(progress: Progress, work: float = math.inf) -> None:
+def search_locally(state: WholeState, work: float = math.inf) -> None:
     """Better the sequence and the bound until they meet, `work` moves have been tried, or `OutOfTimeError`."""
-    size = progress.constraints.within.size
+    size = state.scope.size
     budget.check()
     neighbourhood = Neighbourhood.of_instance(
-        progress.objectives[0].jobs.clock.integers, progress.constraints, progress.sequence
+        state.scope.objectives[0].jobs.clock.integers, state.scope.constraints, state.sequence
     )
-    progress.compare_with_bounds()
+    compare_with_bounds(state)
     lowers_maxima, proven = True, -1
-    while work > 0 and not progress.is_solved:
-        if proven != progress.proven:
-            proven, windows = progress.proven, _windows_of_proven_maxima(progress)
-            bounds = _bounds(progress, progress.objectives[proven], windows)
-            objectives = [item for at, item in enumerate(progress.objectives) if at >= proven or not item.maximal]
+    while work > 0 and not state.is_solved:
+        if proven != state.proven:
+            proven, windows = state.proven, _windows_of_proven_maxima(state)
+            bounds = _bounds(state, state.scope.objectives[proven], windows)
+            objectives = [item for at, item in enumerate(state.scope.objectives) if at >= proven or not item.maximal]
         budget.check()
-        improver = Improver(objectives, neighbourhood, windows, progress.sequence, work, lowers_maxima)
+        improver = Improver(objectives, neighbourhood, windows, state.sequence, work, state.seed, lowers_maxima)
         was_compiled = search_is_compiled(work)
         has_maximum = any(objective.maximal for objective in objectives)
         slices = 0
         # A maximum's windows go out of date, so with one the search starts afresh now and then.
         while (
-            work > 0
-            and proven == progress.proven
-            and not (has_maximum and slices >= _SLICES_A_PHASE and improver.rounds)
+            work > 0 and proven == state.proven and not (has_maximum and slices >= _SLICES_A_PHASE and improver.rounds)
         ):
             budget.check()
             amount = int(min(max(_SLICE, 200 * size), work, 2_000 * size**2))
             work, slices = work - amount, slices + 1
-            if better := _run_slices(improver, amount, progress.seconds_to_value):
-                progress.offer(better)
+            if better := _run_slices(improver, amount, state.scope.seconds_to_value):
+                state.offer(better)
             if improver.criteria_covered < len(objectives):
-                _try_neighbours(progress, improver, amount // (_MOVES_A_TRIAL * size) + 1)
+                _try_neighbours(state, improver, amount // (_MOVES_A_TRIAL * size) + 1)
             if slices > 3 and (bound := next(bounds, None)) is not None:
-                progress.offer(progress.sequence, proven, progress.objectives[proven].value_of_state(bound))
-            progress.compare_with_bounds()
+                state.learn(proven, state.scope.objectives[proven].value_of_state(bound))
+            compare_with_bounds(state)
             if not was_compiled and slices % _SLICES_A_PHASE == 0 and search_is_compiled(work):
                 break  # another process has filled the cache meanwhile
         lowers_maxima = not lowers_maxima
@@ -71,27 +69,27 @@ def _run_slices(improver: Improver, amount: int, seconds_to_value: float) -> lis
     return better
 
 
-def _try_neighbours(progress: Progress, improver: Improver, trials: int) -> None:
+def _try_neighbours(state: WholeState, improver: Improver, trials: int) -> None:
     """A walk by exact values, which takes every random move that is no worse."""
-    sequence, values = progress.sequence, progress.values
+    sequence, values = state.sequence, list(state.values)
     for _ in range(trials):
         budget.check()
         neighbour = improver.neighbour(sequence)
-        if (new_values := progress.values_of(neighbour)) <= values:
+        if (new_values := state.scope.values_of(neighbour)) <= values:
             sequence, values = neighbour, new_values
-    progress.offer(sequence)
+    state.offer(sequence)
 
 
-def _windows_of_proven_maxima(progress: Progress) -> list[Window] | None:
+def _windows_of_proven_maxima(state: WholeState) -> list[Window] | None:
     windows = None
-    for objective in progress.objectives[: progress.proven]:
+    for objective in state.scope.objectives[: state.proven]:
         if isinstance(objective, TimeCost) and objective.maximal:
-            windows = narrowed(windows, objective, progress.sequence)
+            windows = narrowed(windows, objective, state.sequence)
     return windows
 
 
-def _bounds(progress: Progress, objective: Objective, windows: list[Window] | None) -> Iterator[int]:
-    ends = list(zip(*reachable_ends(objective.jobs.clock.integers, progress.constraints), strict=True))
+def _bounds(state: WholeState, objective: Objective, windows: list[Window] | None) -> Iterator[int]:
+    ends = list(zip(*reachable_ends(objective.jobs.clock.integers, state.scope.constraints), strict=True))
     if windows:
         ends = list(map(overlap, ends, windows))
-    yield from bucket_bounds(objective, progress.sequence, 0, ends)
+    yield from bucket_bounds(objective, state.sequence, 0, ends)

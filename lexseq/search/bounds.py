@@ -16,7 +16,7 @@ from lexseq.problem.piece import Windows
 from lexseq.search.network.bundle import Bundle, mode_for_bundle
 
 _MOST_CELLS, _MOST_BUCKETS, _FEWEST_BUCKETS = 3_000_000, 2_000, 10
-_SLOW_FROM = 20_000  # jobs
+_SLOW_FROM, _MOST_WHEN_LATE = 20_000, 300_000  # jobs
 _KNOTS, _STEPS = 40, 150
 _ROUNDING = 1e-12  # far above the relative error of a float sum that numpy takes by halves
 
@@ -30,7 +30,7 @@ def quick_bound(objective: Objective, constraints: Constraints, roughly: bool = 
     with suppress(budget.OutOfTimeError):
         return _bound_in_time(objective, constraints, roughly)
     # Far past the limit, there is time only for each job at the very start or end.
-    if not isinstance(objective, TimeCost):
+    if not isinstance(objective, TimeCost) or objective.jobs.size > _MOST_WHEN_LATE:
         return None
     time = objective.time
     return objective.lower_bound(time.integers, [time.total] * len(time))
@@ -64,10 +64,11 @@ def reachable_ends(time: list[int], constraints: Constraints) -> tuple[list[int]
 def bucket_bounds(objective: Objective, sequence: list[int], start: int, windows: Windows) -> Iterator[int]:
     """Ever higher bounds on the sum of a criterion's costs, over the jobs of a good `sequence` that begins at `start`.
 
-    Cut the time into buckets, and give each a multiplier for a unit of time. Every sequence pays the same for all of it.
-    A job that runs in a bucket ends near it, so its cost and its payment together are at least their least over the
-    buckets. This is the transportation bound of Lawler (1964), with multipliers that a bundle method chooses. It ignores
-    arcs and groups but for the `windows`, which are by job. There are no bounds unless costs are whole and monotone.
+    Cut the time into buckets, and give each a multiplier for a unit of time. Every sequence pays the same for all of
+    it. A job that runs in a bucket ends near it, so its cost and its payment together are at least their least over the
+    buckets. This is the transportation bound of Lawler (1964), with multipliers that a bundle method chooses. It
+    ignores arcs and groups but for the `windows`, which are by job. There are no bounds unless costs are whole and
+    monotone.
     """
     if not isinstance(objective, TimeCost) or objective.maximal or not objective.monotone:
         return
@@ -85,8 +86,8 @@ def bucket_bounds(objective: Objective, sequence: list[int], start: int, windows
     knots = np.linspace(0, buckets - 1, min(_KNOTS, buckets))
     blend = np.array([np.interp(np.arange(buckets), knots, row) for row in np.eye(len(knots))])
     widths, weights = np.diff(edges).astype(float), time.astype(float)
-    bucket_of = np.minimum(np.searchsorted(edges[1:], start + np.cumsum(time)), buckets - 1)
-    ends = start + np.cumsum(time)
+    ends = objective.timing.ends(jobs, start).astype(np.int64)
+    bucket_of = np.minimum(np.searchsorted(edges[1:], ends), buckets - 1)
     job_costs = objective.costs(jobs, ends)
     slopes = np.where(ends > start + time, job_costs - objective.costs(jobs, np.maximum(ends - 1, start + time)), 0)
     delay_cost = np.cumsum(np.bincount(bucket_of, slopes.astype(float), buckets)[::-1])[::-1]

@@ -15,6 +15,7 @@ The search tree alternates between two kinds of node:
 An order is a matrix of booleans, in which entry (i, j) says that i precedes j.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -64,23 +65,27 @@ class Branching:
     def __init__(self, objective: WeightedCompletion, poset: Poset, keep_all: bool) -> None:
         data = weights_and_times(objective, poset)
         if data is None or len(poset) > LARGEST:
-            raise TooLargeError
+            raise TooLargeError("it would pass its cap on memory")
         self._weight, self._time = data
         self._poset, self._keep_all = poset, keep_all
         self._known_parts: dict[tuple[bytes, bytes], _Part] = {}
         self._bytes = 0
         self._root = _Part(np.arange(len(poset)), b"")  # its one branch decides no pair, and only fixes pairs
 
-    def above_relaxation(self) -> int:
+    def _above_relaxation(self) -> int:
         """How far, at least, the optimum is now known to lie above the first relaxation rounded up. Not doubled."""
         doubled = sum(part.excess for branch in self._root.branches for part in branch.parts)
         return max(doubled - 1, 0) // 2
 
-    def run(self) -> Poset:
-        """Return the poset with the pairs that hold in every optimum or, unless `keep_all`, in one of them."""
+    def run(self, report: Callable[[int], None]) -> Poset:
+        """Return the poset with the pairs that hold in every optimum or, unless `keep_all`, in one of them.
+
+        On the way, `report` is told how far the bound has risen above the first relaxation.
+        """
         root, order = self._root, self._poset.matrix()
         root.branches = [self._branch(root.elements, order, order)]
         while not root.solved:
+            report(self._above_relaxation())
             budget.check()
             # Descend along the branches of least bound to a part without branches, give it two, and report back.
             path = [root]
@@ -132,7 +137,7 @@ class Branching:
             covers = np.argwhere(order & ~_paths_of_two(order))
             relaxation = relax_pairs(weight, time, order, covers)
             if relaxation is None:
-                raise TooLargeError
+                raise TooLargeError("it would pass its cap on memory")
             order, has_grown = order | relaxation.fixed, False
             while ((implied := _paths_of_two(order)) & ~order).any():
                 order, has_grown = order | implied, True
@@ -153,7 +158,7 @@ class Branching:
             self._known_parts[key] = _Part(elements, key[1])
             self._bytes += 1000 + 4 * len(key[0]) + len(key[1])
             if self._bytes > _MEMORY_CAP:
-                raise TooLargeError
+                raise TooLargeError("it would pass its cap on memory")
         return self._known_parts[key]
 
     def _common_order(self) -> np.ndarray:

@@ -12,7 +12,7 @@ import numpy as np
 from lexseq.arithmetic.column import INT64_ROOM, compact, widened
 from lexseq.arithmetic.rational import Exact
 from lexseq.criteria.non_adjacent import PositionCost
-from lexseq.criteria.objective import Objective, TimeCost
+from lexseq.criteria.objective import Objective, State, TimeCost
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
 from lexseq.guards.errors import NotApplicableError
@@ -21,78 +21,80 @@ from lexseq.problem.piece import Piece, overlap, windows_within
 from lexseq.search.network.engine import Goal
 from lexseq.search.network.groups import solve_with_groups
 from lexseq.search.network.table import MOST_CELLS, MOST_OBJECT_CELLS, Sums
-from lexseq.search.standing import Standing
+from lexseq.search.pieces import PieceState
 
 _CELLS_A_SLICE = 2**16
 _MOST_ELEMENTS = 1_000
 _LARGEST_DENOMINATOR = 10**100
 
 
-def solve_by_network(standing: Standing) -> None:
+def solve_by_network(state: PieceState) -> None:
     """Solve a piece whose criteria are sums of rational costs, of which the last may instead be a maximum.
 
     The costs must all depend on ends, or all on positions; else it raises `NotApplicableError`. It raises
     `TooLargeError` if the table or the network would pass its cap.
     """
-    piece = standing.piece
+    piece = state.scope
     by_time = all(isinstance(objective, TimeCost) for objective in piece.objectives)
     by_position = all(isinstance(objective, PositionCost) for objective in piece.objectives) and not piece.windows
     if not by_time and not by_position:
         raise NotApplicableError("the costs depend on more than a job and its end, or a job and its position")
     if len(piece.poset) > _MOST_ELEMENTS:
-        raise TooLargeError
+        raise TooLargeError(f"it takes at most {_MOST_ELEMENTS:,} jobs")
     last = piece.objectives[-1]
     sums = len(piece.objectives) - last.maximal
-    if standing.claim.proven < sums:
-        _minimise_sums(standing, sums)
+    if state.proven < sums:
+        _minimise_sums(state, sums)
     if isinstance(last, TimeCost) and last.maximal:
-        _minimise_maximum(standing, last)
+        _minimise_maximum(state, last)
 
 
-def _minimise_sums(standing: Standing, count: int) -> None:
-    piece = standing.best_piece()
+def _minimise_sums(state: PieceState, count: int) -> None:
+    piece = state.scope.ordered_as(state.sequence)
     table = _tabulated(piece, sums := piece.objectives[:count])
 
     def report(order: np.ndarray | None, proven: int, bound: int | None) -> None:
         if order is not None:
-            standing.offer(_jobs_of(piece, order))
-        standing.learn(proven, None if bound is None else Fraction(bound, table.denominators[proven]))
+            state.offer(_jobs_of(piece, order))
+        state.learn(proven, None if bound is None else Fraction(bound, table.denominators[proven]))
 
-    solve_with_groups(table.sums, Goal(standing.claim.proven), _Polisher(piece, sums), report)
-    standing.learn(count)
+    solve_with_groups(table.sums, Goal(state.proven, seed=state.seed), _Polisher(piece, sums, state.seed), report)
+    state.learn(count)
 
 
-def _minimise_maximum(standing: Standing, maximum: TimeCost) -> None:
+def _minimise_maximum(state: PieceState, maximum: TimeCost) -> None:
     """Given that the sums are optimal, ask for ever lower maxima until none can be had with the same sums.
 
     The asks alternate between anything lower at all, since local search has often found the optimum, and halfway down
     to what is known to be too low, which keeps their number logarithmic.
     """
-    piece, level = standing.piece, len(standing.piece.objectives) - 1
+    piece, level = state.scope, len(state.scope.objectives) - 1
     jobs, windows = piece.poset.jobs(), piece.job_windows()
     thresholds = _distinct_costs(piece, maximum)
-    least: Exact = piece.least_costs(maximum)
+    least: State = piece.least_costs(maximum)
     lowest, halves = bisect_left(thresholds, least), False
-    while lowest < (reached := bisect_left(thresholds, maximum.greatest_cost(standing.jobs, piece.start))):
-        standing.learn(level, thresholds[lowest])
+    while lowest < (reached := bisect_left(thresholds, maximum.greatest_cost(state.sequence, piece.start))):
+        state.learn(level, thresholds[lowest])
         asked = (lowest + reached) // 2 if halves else reached - 1
         within = windows_within(maximum, jobs, piece.start, thresholds[asked]) or []
         narrow = {job: overlap(windows[job], window) for job, window in zip(jobs, within, strict=True)}
-        found = _with_same_sums(standing, replace(standing.best_piece(), windows=narrow, states=None))
+        found = _with_same_sums(state, replace(state.scope.ordered_as(state.sequence), windows=narrow, states=None))
         if found is None:
             lowest = asked + 1
         else:
-            standing.offer(found, even_if_equal=True)
+            state.offer(found, even_if_equal=True)
         halves = not halves
-    standing.learn(level + 1)
+    state.learn(level + 1)
 
 
-def _with_same_sums(standing: Standing, piece: Piece) -> list[int] | None:
+def _with_same_sums(state: PieceState, piece: Piece) -> list[int] | None:
     """An order within a piece's narrower windows whose sums are those of its present order, if there is one."""
     table = _tabulated(piece, sums := piece.objectives[:-1])
-    states = piece.states_after(standing.jobs)[:-1]
-    ceiling = [int(state * denominator) for state, denominator in zip(states, table.denominators, strict=False)]
-    order = solve_with_groups(table.sums, Goal(ceiling=ceiling or [0]), _Polisher(piece, sums), lambda *_: None)
+    states = piece.states_after(state.sequence)[:-1]
+    ceiling = [int(total * denominator) for total, denominator in zip(states, table.denominators, strict=False)]
+    order = solve_with_groups(
+        table.sums, Goal(ceiling=ceiling or [0], seed=state.seed), _Polisher(piece, sums, state.seed), lambda *_: None
+    )
     return None if order is None else _jobs_of(piece, order)
 
 
@@ -103,7 +105,7 @@ def _distinct_costs(piece: Piece, maximum: TimeCost) -> list[Exact]:
     first, last = piece.start, piece.start + piece.length()
     is_plain = maximum.costs(np.array(piece.poset.jobs()[:1]), _ends(last, step, 1)).dtype != object
     if (last - first) // step * len(windows) > (MOST_CELLS // 10 if is_plain else MOST_OBJECT_CELLS // 20):
-        raise TooLargeError
+        raise TooLargeError("the table of costs by job and end would be too large")
     costs = []
     for job, (earliest, latest) in windows.items():
         budget.check()
@@ -123,14 +125,16 @@ def _jobs_of(piece: Piece, order: np.ndarray) -> list[int]:
 class _Polisher:
     """The local search, on orders of a piece's elements."""
 
-    def __init__(self, piece: Piece, sums: Sequence[Objective]) -> None:
-        self._piece, self._sums = piece, sums
+    def __init__(self, piece: Piece, sums: Sequence[Objective], seed: int) -> None:
+        self._piece, self._sums, self._seed = piece, sums, seed
         self._improver: Improver | None = None
 
     def __call__(self, order: np.ndarray, work: int) -> np.ndarray:
         piece, jobs = self._piece, _jobs_of(self._piece, order)
         if self._improver is None:
-            self._improver = Improver(self._sums, Neighbourhood.of_piece(piece), piece.windows, jobs, 100 * work)
+            self._improver = Improver(
+                self._sums, Neighbourhood.of_piece(piece), piece.windows, jobs, 100 * work, self._seed
+            )
         self._improver.restart(jobs)
         return np.array(piece.poset.elements_along(self._improver.run(work) or jobs))
 
@@ -157,7 +161,7 @@ def _tabulated(piece: Piece, objectives: Sequence[Objective]) -> _Table:
     time = np.maximum(lengths // step * split, 1)
     rows = int(time.sum()) + 1
     if rows * len(jobs) * max(len(objectives), 1) > MOST_CELLS:
-        raise TooLargeError
+        raise TooLargeError("the table of costs by job and end would be too large")
 
     job_ends, total = np.cumsum(job_time), start + int(lengths.sum())
     kind = np.int64 if total < INT64_ROOM else object
@@ -183,7 +187,7 @@ def _tabulated(piece: Piece, objectives: Sequence[Objective]) -> _Table:
                 job_costs = job_costs.astype(object)
             if job_costs.dtype == object and costs.dtype != object:
                 if costs.size > MOST_OBJECT_CELLS:
-                    raise TooLargeError
+                    raise TooLargeError("the table of costs by job and end would be too large")
                 if not all(hasattr(cost, "denominator") for cost in job_costs.flat):
                     raise NotApplicableError(f"{objective.name} has irrational costs")
                 costs = costs.astype(object)

@@ -1,4 +1,5 @@
-"""A bound for dynamic programming over subsets when each job shrinks the cost of all that follow, as in least-cost testing.
+"""A bound for dynamic programming over subsets when each job shrinks the cost of all that follow, as in least-cost
+testing.
 
 The state of such a criterion is its sum so far and the product of the factors so far. The jobs that are left add
 that product times their own cost, and their own cost is least if they are sorted by priority, regardless of arcs.

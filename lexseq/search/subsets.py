@@ -2,8 +2,9 @@
 
 A *piece* is a stretch of the sequence that is solved alone. Its *elements* are runs of jobs that stay together, and
 are numbered in a feasible order, so there always is one. An *initial set* holds all the predecessors of its members,
-so it can come first. Whatever its order, it ends at the same time, so only its best order matters. The dynamic program grows
-the sets one element at a time; a *layer* is all the sets of one size. Sets are bitsets: bit e stands for element e.
+so it can come first. Whatever its order, it ends at the same time, so only its best order matters. The dynamic program
+grows the sets one element at a time; a *layer* is all the sets of one size. Sets are bitsets: bit e stands for element
+e.
 """
 
 import math
@@ -15,6 +16,7 @@ from lexseq.algorithms.transformations import rank, table_of
 from lexseq.criteria.objective import Objective, State
 from lexseq.graphs.poset import Poset, TooLargeError, bits
 from lexseq.guards import budget
+from lexseq.jobs.timing import NO_JOB
 from lexseq.problem.piece import Piece
 from lexseq.search.product_bound import ProductBound
 
@@ -79,6 +81,7 @@ class _Recursion:
         self._group_of = [members[group] for group in groups]  # for each element, the set of its group's elements
         self._outranks = _outranked(piece.poset, dominant, self._group_of)
         self._deadlines = _Deadlines(piece, self._covers) if piece.windows else None
+        self._end_after = piece.timing.end_after
         self._steps = [objective.step for objective in piece.objectives]
         self._unranked = [at for at, objective in enumerate(piece.objectives) if objective.unranked_states]
 
@@ -88,7 +91,7 @@ class _Recursion:
         for label in layer:
             budget.check()
             if len(best) > most_labels:
-                raise TooLargeError
+                raise TooLargeError("there are too many sets")
             for element in bits(self._choices(label)):
                 if (appended := self._append(label, element)) is None:
                     continue
@@ -115,10 +118,11 @@ class _Recursion:
 
     def _append(self, label: _Label, element: int) -> tuple[list[State], int, int] | None:
         """The states, end and position after an element, or None if one of its jobs would miss its window."""
-        time, windows = self._piece.time, self._piece.windows
+        windows, strings = self._piece.windows, self._piece.poset.strings
         states, end, position = label.states, label.end, label.position
-        for job in self._piece.poset.strings[element]:
-            end, position = end + time[job], position + 1
+        previous = strings[label.path[0]][-1] if label.path else NO_JOB
+        for job in strings[element]:
+            end, position, previous = self._end_after(previous, job, end), position + 1, job
             if windows and not windows[job][0] <= end <= windows[job][1]:
                 return None
             states = [step(state, job, end, position) for step, state in zip(self._steps, states, strict=True)]

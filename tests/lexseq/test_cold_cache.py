@@ -25,6 +25,7 @@ def started(monkeypatch, tmp_path):
     monkeypatch.setattr(kernels, "loaded", {})
     monkeypatch.setattr(cache, "folder", lambda: str(tmp_path))
     monkeypatch.setattr(background, "_detach", commands.append)
+    monkeypatch.setattr(background, "_started", set())
     monkeypatch.delenv(background.SWITCH)
     tick_at_every_look(monkeypatch, 0.001)
     return commands
@@ -32,17 +33,17 @@ def started(monkeypatch, tmp_path):
 
 def test_the_choice_on_an_empty_cache(started):
     """Only a short limit on the whole solve refuses, and however often it does, it starts one process."""
-    assert kernels.compiles(search, MANY)
+    assert kernels.compiles([search], MANY)
     with budget.limited(60), budget.share(0.1):
-        assert kernels.compiles(search, MANY)
+        assert kernels.compiles([search], MANY)
     with budget.limited(2):
-        assert not kernels.compiles(search, 10)
-        assert kernels.compiles(topological_order, 10**7, must_finish=True)
+        assert not kernels.compiles([search], 10)
+        assert kernels.compiles([topological_order], 10**7, must_finish=True)
         with kernels.forced(True):
-            assert kernels.compiles(search, MANY)
+            assert kernels.compiles([search], MANY)
         assert not started
-        assert not kernels.compiles(search, MANY)
-        assert not kernels.compiles(search, 10**7)
+        assert not kernels.compiles([search], MANY)
+        assert not kernels.compiles([search], 10**7)
     assert len(started) == 1
 
 
@@ -50,18 +51,24 @@ def test_every_kernel_of_a_family_must_be_on_disk(started, monkeypatch):
     """And loading them must fit the time, unless the work has to be done anyway."""
     monkeypatch.setattr(cache, "holds", lambda function: function is search)
     with budget.limited(2):
-        assert kernels.compiles(search, MANY)
-        assert not kernels.compiles(search, MANY, [topological_order])
+        assert kernels.compiles([search], MANY)
+        assert not kernels.compiles([search, topological_order], MANY)
     with budget.limited(0.1):
-        assert not kernels.compiles(search, MANY)
-        assert kernels.compiles(search, MANY, must_finish=True)
+        assert not kernels.compiles([search], MANY)
+        assert kernels.compiles([search], MANY, must_finish=True)
 
 
 def test_the_lock_of_a_dead_process_expires(started, tmp_path):
-    assert background.start()
-    os.utime(tmp_path / "compiling.lock", (0, 0))
-    assert background.start()
-    assert len(started) == 2
+    (tmp_path / "warm_search.lock").touch()
+    assert background.start("warm_search") and not started
+    os.utime(tmp_path / "warm_search.lock", (0, 0))
+    assert background.start("warm_search") and len(started) == 1
+
+
+def test_a_program_that_embeds_python_is_not_started(started, monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "executable", "/usr/bin/uwsgi")
+    assert not background.start("warm_search")
+    assert not started and not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("obstacle", [None, "unwritable", "switched off"])

@@ -29,7 +29,7 @@ def test_no_kernel_uses_a_negative_index(monkeypatch):
         monkeypatch.setattr(allocator, "__code__", (lambda size, fill: _strict([fill] * size)).__code__)  # noqa: F821
     monkeypatch.setattr(kernels, "_strict", NoNegativeIndex, raising=False)
     monkeypatch.setattr(kernels, "_as_list", lambda array: NoNegativeIndex(array.tolist()))
-    monkeypatch.setattr("lexseq.search.piece_solver._by_subsets", lambda *_: None)
+    monkeypatch.setattr("lexseq.search.methods._by_subsets", lambda *_: None)
     for chance in seeds(150):
         with kernels.forced(False):
             polynomial = draw(chance, most=30, family=chance.choice(["tree_like", "series_parallel"]))
@@ -73,6 +73,6 @@ def test_any_number_of_workers_is_taken():
 
 def test_the_allocators_have_names_of_their_own():
     """Under one name, a kernel from the cache could be linked to the other width's allocator, and crash."""
-    from lexseq.kernels.compiler import _indices, _integers
+    from lexseq.kernels.primitives import _indices, _integers
 
     assert _indices(0, 0).__qualname__ != _integers(0, 0).__qualname__

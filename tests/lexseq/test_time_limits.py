@@ -16,7 +16,6 @@ from lexseq.graphs import decomposition
 from lexseq.graphs.poset import Poset
 from lexseq.guards import budget, limits
 from lexseq.problem.instance import objectives_of
-from lexseq.watching import watching
 from tests.cases import seeds, values_of
 from tests.lexseq.fake_clock import tick_at_every_look
 
@@ -140,10 +139,11 @@ def test_reals_too_close_for_their_estimates_are_compared_exactly():
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "heuristic"])
-def test_a_watcher_sees_value_and_bound_close_in(monkeypatch, algorithm):
+def test_progress_sees_value_and_bound_close_in(monkeypatch, algorithm):
     instance, seen = generators.arbitrary(60, arcs_per_job=1), []
     tick_at_every_look(monkeypatch, 0.01)
-    with watching(seen.append, 0.1):
-        solution = lexseq.solve(instance, ["sum_wT"], time_limit=8, algorithm=algorithm, compiled=False)
-    assert seen[0].gap > seen[-1].gap
-    assert all(snapshot.bound <= solution.values[0] <= snapshot.value for snapshot in seen)
+    options = {"time_limit": 8, "algorithm": algorithm, "compiled": False}
+    solution = lexseq.solve(instance, ["sum_wT"], progress=seen.append, **options)
+    bounded = [step for step in seen if step.lower_bound is not None]
+    assert bounded[0].values[0] - bounded[0].lower_bound > bounded[-1].values[0] - bounded[-1].lower_bound
+    assert all(step.lower_bound <= solution.values[0] <= step.values[0] for step in bounded)

@@ -24,7 +24,7 @@ def require_plausible(held: Sequence[JobLists], format: str, order: Sequence[str
 
     def reading(names: Sequence[str]) -> str:
         columns = (getattr(lists, name) for name in order)
-        return ", ".join(f"{name} {min(own):,} to {max(own):,}" for name, numbers in zip(names, columns, strict=True))
+        return ", ".join(f"{name} {min(cells):,} to {max(cells):,}" for name, cells in zip(names, columns, strict=True))
 
     raise DoubtError(
         f"The order of the columns is in doubt. As {format}, it is {reading(order)}. But {reading(rival_order)} fits "

@@ -5,7 +5,8 @@ It follows the successive sublimation of Tanaka, Fujikuma and Araki (2009), and 
 - A *node* is a job together with an end for it. A sequence is a *path* of nodes that fills the time from 0 to the
   *horizon*, which is the total time, and visits each job exactly once.
 - A *relaxation* allows paths that repeat or omit jobs. There are two: the *timeline*, and the tighter *graph*.
-- *Multipliers* are Lagrangian multipliers. They give each node a *length*, such that the shortest path bounds the optimum.
+- *Multipliers* are Lagrangian multipliers. They give each node a *length*, such that the shortest path bounds the
+  optimum.
 - *Pruning* deletes the nodes and arcs through which even the shortest path is too long to beat the best sequence.
 - *Splitting* copies nodes so that every path visits some chosen jobs exactly once.
 

@@ -1,4 +1,5 @@
-"""A proximal bundle method: it maximises a concave function that is known only by its value and a slope at each point.
+"""A proximal bundle method: it maximises a concave function that is known only by its value and a subgradient at each
+point.
 
 Each point tried gives a *cut*, a plane that lies above the function. The next point maximises the lowest of the
 cuts, less a penalty for its distance from the *centre*, which is the best point so far. All this is in floats, and
@@ -18,16 +19,30 @@ _MOST_CUTS = 96
 
 def mode_for_bundle() -> Mode:
     """How to run a bundle method that no other kernel goes with."""
-    return Mode(search_is_compiled() and compiles(_best_step, COMPILE_FROM))
+    return Mode(search_is_compiled() and compiles([best_step], COMPILE_FROM, seconds=3, warming="warm_engine"))
 
 
-class _Cuts(NamedTuple):
+class Cuts(NamedTuple):
+    """The planes that lie above the function, as the kernel takes them."""
+
     subgradients: np.ndarray  # by cut and coordinate
     errors: np.ndarray  # how far each cut lies above the function at the centre
     weights: np.ndarray  # of each cut in the latest step; they sum to 1
-    products: np.ndarray  # of the slopes two by two, over the coordinates that are not held at 0
+    products: np.ndarray  # of the subgradients two by two, over the coordinates that are not held at 0
     is_counted: np.ndarray  # by coordinate: whether it is one of those
     is_new: np.ndarray  # by cut: whether its products are out of date
+
+    @classmethod
+    def empty(cls, coordinates: int) -> "Cuts":
+        """Room for the most cuts that are kept."""
+        return cls(
+            subgradients=np.zeros((_MOST_CUTS, coordinates)),
+            errors=np.zeros(_MOST_CUTS),
+            weights=np.zeros(_MOST_CUTS),
+            products=np.zeros((_MOST_CUTS, _MOST_CUTS)),
+            is_counted=np.zeros(coordinates, dtype=bool),
+            is_new=np.zeros(_MOST_CUTS, dtype=bool),
+        )
 
 
 class Bundle:
@@ -36,14 +51,8 @@ class Bundle:
     def __init__(self, centre: np.ndarray, free: int, mode: Mode) -> None:
         self.centre, self.value = centre, -np.inf
         self._free, self._mode = free, mode
-        self._cuts = _Cuts(
-            subgradients=np.zeros((_MOST_CUTS, len(centre))),
-            errors=np.zeros(_MOST_CUTS),
-            weights=np.zeros(_MOST_CUTS),
-            products=np.zeros((_MOST_CUTS, _MOST_CUTS)),
-            is_counted=np.arange(len(centre)) < free,
-            is_new=np.zeros(_MOST_CUTS, dtype=bool),
-        )
+        self._cuts = Cuts.empty(len(centre))
+        self._cuts.is_counted[:free] = True
         self._sources: list[np.ndarray] = []  # what each cut came from
         self._idle = np.zeros(_MOST_CUTS)  # for how many steps each cut has had no weight
         self._heights = np.zeros(_MOST_CUTS)  # of each cut at the latest step, above the centre's value
@@ -77,7 +86,7 @@ class Bundle:
             return self.centre
         heights = self._heights[: len(self._sources)]
         self.promise = self._mode.call(
-            _best_step, self._cuts, self.centre, self._free, self._stride, self._step, heights
+            best_step, self._cuts, self.centre, self._free, self._stride, self._step, heights
         )
         return self.centre + self._step
 
@@ -126,12 +135,10 @@ class Bundle:
 
 
 @kernel
-def _best_step(
-    cuts: _Cuts, centre: np.ndarray, free: int, stride: float, step: np.ndarray, heights: np.ndarray
-) -> float:
+def best_step(cuts: Cuts, centre: np.ndarray, free: int, stride: float, step: np.ndarray, heights: np.ndarray) -> float:
     """Set `step` to about the best one, and `heights` to the cuts' there. Return what the step promises.
 
-    The best step is `stride` times a weighted mean of the slopes, cut off where a coordinate would turn negative.
+    The best step is `stride` times a weighted mean of the subgradients, cut off where a coordinate would turn negative.
     The weights minimise a convex quadratic. They are found from the last ones, in turn with the cut-offs.
     """
     subgradients, errors, weights, products, is_counted, is_new = cuts
@@ -151,7 +158,8 @@ def _best_step(
                 )
 
     for turn in range(turns + 1):
-        step[:] = 0.0
+        for at in range(size):
+            step[at] = 0.0
         for cut in range(count):
             if weights[cut] > 0:
                 _add_multiple(step, subgradients[cut], stride * weights[cut])

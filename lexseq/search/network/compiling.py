@@ -1,5 +1,9 @@
-"""Whether the engine runs compiled. Its kernels are compiled together, so that none holds up a search late."""
+"""Whether the engine runs compiled. Its kernels are compiled together, so that none holds up a search late.
 
+With an empty cache, another process works through them from the first while this one does from the last.
+"""
+
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -8,12 +12,18 @@ from lexseq import kernels
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
 from lexseq.heuristics.iterated import search_is_compiled
-from lexseq.search.network.bundle import Bundle
-from lexseq.search.network.relaxations import TimelineRelaxation
+from lexseq.search.network import bundle, pruning
+from lexseq.search.network.graph import Graph, add_arcs, has_path, label_backward, shortest_in_graph
 from lexseq.search.network.sublimation import sublimate
-from lexseq.search.network.table import CostTable, Sums, unit_multipliers
+from lexseq.search.network.table import Multipliers, Nodes, Tables
+from lexseq.search.network.timeline import Timeline, new_timeline, prune_timeline, shortest_on_timeline
 
 _CELLS_A_SECOND = 30_000  # for the slowest kernels, interpreted
+_SECONDS_TO_COMPILE = 12
+
+
+class StillCompilingError(TooLargeError):
+    """The table is too large to be interpreted, and the time limit too short to compile the engine."""
 
 
 def engine_is_compiled(cells: int) -> bool:
@@ -21,28 +31,56 @@ def engine_is_compiled(cells: int) -> bool:
 
     Raises `TooLargeError` if not, and one call of an interpreted kernel might run far past the time limit.
     """
-    if not (search_is_compiled(cells) and kernels.compiles(sublimate, kernels.COMPILE_FROM)):
-        if cells > _CELLS_A_SECOND * (1 + budget.remaining_in_all() / 10):
-            raise TooLargeError
-        return False
-    _load_kernels()
-    return True
+    is_wanted = search_is_compiled(cells)
+    if is_wanted and kernels.compiles(list(_examples()), kernels.COMPILE_FROM, _SECONDS_TO_COMPILE, "warm_engine"):
+        load_engine(backwards=True)
+        return True
+    if is_wanted:
+        raise StillCompilingError("it is not compiled yet")
+    if cells > _CELLS_A_SECOND * (1 + budget.remaining_in_all() / 10):
+        raise TooLargeError("the table is too large to be interpreted")
+    return False
+
+
+def engine_is_on_disk() -> bool:
+    """Whether the engine can run without being compiled first."""
+    return kernels.are_on_disk(list(_examples()))
+
+
+def compile_engine_meanwhile() -> None:
+    """Have another core begin on the engine, if this process is about to compile the local search."""
+    if not engine_is_on_disk():
+        kernels.compile_in_background("warm_engine")
+
+
+def load_engine(backwards: bool = False) -> None:
+    """Compile every kernel of the engine, or load it from the cache."""
+    examples = list(_examples().items())
+    for function, arguments in reversed(examples) if backwards else examples:
+        kernels.load(function, *arguments)
 
 
 @cache
-def _load_kernels() -> None:
-    """Run each kernel once, on two jobs. `sublimate` goes last, so that its presence on disk vouches for all."""
-    sums = Sums(np.ones(2, np.int64), np.zeros((3, 2, 1), np.int64), np.ones((3, 2), bool), np.zeros((2, 2), bool))
-    table = CostTable(sums, may_compile=True)
-    bundle = Bundle(np.zeros(2), 2, table.mode)
-    bundle.tell(0.0, np.ones(2), 1.0, np.ones(2))
-    bundle.next_point()
-    multipliers = unit_multipliers(table, 0)
-    timeline = TimelineRelaxation(table, table.allowed)
-    timeline.shortest(multipliers)
-    timeline.prune(multipliers, 0)
-    graph = timeline.with_arcs(multipliers, 0)
-    graph.shortest(multipliers)
-    graph.has(np.arange(2))
-    graph.prune(multipliers, 0, graph.windows(), is_thorough=True)
-    graph.sublimate(multipliers, 0, np.arange(1))
+def _examples() -> dict[Callable[..., object], tuple[object, ...]]:
+    """Each kernel, with arguments of the types that it is called with."""
+    flags, tiny, narrow, wide, floats = (np.zeros(1, kind) for kind in (bool, np.int8, np.int32, np.int64, float))
+    tables, nodes = Tables(1, 1, narrow, wide, tiny, 1), Nodes(narrow, narrow, wide)
+    timeline, graph = Timeline(nodes, narrow, wide), Graph(nodes, narrow, narrow, wide)
+    multipliers = Multipliers(wide, wide, wide, 0, 0)
+    labels = narrow, wide, wide, multipliers, 0, 0, 0
+    return {
+        new_timeline: (tables, flags),
+        shortest_on_timeline: (tables, timeline, multipliers),
+        prune_timeline: (tables, timeline, multipliers, 0),
+        label_backward: (tables, nodes, *labels),
+        add_arcs: (tables, graph, *labels),
+        pruning.prune_by_threes: (tables, graph, multipliers, 0, tiny, wide, 0, 0),
+        shortest_in_graph: (tables, graph, multipliers),
+        pruning.prune_by_length: (tables, graph, multipliers, 0, tiny),
+        has_path: (graph, wide),
+        pruning.prune_by_windows: (graph, wide, tiny),
+        pruning.settled_jobs: (tables, graph, narrow, tiny),
+        pruning.compacted: (tables, graph, tiny),
+        sublimate: (tables, graph, multipliers, 0, tiny, wide, (wide, wide, wide), 0, 0, 0),
+        bundle.best_step: (bundle.Cuts.empty(1), floats, 0, 0.0, floats, floats),
+    }

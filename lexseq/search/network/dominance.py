@@ -5,6 +5,7 @@ lower number. Among the optimal sequences take the first in that dictionary orde
 beaten, since the exchange would give a better or an earlier one. So all beaten runs may be forbidden together.
 """
 
+from lexseq.jobs.timing import free_before
 from lexseq.kernels import helper, inline
 from lexseq.search.network.table import Tables, cost_of
 
@@ -18,8 +19,12 @@ def may_follow(tables: Tables, first: int, second: int, end: int) -> bool:
     if tables.precedes[first * size + second]:
         return tables.precedes[first * size + second] == 1
     for criterion in range(tables.criteria):
-        kept = cost_of(tables, first, end - tables.time[second], criterion) + cost_of(tables, second, end, criterion)
-        other = cost_of(tables, second, end - tables.time[first], criterion) + cost_of(tables, first, end, criterion)
+        kept = cost_of(tables, first, free_before(tables.time, second, end), criterion) + cost_of(
+            tables, second, end, criterion
+        )
+        other = cost_of(tables, second, free_before(tables.time, first, end), criterion) + cost_of(
+            tables, first, end, criterion
+        )
         if kept != other:
             return kept < other
     return first < second
@@ -27,8 +32,8 @@ def may_follow(tables: Tables, first: int, second: int, end: int) -> bool:
 
 @inline
 def _cost_of_three(tables: Tables, first: int, second: int, third: int, end: int, criterion: int) -> int:
-    middle = end - tables.time[third]
-    early = cost_of(tables, first, middle - tables.time[second], criterion)
+    middle = free_before(tables.time, third, end)
+    early = cost_of(tables, first, free_before(tables.time, second, middle), criterion)
     return early + cost_of(tables, second, middle, criterion) + cost_of(tables, third, end, criterion)
 
 

@@ -67,7 +67,7 @@ class LagrangianDual:
         self._arc_multipliers = arcs = ArcMultipliers(table, table.ends_of(order))
         # A coordinate counts its multiplier in one of these units, which were chosen by measuring the ascent.
         self._job_units = np.sqrt(table.time / mean_time)
-        # Where most jobs cost nothing, paths choose among them at random, and their multipliers should move in small steps.
+        # Where most jobs cost nothing, paths choose among them at random, so their multipliers take small steps.
         is_free = table.costs[table.ends_of(order), np.arange(size), self._criterion] == 0
         self._job_units[is_free] *= np.clip(((1 - is_free.mean()) / 0.55) ** 2, 0.1, 1)
         self._arc_unit = 0.6 / arcs.width
@@ -77,7 +77,7 @@ class LagrangianDual:
     def first_point(self) -> np.ndarray:
         """A guess from the best order: each job is worth its own cost and the delay that it causes to those behind."""
         table, order = self._table, self._order
-        ends = np.cumsum(table.time[order])
+        ends = table.ends_along(order)
         earlier_ends = np.where(table.allowed[ends - 1, order], ends - 1, ends)
         costs, earlier_costs = (
             (np.where(table.allowed[at, order], table.costs[at, order, self._criterion], 0) / self.cost_unit).astype(
@@ -133,7 +133,7 @@ class LagrangianDual:
         table, size = self._table, self._table.size
         extra_visits = np.bincount(path, minlength=size) - 1.0
         parts = [extra_visits * self._job_units]
-        ends = np.cumsum(table.time[path])
+        ends = table.ends_along(path)
         if self._arc_multipliers.count:
             parts.append(self._arc_multipliers.breaches(path, ends) * self._arc_unit)
         if self._optima:

@@ -1,15 +1,15 @@
 """The engine's course. For each criterion in turn:
 
-1. Climb to good multipliers on the timeline, pruning it on the way.
-2. List the arcs between the nodes that are left, and climb on in that graph.
-3. Close the gap that is left. A large graph is cut in two, by the end of one job. A small one is split by a few
-   jobs at a time, until the bound meets the best sequence.
+1. Raise the Lagrangian bound on the timeline, by subgradients, and prune it on the way.
+2. List the arcs between the nodes that are left, and raise the bound further in that graph.
+3. Close the gap that is left. A large graph is branched on, by the end of one job. In a small one, sublimation
+   recovers the constraint "exactly once" for a few jobs at a time, until the bound meets the incumbent.
 
-Local search from the shortest paths betters the best sequence meanwhile. Where another criterion follows, steps 1
-and 2 keep the sequences that tie with the best, and the nodes that they leave are all that the next criterion needs.
+Local search from the shortest paths betters the incumbent meanwhile. Where another criterion follows, steps 1 and 2
+keep the sequences that tie with it, and the nodes that they leave are all that the next criterion needs.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import copy
 from typing import NamedTuple
 
@@ -20,15 +20,20 @@ from lexseq.guards import budget
 from lexseq.search.network.bundle import Bundle
 from lexseq.search.network.compiling import engine_is_compiled
 from lexseq.search.network.dual import Lagrangian, LagrangianDual
-from lexseq.search.network.incumbent import Incumbent, Polish, Report
+from lexseq.search.network.primal import Polish, PrimalHeuristic
 from lexseq.search.network.relaxations import GraphRelaxation, TimelineRelaxation
 from lexseq.search.network.subgradient import SubgradientSearch
 from lexseq.search.network.sublimation import MOST_CHOSEN
 from lexseq.search.network.table import CostTable, Sums, unit_multipliers
 from lexseq.search.network.window_branching import Branch, best_branch
+from lexseq.search.state import Incumbent, SearchState
 
 _SMALL_GRAPH = 100_000  # in work for one shortest path
-_MOST_WAITING_BYTES = 700_000_000  # in the graphs that wait for the other side of a cut
+_MOST_WAITING_BYTES = 700_000_000  # in the graphs that wait for the other side of a branch
+
+
+#: Takes a better order or None, the number of proven criteria, and a bound on the next or None.
+Report = Callable[[np.ndarray | None, int, int | None], None]
 
 
 class Goal(NamedTuple):
@@ -38,6 +43,8 @@ class Goal(NamedTuple):
     proven: int = 0
     #: Values that no order beats. If they are given, only an order that reaches them is wanted.
     ceiling: list[int] | None = None
+    #: Of the local search.
+    seed: int = 0
 
 
 class _Solved(NamedTuple):
@@ -58,19 +65,31 @@ def solve_sums(sums: Sums, goal: Goal, polish: Polish | None, report: Report) ->
         return None
     if goal.ceiling is not None and not _is_in_range(table, goal.ceiling):
         return None  # no order beats the ceiling, and none can equal it; in a kernel it might overflow
-    best = Incumbent(table, goal.ceiling, polish, report)
-    if table.size == 1:
-        return best.order_found()
+    state = SearchState(table, goal.proven, seed=goal.seed)
+
+    def pass_on(is_new_incumbent: bool) -> None:
+        proven, bound = state.claim
+        if is_new_incumbent:
+            report(np.array(state.sequence), 0, None)
+        elif state.is_found:
+            report(None, proven, None if bound is None else table.in_given_units(proven, bound))
+
+    state.listener = pass_on
+    # Until a sequence is found, the values to beat lie just above those that are wanted.
+    floors = [0] * table.criteria if goal.ceiling is None else table.in_own_units(goal.ceiling)
+    *leading, last = [table.size * greatest for greatest in table.greatest] if goal.ceiling is None else floors
+    state.incumbent = Incumbent(None, [*leading, last + 1])
+    primal = PrimalHeuristic(state, polish)
     allowed, earlier = table.allowed, list[_Solved]()
-    for criterion in range(table.criteria):
-        bound = best.values[criterion] if criterion < goal.proven else best.floor(criterion)
-        search = _CriterionSearch(table, best, earlier, bound)
+    for criterion in range(table.criteria if table.size > 1 else 0):
+        bound = state.values[criterion] if criterion < goal.proven else floors[criterion]
+        search = _CriterionSearch(primal, earlier, bound)
         left = search.run(allowed)
-        if left is None:
+        if left is None or not (state.is_found or goal.ceiling is not None):
             break
         allowed = left
         earlier.append(search.solved())
-    return best.order_found()
+    return primal.order if state.is_found else None
 
 
 def _is_in_range(table: CostTable, values: list[int]) -> bool:
@@ -81,12 +100,13 @@ def _is_in_range(table: CostTable, values: list[int]) -> bool:
 class _CriterionSearch:
     """Proves one criterion, given the optima of the `earlier` ones."""
 
-    def __init__(self, table: CostTable, best: Incumbent, earlier: list[_Solved], bound: int) -> None:
-        self._table, self._best, self._earlier, self._criterion = table, best, earlier, len(earlier)
-        optima, job_multipliers = best.values[: self._criterion], [solved.job_multipliers for solved in earlier]
-        dual = LagrangianDual(table, best.order, optima, job_multipliers)
+    def __init__(self, primal: PrimalHeuristic, earlier: list[_Solved], bound: int) -> None:
+        self._primal, self._state, self._earlier, self._criterion = primal, primal.state, earlier, len(earlier)
+        self._table = table = primal.state.scope
+        optima, job_multipliers = self._state.values[: self._criterion], [solved.job_multipliers for solved in earlier]
+        dual = LagrangianDual(table, primal.order, optima, job_multipliers)
         bundle = Bundle(dual.first_point(), table.size, table.mode)
-        self._root = SubgradientSearch(dual, bundle, best, self._criterion, bound)
+        self._root = SubgradientSearch(dual, bundle, primal, self._criterion, bound)
         self._root.keeps_ties = self._criterion < table.criteria - 1
 
     def solved(self) -> _Solved:
@@ -111,29 +131,29 @@ class _CriterionSearch:
             return None
         self._prune_thoroughly(graph, root)
         self._close_gap(graph)
-        if not root.keeps_ties or not (self._best.is_found or self._best.has_ceiling):
+        if not root.keeps_ties:
             return None
-        self._best.announce(self._criterion + 1, None)
+        self._state.learn(self._criterion + 1)
         self._prune_thoroughly(graph, root)
         return graph.allowed()
 
     def _graph_of(self, timeline: TimelineRelaxation, ascent: SubgradientSearch) -> GraphRelaxation:
         timeline.prune(ascent.lagrangian.multipliers, ascent.limit)
-        self._best.count_work(2 * timeline.pairs)  # paid in advance: a better sequence is worth most now
-        self._best.search_from(self._best.order)
+        self._primal.count_work(2 * timeline.pairs)  # paid in advance: a better sequence is worth most now
+        self._primal.search_from(self._primal.order)
         graph = timeline.with_arcs(ascent.lagrangian.multipliers, ascent.limit)
         self._prune_thoroughly(graph, ascent)
         return graph
 
     def _prune_thoroughly(self, graph: GraphRelaxation, ascent: SubgradientSearch) -> None:
         """Prune by each earlier criterion, and then by all the tests for as long as they take off much."""
-        for solved, optimum in zip(self._earlier, self._best.values, strict=False):
+        for solved, optimum in zip(self._earlier, self._state.values, strict=False):
             graph.prune(solved.lagrangian.multipliers, solved.lagrangian.limit(optimum))
         size = np.inf
         while graph.size < 0.7 * size:
             budget.check()
             size = graph.size
-            self._best.count_work(20 * size)
+            self._primal.count_work(20 * size)
             windows = self._table.tightened(graph.windows()) if self._table.precedes.any() else None
             graph.prune(ascent.lagrangian.multipliers, ascent.limit, windows, is_thorough=True)
 
@@ -144,7 +164,7 @@ class _CriterionSearch:
         searched for a sequence halfway down to the bound, which either finds the optimum or halves the gap.
         """
         root = self._root
-        halfway = (root.bound + self._best.values[self._criterion]) // 2
+        halfway = (root.bound + self._state.values[self._criterion]) // 2
         for target in (halfway, None) if graph.size > _SMALL_GRAPH else (None,):
             ascent = root.branch(is_whole=True)
             ascent.keeps_ties, ascent.target = False, target
@@ -156,7 +176,7 @@ class _CriterionSearch:
     def _settle_graph(
         self, graph: GraphRelaxation, ascent: SubgradientSearch, is_recovered: np.ndarray, waiting: int
     ) -> None:
-        """Split a graph while it is small, and cut it in two when it is not. Other graphs hold `waiting` bytes."""
+        """Sublimate a graph while it is small, and branch when it is not. Other graphs hold `waiting` bytes."""
         count = 3
         while True:
             ascent.run(graph)
@@ -168,7 +188,7 @@ class _CriterionSearch:
             self._prune_thoroughly(graph, ascent)
             if graph.size > _SMALL_GRAPH and (branch := self._branch(ascent)):
                 if waiting + graph.memory > _MOST_WAITING_BYTES:
-                    raise TooLargeError
+                    raise TooLargeError("too many graphs wait for the other side of a branch")
                 for windows in self._sides(branch, graph.windows()):
                     side = copy(graph)
                     side.prune(ascent.lagrangian.multipliers, ascent.limit, windows)
@@ -179,10 +199,10 @@ class _CriterionSearch:
             while not graph.sublimate(ascent.lagrangian.multipliers, ascent.limit, ranked[:count]):
                 budget.check()
                 if count == 1:
-                    raise TooLargeError
+                    raise TooLargeError("the graph has outgrown its caps")
                 count //= 2
             is_recovered[ranked[:count]] = True
-            self._best.count_work(20 * graph.size)
+            self._primal.count_work(20 * graph.size)
             count = min(count + 1, MOST_CHOSEN) if graph.size < 1.5 * size else max(count - 1, 2)
 
     def _branch(self, ascent: SubgradientSearch) -> Branch | None:
@@ -190,7 +210,7 @@ class _CriterionSearch:
         return best_branch(self._table, ascent.bundle.mixture(), self._criterion + 1, pressure)
 
     def _sides(self, branch: Branch, windows: np.ndarray) -> Iterator[np.ndarray]:
-        """Each job's earliest and latest end on either side of a cut, the likelier side first."""
+        """Each job's earliest and latest end on either side of a branch, the likelier side first."""
         for is_early in (branch.is_early_likelier, not branch.is_early_likelier):
             side = windows.copy()
             if is_early:
@@ -202,7 +222,7 @@ class _CriterionSearch:
     def _worth_recovering(
         self, ascent: SubgradientSearch, is_recovered: np.ndarray, graph: GraphRelaxation
     ) -> np.ndarray:
-        """The jobs not yet split by, the most promising first.
+        """The jobs that a path may still repeat or omit, the most promising first.
 
         It helps most if the shortest paths repeat or omit the job, or its arcs bind. It costs least if its window is
         narrow, since only the nodes in that window are copied.
@@ -215,12 +235,12 @@ class _CriterionSearch:
         return ranked[~is_recovered[ranked]]
 
     def _take_shortest_sequence(self, graph: GraphRelaxation, ascent: SubgradientSearch) -> None:
-        """Once the graph is split by every job, all its paths are sequences, and no multipliers are needed."""
+        """Once every job is recovered, all its paths are sequences, and no multipliers are needed."""
         for criterion in range(self._criterion + 1):
             multipliers = unit_multipliers(self._table, criterion)
             length, path = graph.shortest(multipliers)
             if not len(path):
                 break
-            self._best.offer(path)
+            self._primal.offer(path)
             graph.prune(multipliers, length)
         ascent.raise_bound()

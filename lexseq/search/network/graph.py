@@ -6,7 +6,8 @@ omit jobs, but none goes i, j, i. The nodes before one node all have different j
 
 from typing import NamedTuple
 
-from lexseq.kernels import Flat, helper, indices, inline, kernel
+from lexseq.jobs.timing import free_before
+from lexseq.kernels import Integers, helper, indices, inline, kernel
 from lexseq.search.network.dominance import is_beaten, may_follow
 from lexseq.search.network.labels import LABEL, SECOND, SHORTEST, avoiding, offer, store
 from lexseq.search.network.table import Multipliers, Nodes, Tables, length_of
@@ -16,18 +17,18 @@ class Graph(NamedTuple):
     """Nodes in order of their ends, and the arcs into each."""
 
     nodes: Nodes
-    first: Flat  # the arcs into node v are first[v] up to first[v + 1]
-    tails: Flat  # by arc
-    forward: Flat  # by node: a label for the paths from the first node through this one
+    first: Integers  # the arcs into node v are first[v] up to first[v + 1]
+    tails: Integers  # by arc
+    forward: Integers  # by node: a label for the paths from the first node through this one
 
 
 @kernel
 def label_backward(
     tables: Tables,
     nodes: Nodes,
-    by_end: Flat,
-    before: Flat,
-    backward: Flat,
+    by_end: Integers,
+    before: Integers,
+    backward: Integers,
     multipliers: Multipliers,
     limit: int,
     begin: int,
@@ -40,7 +41,7 @@ def label_backward(
     """
     for node in range(stop - 1, begin - 1, -1):
         job, end, node_length = nodes.job[node], nodes.end[node], length_of(tables, nodes, multipliers, node)
-        start, least = end - tables.time[job], node_length + backward[LABEL * node + SHORTEST]
+        start, least = free_before(tables.time, job, end), node_length + backward[LABEL * node + SHORTEST]
         if avoiding(before, start, job) + least > limit:
             continue
         for tail in range(by_end[start], min(by_end[start + 1], node)):
@@ -54,9 +55,9 @@ def label_backward(
 def add_arcs(
     tables: Tables,
     graph: Graph,
-    by_end: Flat,
-    before: Flat,
-    backward: Flat,
+    by_end: Integers,
+    before: Integers,
+    backward: Integers,
     multipliers: Multipliers,
     limit: int,
     begin: int,
@@ -71,7 +72,7 @@ def add_arcs(
     count = first[begin]
     for node in range(begin, stop):
         job, end, node_length = nodes.job[node], nodes.end[node], length_of(tables, nodes, multipliers, node)
-        start, most = end - tables.time[job], limit - node_length - backward[LABEL * node + SHORTEST]
+        start, most = free_before(tables.time, job, end), limit - node_length - backward[LABEL * node + SHORTEST]
         if count + by_end[start + 1] - by_end[start] > len(tails):
             return False
         store(forward, node, tables.infinity, -1, tables.infinity)
@@ -129,7 +130,7 @@ def label_forward(tables: Tables, graph: Graph, multipliers: Multipliers) -> Non
 
 
 @kernel
-def shortest_in_graph(tables: Tables, graph: Graph, multipliers: Multipliers) -> tuple[int, Flat]:
+def shortest_in_graph(tables: Tables, graph: Graph, multipliers: Multipliers) -> tuple[int, Integers]:
     """The length of a shortest path and its jobs, last first. With no path, there are no jobs."""
     label_forward(tables, graph, multipliers)
     nodes, first, tails, forward = graph
@@ -147,7 +148,7 @@ def shortest_in_graph(tables: Tables, graph: Graph, multipliers: Multipliers) ->
 
 
 @kernel
-def has_path(graph: Graph, jobs: Flat) -> bool:
+def has_path(graph: Graph, jobs: Integers) -> bool:
     """Whether some jobs, in that order, are a path of the graph."""
     nodes, first, tails, _ = graph
     node = len(nodes.job) - 1

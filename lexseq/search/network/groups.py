@@ -9,8 +9,8 @@ import numpy as np
 from lexseq.arithmetic.column import widened
 from lexseq.graphs.poset import bits
 from lexseq.guards import budget
-from lexseq.search.network.engine import Goal, solve_sums
-from lexseq.search.network.incumbent import Polish, Report
+from lexseq.search.network.engine import Goal, Report, solve_sums
+from lexseq.search.network.primal import Polish
 from lexseq.search.network.table import Sums
 
 _MOST_SETS = 20_000  # of one group that is solved for all starts at once
@@ -45,7 +45,9 @@ def solve_with_groups(sums: Sums, goal: Goal, polish: Polish | None, report: Rep
                 report(None, 0, bound)
 
         # Lower bounds may undercut what is known to be least, so then the engine is told nothing.
-        order = solve_sums(Sums(lengths, costs, allowed, precedes), goal if is_exact else Goal(), None, report_groups)
+        order = solve_sums(
+            Sums(lengths, costs, allowed, precedes), goal if is_exact else Goal(seed=goal.seed), None, report_groups
+        )
         if order is None:
             return None
         ends = np.cumsum(lengths[order])
@@ -102,7 +104,7 @@ class _Group:
         return None if order is None else order + self._first
 
     def _solve_for_all(self, starts: np.ndarray) -> bool:
-        """The dynamic program over initial sets, on arrays with an entry for each start; False if the sets are too many."""
+        """Dynamic programming over initial sets, for all starts at once; False if the sets are too many."""
         time, costs, allowed, precedes, _ = self._sums
         needs = [sum(1 << earlier for earlier in np.flatnonzero(column).tolist()) for column in precedes.T]
         layers = _initial_sets(needs, min(_MOST_SETS, _MOST_STEPS // len(starts)))

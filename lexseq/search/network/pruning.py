@@ -1,6 +1,6 @@
 """Deleting arcs that no wanted sequence takes. Each test clears entries of `alive`, and `compacted` drops them."""
 
-from lexseq.kernels import Flat, helper, indices, integers, kernel
+from lexseq.kernels import Integers, helper, indices, integers, kernel
 from lexseq.search.network.dominance import is_beaten
 from lexseq.search.network.graph import Graph, label_forward
 from lexseq.search.network.labels import LABEL, SHORTEST, avoiding, offer, store
@@ -10,7 +10,7 @@ _CONTINUES = 2
 
 
 @kernel
-def prune_by_length(tables: Tables, graph: Graph, multipliers: Multipliers, limit: int, alive: Flat) -> Flat:
+def prune_by_length(tables: Tables, graph: Graph, multipliers: Multipliers, limit: int, alive: Integers) -> Integers:
     """Delete the arcs on no path within `limit`. Return labels for the paths from just after each node to the end."""
     label_forward(tables, graph, multipliers)
     nodes, first, tails, forward = graph
@@ -38,8 +38,8 @@ def prune_by_threes(
     graph: Graph,
     multipliers: Multipliers,
     limit: int,
-    alive: Flat,
-    backward: Flat,
+    alive: Integers,
+    backward: Integers,
     stop: int,
     work: int,
 ) -> int:
@@ -77,7 +77,7 @@ def prune_by_threes(
 
 
 @helper
-def _describe_jobs(tables: Tables, chosen: Flat, bit: Flat, done: Flat, undone: Flat) -> None:
+def _describe_jobs(tables: Tables, chosen: Integers, bit: Integers, done: Integers, undone: Integers) -> None:
     """Fill in bitsets over the `chosen` jobs, for each job: its own bit, and those done and not done when it ends."""
     size = tables.size
     for place in range(len(chosen)):
@@ -90,7 +90,9 @@ def _describe_jobs(tables: Tables, chosen: Flat, bit: Flat, done: Flat, undone: 
 
 
 @kernel
-def settled_jobs(tables: Tables, graph: Graph, chosen: Flat, alive: Flat) -> tuple[Flat, Flat, Flat]:
+def settled_jobs(
+    tables: Tables, graph: Graph, chosen: Integers, alive: Integers
+) -> tuple[Integers, Integers, Integers]:
     """Work out which of the `chosen` jobs every sequence through a node has done by then, and which none has.
 
     Returns each job's bit and the two bitsets of each node. Arcs whose two ends disagree are deleted.
@@ -136,7 +138,7 @@ def settled_jobs(tables: Tables, graph: Graph, chosen: Flat, alive: Flat) -> tup
 
 
 @kernel
-def prune_by_windows(graph: Graph, windows: Flat, alive: Flat) -> None:
+def prune_by_windows(graph: Graph, windows: Integers, alive: Integers) -> None:
     """Delete the arcs into the nodes outside `windows`, which holds each job's earliest and latest end."""
     nodes, first, _, _ = graph
     for node in range(1, len(nodes.job) - 1):
@@ -146,7 +148,7 @@ def prune_by_windows(graph: Graph, windows: Flat, alive: Flat) -> None:
 
 
 @kernel
-def compacted(tables: Tables, graph: Graph, alive: Flat) -> Graph:
+def compacted(tables: Tables, graph: Graph, alive: Integers) -> Graph:
     """A new graph of the living arcs that lie on a path from the first node to the last. Those two always stay."""
     nodes, first, tails, _ = graph
     count, criteria = len(nodes.job), tables.criteria

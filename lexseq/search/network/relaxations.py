@@ -4,7 +4,7 @@ import numpy as np
 
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
-from lexseq.kernels import Flat, Mode
+from lexseq.kernels import Integers, Mode
 from lexseq.search.network.graph import Graph, add_arcs, has_path, label_backward, shortest_in_graph
 from lexseq.search.network.labels import LABEL
 from lexseq.search.network.pruning import compacted, prune_by_length, prune_by_threes, prune_by_windows, settled_jobs
@@ -66,11 +66,11 @@ class TimelineRelaxation:
         """The second relaxation on the same nodes. Raises `TooLargeError` if it passes the caps."""
         tables, timeline, mode = self._tables, self._timeline, self._mode
         if self.size > MOST_NODES:
-            raise TooLargeError
+            raise TooLargeError("the graph has outgrown its caps")
         self.shortest(multipliers)  # which labels the timeline
         horizon, wide, no_costs = len(timeline.first) - 2, np.int64 if mode.compiled else object, [0] * tables.criteria
 
-        def between_dummies(values: Flat, before: list[int], after: list[int], kind: type) -> Flat:
+        def between_dummies(values: Integers, before: list[int], after: list[int], kind: type) -> Integers:
             return mode.flat(np.concatenate([np.asarray(part, dtype=kind) for part in (before, values, after)]))
 
         nodes = Nodes(
@@ -98,7 +98,7 @@ class TimelineRelaxation:
         for part in slices:
             budget.check()
             if not mode.call(add_arcs, tables, graph, *labels, *part):
-                raise TooLargeError
+                raise TooLargeError("the graph has outgrown its caps")
         return GraphRelaxation(tables, graph._replace(tails=graph.tails[: graph.first[count]]), mode)
 
 
@@ -150,7 +150,7 @@ class GraphRelaxation:
                 mode.call(settled_jobs, tables, graph, mode.flat(chosen), alive)
         self._graph = mode.call(compacted, tables, graph, alive)
 
-    def _all_alive(self) -> Flat:
+    def _all_alive(self) -> Integers:
         return self._mode.flat(np.ones(len(self._graph.tails), dtype=np.int8))
 
     def windows(self) -> np.ndarray:
@@ -173,12 +173,14 @@ class GraphRelaxation:
         return self._mode.call(has_path, self._graph, self._mode.flat(path))
 
     def sublimate(self, multipliers: Multipliers, limit: int, jobs: np.ndarray) -> bool:
-        """Split by some jobs, unless that passes the caps or multiplies the size too much."""
+        """Recover some jobs, unless that passes the caps or multiplies the size too much."""
         graph = self._graph
         most_nodes = min(_MOST_GROWTH * len(graph.nodes.job) + 1000, MOST_NODES // _weight(self._mode))
         most_arcs = min(_MOST_GROWTH * len(graph.tails) + 1000, MOST_ARCS // _weight(self._mode))
-        chosen = self._mode.flat(jobs.astype(np.int32))
-        fits, self._graph = self._mode.call(
-            sublimate, self._tables, graph, multipliers, limit, self._all_alive(), chosen, most_nodes, most_arcs
+        tables, mode, alive = self._tables, self._mode, self._all_alive()
+        settled = mode.call(settled_jobs, tables, graph, mode.flat(jobs.astype(np.int32)), alive)
+        backward = mode.call(prune_by_length, tables, graph, multipliers, limit, alive)
+        fits, self._graph = mode.call(
+            sublimate, tables, graph, multipliers, limit, alive, backward, settled, len(jobs), most_nodes, most_arcs
         )
         return fits

@@ -7,7 +7,7 @@ import numpy as np
 from lexseq.guards import budget
 from lexseq.search.network.bundle import Bundle
 from lexseq.search.network.dual import LagrangianDual
-from lexseq.search.network.incumbent import Incumbent
+from lexseq.search.network.primal import PrimalHeuristic
 from lexseq.search.network.relaxations import GraphRelaxation, TimelineRelaxation
 
 _LEAST_GAP = 1e-9  # with huge costs, floats cannot see a smaller one, and splitting must close it
@@ -18,8 +18,11 @@ _OVERHEAD = 20_000  # what a step costs beside its shortest path, in the same un
 class SubgradientSearch:
     """The state of the search in one branch. A branch is *settled* once it is proven to hold nothing that is wanted."""
 
-    def __init__(self, dual: LagrangianDual, bundle: Bundle, best: Incumbent, criterion: int, bound: int) -> None:
-        self.dual, self.bundle, self._best, self._criterion = dual, bundle, best, criterion
+    def __init__(
+        self, dual: LagrangianDual, bundle: Bundle, primal: PrimalHeuristic, criterion: int, bound: int
+    ) -> None:
+        self.dual, self.bundle, self._primal, self._criterion = dual, bundle, primal, criterion
+        self._state = primal.state
         self.lagrangian = dual.lagrangian(bundle.centre)  # always that of the bundle's centre
         self.bound = bound
         #: Whether a sequence that ties with the best is wanted, as it is for the sake of later criteria.
@@ -38,7 +41,7 @@ class SubgradientSearch:
     @property
     def wanted(self) -> int:
         """The greatest cost that is of any interest."""
-        cost = self._best.values[self._criterion] - (not self.keeps_ties)
+        cost = self._state.values[self._criterion] - (not self.keeps_ties)
         return cost if self.target is None else min(cost, self.target)
 
     @property
@@ -65,7 +68,7 @@ class SubgradientSearch:
         if bound > self.bound:
             self.bound = bound
             if self.is_whole:
-                self._best.announce(self._criterion, min(bound, self._best.values[self._criterion]))
+                self._state.learn(self._criterion, min(bound, self._state.values[self._criterion]))
 
     def run(self, relaxation: TimelineRelaxation | GraphRelaxation, patience: int = 20, haste: float = 0.8) -> None:
         """Better the multipliers, and prune as the gap shrinks, until the branch is settled or the ascent stops paying.
@@ -85,13 +88,13 @@ class SubgradientSearch:
             heights.append(bundle.value)
             steps_since_pruned += 1
             if steps_since_pruned >= 8 and self.gap < 0.8 * gap_when_pruned:
-                self._best.search_from(path)
+                self._primal.search_from(path)
                 relaxation.prune(self.lagrangian.multipliers, self.limit)
                 gap_when_pruned, steps_since_pruned = self.gap, 0
             if len(heights) > patience:
                 gain = heights[-1] - heights[-1 - patience] + 0.3 * min(bundle.promise, self.gap)
                 if gain * relaxation.next_work <= haste * self.gap * patience * (relaxation.size + _OVERHEAD):
-                    self._best.search_from(path)
+                    self._primal.search_from(path)
                     break
 
     def _step(self, relaxation: TimelineRelaxation | GraphRelaxation) -> np.ndarray:
@@ -100,8 +103,8 @@ class SubgradientSearch:
         dual = self.dual
         lagrangian = dual.lagrangian(self.bundle.next_point())
         length, path = relaxation.shortest(lagrangian.multipliers)
-        self._best.count_work(relaxation.size + _OVERHEAD)
-        self._best.offer(path)
+        self._primal.count_work(relaxation.size + _OVERHEAD)
+        self._primal.offer(path)
         self.raise_bound(lagrangian.bound(length) if len(path) else None)
         if not self.is_settled:
             height = dual.height(lagrangian, length)

@@ -1,13 +1,12 @@
-"""Putting "exactly once" back for a few jobs: each node is split by which of them are done when it ends.
+"""Sublimation recovers "exactly once" for a few jobs: each node is split by which of them are done when it ends.
 
 Every path of the new graph visits each of those jobs once, and keeps all their arcs. Ibaraki and Nakamura (1994) call
 this successive sublimation.
 """
 
-from lexseq.kernels import Flat, indices, integers, kernel
+from lexseq.kernels import Integers, indices, integers, kernel
 from lexseq.search.network.graph import Graph
 from lexseq.search.network.labels import LABEL, avoiding, offer, store
-from lexseq.search.network.pruning import prune_by_length, settled_jobs
 from lexseq.search.network.table import Multipliers, Nodes, Tables, length_of
 
 MOST_CHOSEN = 10
@@ -19,17 +18,19 @@ def sublimate(
     graph: Graph,
     multipliers: Multipliers,
     limit: int,
-    alive: Flat,
-    chosen: Flat,
+    alive: Integers,
+    backward: Integers,
+    settled: tuple[Integers, Integers, Integers],
+    chosen: int,
     most_nodes: int,
     most_arcs: int,
 ) -> tuple[bool, Graph]:
-    """Whether the graph split by the `chosen` jobs fits the two caps and, if so, that graph.
+    """Whether the graph that recovers so many `chosen` jobs fits the two caps and, if so, that graph.
 
-    A copy of a node is made only if a path within `limit` may pass through it.
+    `settled` is what `settled_jobs` found for those jobs, and `backward` what `prune_by_length` returned. A copy of a
+    node is made only if a path within `limit` may pass through it.
     """
-    bit, done, undone = settled_jobs(tables, graph, chosen, alive)
-    backward = prune_by_length(tables, graph, multipliers, limit, alive)
+    bit, done, undone = settled
     nodes, first, tails, _ = graph
     count = len(nodes.job)
 
@@ -39,8 +40,8 @@ def sublimate(
     forward = integers(LABEL * most_nodes, 0)
     new_first, new_tails = indices(most_nodes + 1, 0), indices(most_arcs, 0)
     store(forward, 0, 0, -1, 0)
-    copy_with = indices(1 << len(chosen), 0)  # by set of jobs done: the latest copy that has it
-    found = indices(2 * (tables.size + 1) << len(chosen), 0)  # tails and heads of the arcs into one node's copies
+    copy_with = indices(1 << chosen, 0)  # by set of jobs done: the latest copy that has it
+    found = indices(2 * (tables.size + 1) << chosen, 0)  # tails and heads of the arcs into one node's copies
     copies, arcs = 1, 0
     for node in range(1, count):
         job, node_length, listed = nodes.job[node], length_of(tables, nodes, multipliers, node), 0

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lexseq.arithmetic.column import Column
 from lexseq.graphs.poset import TooLargeError
-from lexseq.kernels import Flat, Mode, inline, pause
+from lexseq.jobs.timing import Timing, free_before
+from lexseq.kernels import Integers, Mode, inline, pause
 
 MOST_CELLS, MOST_OBJECT_CELLS = 60_000_000, 3_000_000  # in a table of 64-bit integers, and of Python's
 _INFINITY = 2**61
@@ -18,9 +20,9 @@ class Tables(NamedTuple):
 
     size: int  # the number of jobs. It is also the number of a dummy job, of no time and no cost, at either end
     criteria: int
-    time: Flat
-    costs: Flat  # by end, job and criterion
-    precedes: Flat  # entry size · i + j: 0 if i need not precede j, 1 if it must, 2 if another job must lie between
+    time: Integers
+    costs: Integers  # by end, job and criterion
+    precedes: Integers  # entry size · i + j: 0 if i need not precede j, 1 if it must, 2 if another job must lie between
     infinity: int  # stands for the length of no path; any real length is less than a quarter of it
 
 
@@ -44,6 +46,7 @@ class CostTable:
         time, costs, allowed, precedes, _ = sums
         self.time, self.allowed, self.precedes = time, allowed, precedes
         self.size, self.criteria, self.horizon = len(time), costs.shape[2], int(time.sum())
+        self._timing = Timing(Column(time.copy()))
         ends = np.arange(self.horizon + 1)[:, None]
         allowed &= ends >= time + time @ precedes
         allowed &= ends <= self.horizon - precedes @ time
@@ -64,7 +67,7 @@ class CostTable:
 
         self.mode = Mode(may_compile and self._fits_64_bits(max(self.greatest)))
         if not self.mode.compiled and costs.size > MOST_OBJECT_CELLS:
-            raise TooLargeError
+            raise TooLargeError("the table is too large to be interpreted")
         self.costs = costs.astype(np.int64 if self.mode.compiled else object, copy=False)
         #: Stands for the length of no path.
         self.infinity = _INFINITY if self.mode.compiled else 2**30 * self.longest_path * self.resolution
@@ -92,8 +95,8 @@ class CostTable:
     def flat(self) -> Tables:
         """The same data as kernels take it."""
         precedes = 2 * self.precedes.astype(np.int8) - self.covers
-        arrays = np.append(self.time, 0).astype(np.int32), self.costs, precedes
-        return Tables(self.size, self.criteria, *map(self.mode.flat, arrays), self.infinity)  # type: ignore[call-arg]
+        time, flat = np.append(self.time, 0).astype(np.int32), self.mode.flat
+        return Tables(self.size, self.criteria, flat(time), flat(self.costs), flat(precedes), self.infinity)
 
     @cached_property
     def _least_lags(self) -> np.ndarray:
@@ -108,13 +111,17 @@ class CostTable:
             [(earliest[:, None] + self._least_lags).max(axis=0), (latest - self._least_lags).min(axis=1)]
         )
 
+    def ends_along(self, path: np.ndarray) -> np.ndarray:
+        """The ends of the nodes of a path, which is given by its jobs."""
+        return self._timing.ends(path)
+
     def ends_of(self, order: np.ndarray) -> np.ndarray:
         """By job, its end in an order of all the jobs."""
-        return np.cumsum(self.time[order])[np.argsort(order)]
+        return self.ends_along(order)[np.argsort(order)]
 
-    def values(self, order: np.ndarray) -> list[int] | None:
+    def values_of(self, sequence: list[int]) -> list[int] | None:
         """The criteria's values for an order of all the jobs, or None if it breaks an arc or a window."""
-        ends, jobs = self.ends_of(order), np.arange(self.size)
+        ends, jobs = self.ends_of(np.array(sequence)), np.arange(self.size)
         if not self.allowed[ends, jobs].all() or (self.precedes & (ends[:, None] > ends)).any():
             return None
         return [int(total) for total in self.costs[ends, jobs].sum(axis=0)]
@@ -143,17 +150,17 @@ def cost_of(tables: Tables, job: int, end: int, criterion: int) -> int:
 class Nodes(NamedTuple):
     """Ways to place a job: each node is a job and its end. They are sorted by end."""
 
-    job: Flat
-    end: Flat
-    costs: Flat  # by node and criterion, copied from the table to lie close together
+    job: Integers
+    end: Integers
+    costs: Integers  # by node and criterion, copied from the table to lie close together
 
 
 class Multipliers(NamedTuple):
     """The Lagrangian multipliers, as whole numbers. They turn a node's costs into its length on a path."""
 
-    of_criterion: Flat  # each criterion's cost is multiplied by this
-    of_job: Flat  # added for each visit to the job
-    of_arcs: Flat  # by job and period, or empty: a line in the job's end to add, and one in its start to take off
+    of_criterion: Integers  # each criterion's cost is multiplied by this
+    of_job: Integers  # added for each visit to the job
+    of_arcs: Integers  # by job and period, or empty: a line in the job's end to add, and one in its start to take off
     period_shift: int  # a period lasts 2 to this power
     periods: int
 
@@ -166,7 +173,7 @@ def length_of(tables: Tables, nodes: Nodes, multipliers: Multipliers, node: int)
     length = multipliers.of_job[job]
     if multipliers.periods:
         end, lines = nodes.end[node], multipliers.of_arcs
-        start = end - tables.time[job]
+        start = free_before(tables.time, job, end)
         at_end = 4 * (job * multipliers.periods + (end >> multipliers.period_shift))
         at_start = 4 * (job * multipliers.periods + (start >> multipliers.period_shift))
         length += lines[at_end] + lines[at_end + 1] * end - lines[at_start + 2] - lines[at_start + 3] * start

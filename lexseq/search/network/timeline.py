@@ -6,7 +6,8 @@ most nodes before the arcs between them are listed.
 
 from typing import NamedTuple
 
-from lexseq.kernels import Flat, helper, indices, integers, kernel, pause
+from lexseq.jobs.timing import free_before
+from lexseq.kernels import Integers, helper, indices, integers, kernel, pause
 from lexseq.search.network.labels import LABEL, SHORTEST, avoiding, offer, store
 from lexseq.search.network.table import Multipliers, Nodes, Tables, cost_of, length_of
 
@@ -15,12 +16,12 @@ class Timeline(NamedTuple):
     """The nodes that are left, grouped by end."""
 
     nodes: Nodes
-    first: Flat  # the nodes that end at time t are first[t] up to first[t + 1]
-    forward: Flat  # by time: a label for the paths from 0 to it
+    first: Integers  # the nodes that end at time t are first[t] up to first[t + 1]
+    forward: Integers  # by time: a label for the paths from 0 to it
 
 
 @kernel
-def new_timeline(tables: Tables, allowed: Flat) -> Timeline:
+def new_timeline(tables: Tables, allowed: Integers) -> Timeline:
     """The timeline of the entries that `allowed`, by end and job, marks."""
     count, times = 0, len(allowed) // tables.size
     for entry in range(len(allowed)):
@@ -47,7 +48,7 @@ def _label_forward(tables: Tables, timeline: Timeline, multipliers: Multipliers)
         shortest, via, second = tables.infinity, -1, tables.infinity
         for node in range(first[end], first[end + 1]):
             job = nodes.job[node]
-            start, node_length = end - tables.time[job], length_of(tables, nodes, multipliers, node)
+            start, node_length = free_before(tables.time, job, end), length_of(tables, nodes, multipliers, node)
             if forward[LABEL * start + SHORTEST] + node_length < second:  # seldom, so the rest is mostly skipped
                 length = avoiding(forward, start, job) + node_length
                 second = min(second, max(length, shortest))
@@ -57,7 +58,7 @@ def _label_forward(tables: Tables, timeline: Timeline, multipliers: Multipliers)
 
 
 @kernel
-def shortest_on_timeline(tables: Tables, timeline: Timeline, multipliers: Multipliers) -> tuple[int, Flat]:
+def shortest_on_timeline(tables: Tables, timeline: Timeline, multipliers: Multipliers) -> tuple[int, Integers]:
     """The length of a shortest path and its jobs, last first. With no path, there are no jobs."""
     _label_forward(tables, timeline, multipliers)
     nodes, first, forward = timeline
@@ -68,15 +69,17 @@ def shortest_on_timeline(tables: Tables, timeline: Timeline, multipliers: Multip
         wanted = avoiding(forward, end, later)
         for node in range(first[end], first[end + 1]):
             job = nodes.job[node]
-            length = avoiding(forward, end - tables.time[job], job) + length_of(tables, nodes, multipliers, node)
+            length = avoiding(forward, free_before(tables.time, job, end), job) + length_of(
+                tables, nodes, multipliers, node
+            )
             if job != later and length == wanted:
                 break
-        path[count], count, later, end = job, count + 1, job, end - tables.time[job]
+        path[count], count, later, end = job, count + 1, job, free_before(tables.time, job, end)
     return total, path[:count]
 
 
 @kernel
-def _label_both_ways(tables: Tables, timeline: Timeline, multipliers: Multipliers) -> Flat:
+def _label_both_ways(tables: Tables, timeline: Timeline, multipliers: Multipliers) -> Integers:
     """Label the paths from 0 in the timeline itself, and return labels for the paths from each time to the horizon."""
     _label_forward(tables, timeline, multipliers)
     nodes = timeline.nodes
@@ -86,7 +89,7 @@ def _label_both_ways(tables: Tables, timeline: Timeline, multipliers: Multiplier
         job, end = nodes.job[node], nodes.end[node]
         offer(
             backward,
-            end - tables.time[job],
+            free_before(tables.time, job, end),
             avoiding(backward, end, job) + length_of(tables, nodes, multipliers, node),
             job,
         )
@@ -102,7 +105,7 @@ def prune_timeline(tables: Tables, timeline: Timeline, multipliers: Multipliers,
     for end in range(len(first) - 1):
         for node in range(start, first[end + 1]):
             job = nodes.job[node]
-            before = avoiding(forward, end - tables.time[job], job)
+            before = avoiding(forward, free_before(tables.time, job, end), job)
             if before + length_of(tables, nodes, multipliers, node) + avoiding(backward, end, job) <= limit:
                 nodes.job[kept], nodes.end[kept] = job, end
                 for criterion in range(criteria):

@@ -25,7 +25,7 @@ def best_branch(
     and the job's arcs bind. The floats here only choose.
     """
     jobs = np.concatenate([path for _, path in mixture])
-    all_ends = np.concatenate([np.cumsum(table.time[path]) for _, path in mixture])
+    all_ends = np.concatenate([table.ends_along(path) for _, path in mixture])
     all_weights = np.concatenate([np.full(len(path), weight) for weight, path in mixture])
     scored = []
     for job in range(table.size):

@@ -22,7 +22,7 @@ def least_weight_late(time: list[int], weight: list[int], due: list[int]) -> lis
     total_time, total_weight = (sum(values[job] for job in candidates) for values in (time, weight))
     width = min(total_time, total_weight) + 1
     if width > _LONGEST_ROW or width * len(candidates) > 2 * _MOST_CELLS:
-        raise TooLargeError
+        raise TooLargeError("it would pass its cap on memory")
     largest = 2 * max(total_time, total_weight) + 2
     kind = np.int32 if largest < 2**31 else np.int64 if largest < INT64_ROOM else object
 
@@ -49,7 +49,7 @@ def least_weight_late(time: list[int], weight: list[int], due: list[int]) -> lis
         if is_better.any():
             reach = max(reach, step[job] + len(joined) - 1 - int(is_better[::-1].argmax()))
         if (cells := cells + len(joined)) > _MOST_CELLS:
-            raise TooLargeError
+            raise TooLargeError("it would pass its cap on memory")
 
     best, on_time = reach if is_by_weight else int(row.argmin()), []
     for job, bits in zip(reversed(candidates), reversed(joins), strict=True):

@@ -13,7 +13,7 @@ from lexseq import kernels
 from lexseq.arithmetic.column import INT64_ROOM
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
-from lexseq.kernels import Flat, Mode, helper, indices, inline, integers, kernel
+from lexseq.kernels import Integers, Mode, helper, indices, inline, integers, kernel
 
 _NAME, _START, _COST, _SPLIT = range(4)  # an entry of the memory; its name is 0 while it is unused
 _ENTRY = 4
@@ -24,10 +24,10 @@ _COMPILED_FROM = 60  # jobs
 class _Jobs(NamedTuple):
     """In order of due date, and of time among equal due dates."""
 
-    time: Flat
-    due: Flat
-    rank: Flat  # by time, and by number among equal times
-    with_rank: Flat
+    time: Integers
+    due: Integers
+    rank: Integers  # by time, and by number among equal times
+    with_rank: Integers
 
 
 def least_total_tardiness(time: list[int], due: list[int]) -> list[int]:
@@ -41,7 +41,9 @@ def least_total_tardiness(time: list[int], due: list[int]) -> list[int]:
     # A due date outside the horizon changes every order's cost alike if it is moved to the nearer end.
     columns = [time[job] for job in by_due], [max(0, min(due[job], horizon)) for job in by_due]
     fits = size * (horizon + 1) < INT64_ROOM and size**3 < INT64_ROOM
-    mode = Mode(fits and kernels.compiles(_work, size * kernels.COMPILE_FROM // _COMPILED_FROM, [_enlarged]))
+    mode = Mode(
+        fits and kernels.compiles([_work, _enlarged], size * kernels.COMPILE_FROM // _COMPILED_FROM, 4, "warm_search")
+    )
     with_rank = np.array(sorted(range(size), key=columns[0].__getitem__))
     numbers = (np.array(column, dtype=np.int64 if fits else object) for column in columns)
     jobs = _Jobs(*map(mode.flat, (*numbers, np.argsort(with_rank), with_rank)))
@@ -54,7 +56,7 @@ def least_total_tardiness(time: list[int], due: list[int]) -> list[int]:
         budget.check()
         if 3 * entries > 2 * len(memory) // _ENTRY:
             if len(memory) >= _ENTRY * _MOST_ENTRIES:
-                raise TooLargeError
+                raise TooLargeError("it would pass its cap on memory")
             memory = mode.call(_enlarged, memory)
         if 2 * depth + 4 * size > len(stack):
             stack = mode.flat(np.concatenate([np.array(stack, dtype=np.int64 if mode.compiled else object)] * 2))
@@ -69,7 +71,7 @@ def _name(size: int, low: int, high: int, top_rank: int) -> int:
 
 
 @inline
-def _entry(memory: Flat, name: int, start: int) -> int:
+def _entry(memory: Integers, name: int, start: int) -> int:
     """Where a subproblem is in the memory, or would go."""
     mask = len(memory) // _ENTRY - 1
     mixed = (name % 2147483647 * 1500450271 + start % 2147483647 * 1190494759) % 2147483647
@@ -80,7 +82,7 @@ def _entry(memory: Flat, name: int, start: int) -> int:
 
 
 @kernel
-def _enlarged(memory: Flat) -> Flat:
+def _enlarged(memory: Integers) -> Integers:
     larger = integers(2 * len(memory), 0)
     for old in range(0, len(memory), _ENTRY):
         if memory[old + _NAME]:
@@ -91,7 +93,7 @@ def _enlarged(memory: Flat) -> Flat:
 
 
 @helper
-def _list_members(jobs: _Jobs, name: int, members: Flat) -> int:
+def _list_members(jobs: _Jobs, name: int, members: Integers) -> int:
     """Write a subproblem's jobs into `members`, and return how many they are."""
     size, count = len(jobs.time), 0
     low, high, top_rank = (name - 1) // size // size, (name - 1) // size % size, (name - 1) % size
@@ -102,7 +104,7 @@ def _list_members(jobs: _Jobs, name: int, members: Flat) -> int:
 
 
 @kernel
-def _work(jobs: _Jobs, memory: Flat, stack: Flat, depth: int, entries: int, steps: int) -> tuple[int, int]:
+def _work(jobs: _Jobs, memory: Integers, stack: Integers, depth: int, entries: int, steps: int) -> tuple[int, int]:
     """Solve the subproblem on top of the stack, or put on top the parts that it needs; and so on, `steps` times."""
     size, time, due = len(jobs.time), jobs.time, jobs.due
     members, top_rank_from = indices(size + 1, 0), indices(size + 1, 0)
@@ -155,7 +157,7 @@ def _work(jobs: _Jobs, memory: Flat, stack: Flat, depth: int, entries: int, step
     return depth, entries
 
 
-def _order(jobs: _Jobs, memory: Flat, whole: int, mode: Mode) -> list[int]:
+def _order(jobs: _Jobs, memory: Integers, whole: int, mode: Mode) -> list[int]:
     """Follow the best splits down from the whole problem."""
     size, time, rank = len(jobs.time), list(map(int, jobs.time)), list(map(int, jobs.rank))
     order, start, pending = [], 0, [list(range(size))]

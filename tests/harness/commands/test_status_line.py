@@ -21,8 +21,8 @@ def test_the_line_is_drawn_and_then_cleared(monkeypatch):
     monkeypatch.setattr(status_line, "_QUIET_SECONDS", 0)
     monkeypatch.setattr(status_line, "_INTERVAL", 0.0)
     monkeypatch.setattr(status_line, "_write", lambda text: (lines.append(text), "gap" in text and has_value.set()))
-    with status_line.status_line(["sum_wT"]):
-        lexseq.solve(generators.arbitrary(12), ["sum_wT"], compiled=False)
+    with status_line.status_line(["sum_wT"]) as progress:
+        progress(lexseq.solve(generators.arbitrary(60), ["sum_wT"], time_limit=0))
         assert has_value.wait(90)  # the limit only keeps a failure from hanging
     assert " s  sum_wT = " in lines[-2]
     assert lines[-1] == ""
@@ -30,6 +30,6 @@ def test_the_line_is_drawn_and_then_cleared(monkeypatch):
 
 def test_nothing_is_written_off_a_terminal(monkeypatch, capsys):
     monkeypatch.setattr(status_line, "_QUIET_SECONDS", 0)
-    with status_line.status_line(["sum_wT"]):
-        assert not lexseq.guards.budget.is_watched()
+    with status_line.status_line(["sum_wT"]) as progress:
+        assert progress is None
     assert capsys.readouterr().err == ""

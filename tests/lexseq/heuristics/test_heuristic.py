@@ -5,7 +5,7 @@ import pytest
 import generators
 import lexseq
 from lexseq.problem.instance import objectives_of
-from lexseq.search import exact
+from lexseq.search import driver
 from lexseq.search.bounds import bucket_bounds
 from tests.cases import ALL, assert_true_claims, awkward, draw, optimum, seeds, values_of
 
@@ -51,7 +51,7 @@ def test_more_work_gives_a_better_sequence_and_a_useful_bound(monkeypatch):
     """On 2,000 jobs the value falls as the work grows, and the bound ends within a few per cent of it."""
     instance, solutions = generators.arbitrary(2000, arcs_per_job=0, tardiness=0.8), []
     for work in (10**6, 10**7, 10**8):
-        monkeypatch.setattr(exact, "usual_work", lambda _, work=work: work)
+        monkeypatch.setattr(driver, "usual_work", lambda _, work=work: work)
         solutions.append(lexseq.solve(instance, ["sum_wT"], algorithm="heuristic"))
     assert solutions[0].values > solutions[1].values > solutions[2].values
     assert 0.95 * solutions[2].values[0] < solutions[2].lower_bound < solutions[2].values[0]

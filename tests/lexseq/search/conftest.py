@@ -1,7 +1,7 @@
 import pytest
 
-from lexseq.search import piece_solver
-from lexseq.search.network import incumbent
+from lexseq.search import methods
+from lexseq.search.network import primal
 
 
 @pytest.fixture
@@ -11,14 +11,14 @@ def network_only(monkeypatch):
     def refuse(*_):
         raise AssertionError("the network should have solved this piece")
 
-    monkeypatch.setattr(piece_solver, "_by_subsets", lambda *_: None)
-    monkeypatch.setattr(piece_solver, "_specially", lambda *_: None)
-    monkeypatch.setattr("lexseq.search.exact.solve_specially", lambda *_, **__: None)
-    monkeypatch.setattr(piece_solver.PieceSolver, "_by_cpsat", refuse)
+    monkeypatch.setattr(methods, "_by_subsets", lambda *_: "switched off")
+    monkeypatch.setattr(methods, "_specially", lambda *_: "switched off")
+    monkeypatch.setattr("lexseq.search.driver.solve_specially", lambda *_, **__: None)
+    monkeypatch.setattr(methods.PieceMethods, "_by_cpsat", refuse)
 
 
 @pytest.fixture
 def no_local_search(monkeypatch):
     """The exact methods must find the optimum themselves, and not merely confirm it."""
-    monkeypatch.setattr(piece_solver.PieceSolver, "improve", lambda *_: None)
-    monkeypatch.setattr(incumbent.Incumbent, "_search", lambda *_: None)
+    monkeypatch.setattr(methods.PieceMethods, "find_good_sequence", lambda *_: None)
+    monkeypatch.setattr(primal.PrimalHeuristic, "_search", lambda *_: None)

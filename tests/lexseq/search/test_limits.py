@@ -5,14 +5,15 @@ import pytest
 import generators
 import lexseq
 from lexseq.guards import budget
-from lexseq.search import piece_solver, subsets
+from lexseq.search import methods, subsets
 from tests.cases import ALL, assert_true_claims, awkward, crown, draw, network_case, optimum, seeds, values_of
 
 
 @pytest.mark.parametrize("stop", [budget.OutOfTimeError, KeyboardInterrupt])
 def test_a_stop_at_any_moment_leaves_true_claims(monkeypatch, stop):
     """Cut short at a random check, the sequence is feasible, the proven criteria optimal and the bound valid."""
-    monkeypatch.setattr(piece_solver, "QUICK_SETS", -1000)
+    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
+    monkeypatch.setattr(methods, "SETS_BEFORE_NUMBA", 0)
     left, bounded = 0, 0
 
     def check():
@@ -54,7 +55,8 @@ def solutions_stopped_at_each_step(monkeypatch, instance, criteria, **options):
 @pytest.mark.parametrize("is_forced", [False, True])
 def test_a_stop_at_every_step_leaves_true_claims(monkeypatch, request, is_forced):
     """Wherever the search is cut short, with or without the network forced, each bound is on the right criterion."""
-    monkeypatch.setattr(piece_solver, "QUICK_SETS", -1000)
+    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
+    monkeypatch.setattr(methods, "SETS_BEFORE_NUMBA", 0)
     if is_forced:
         request.getfixturevalue("network_only")
         request.getfixturevalue("no_local_search")
@@ -71,7 +73,8 @@ def test_a_stop_at_every_step_leaves_true_claims(monkeypatch, request, is_forced
 
 def test_the_first_criterions_bound_is_not_given_for_the_second(monkeypatch):
     """Sorting proves sum_C at once. The search by pieces then bounds sum_C again, which says nothing of the rest."""
-    monkeypatch.setattr(piece_solver, "QUICK_SETS", -1000)
+    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
+    monkeypatch.setattr(methods, "SETS_BEFORE_NUMBA", 0)
     fence = [(0, 2), (1, 2), (1, 3)]
     instance = lexseq.Instance({"time": [50, 50, 50, 50], "cost": [1, 2, 9, 3], "due": [190, 180, 170, 160]}, fence)
     for criteria in (["sum_C", "Lmax"], ["sum_C", "sum_wC(weight=cost)"], ["sum_C", "max_linear(slope=1/9)"]):

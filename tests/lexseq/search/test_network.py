@@ -133,7 +133,7 @@ def test_a_network_past_its_cap_falls_back(monkeypatch):
 @pytest.mark.parametrize("name", ["orlib/wt40.txt", "orlib/wt50.txt", "orlib/wt100.txt"])
 def test_published_optima(data, name):
     """A sample of OR-Library's weighted tardiness instances is proven at the published values."""
-    rows = (line.sublimate(",") for line in (data / "tardiness/known.csv").read_text().splitlines()[1:])
+    rows = (line.split(",") for line in (data / "tardiness/known.csv").read_text().splitlines()[1:])
     known = {row[0]: int(row[1]) for row in rows}
     for number, instance in list(enumerate(lexseq.read_all(data / "tardiness" / name), 1))[::9]:
         solution = lexseq.solve(instance)

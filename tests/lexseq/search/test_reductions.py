@@ -12,7 +12,7 @@ from lexseq.problem.piece import Piece
 from lexseq.reductions.modules import solve_modules
 from lexseq.reductions.pair_fixing import fix_pairs
 from lexseq.reductions.sidney import sidney_decomposition
-from lexseq.search import piece_solver, subsets
+from lexseq.search import methods, subsets
 from lexseq.search.branching import Branching
 from lexseq.search.subsets import solve_by_subsets
 from tests.cases import ALL, assert_optimal, awkward, crown, draw, optimum, seeds, values_of
@@ -43,7 +43,11 @@ def by_subsets(objectives):
 STEPS = {
     "sidney": (["sum_wC"], True, lambda objectives, poset: sidney_decomposition(objectives[0], poset)),
     "pair_fixing": (["sum_wC"], True, lambda objectives, poset: fix_pairs(objectives[0], poset)),
-    "branching": (["sum_wC"], True, lambda objectives, poset: Branching(objectives[0], poset, True).run()),
+    "branching": (
+        ["sum_wC"],
+        True,
+        lambda objectives, poset: Branching(objectives[0], poset, True).run(lambda rise: None),
+    ),
     "strict transformations": (["test_cost", "sum_wC"], True, lambda o, poset: transform(o, poset, strictly=True)),
     "transformations": (["sum_wC", "Lmax"], False, transform),
     "modules": (["test_cost", "sum_wC"], False, lambda o, poset: solve_modules(poset, by_subsets(o))),
@@ -71,20 +75,22 @@ def test_a_step_keeps_the_optima_that_it_promises(step):
 
 def test_branching_where_the_relaxation_is_weak(monkeypatch):
     """With the quick programme off, the search branches and still finds the optimum of every later criterion."""
-    monkeypatch.setattr(piece_solver, "QUICK_SETS", -1000)
+    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
+    monkeypatch.setattr(methods, "SETS_BEFORE_NUMBA", 0)
     branched = 0
     for chance in seeds(60):
         instance = crown(chance)
         assert_optimal(instance, chance.choice([["sum_wC"], ["sum_wC", "Lmax"], ["sum_wC", "sum_T", "Lmax", "sum_U"]]))
         search = Branching(*objectives_of(instance, ["sum_wC"]), poset_of(instance), keep_all=False)
-        assert values_of(instance, ["sum_wC"], search.run().jobs()) == optimum(instance, ["sum_wC"])
+        assert values_of(instance, ["sum_wC"], search.run(lambda rise: None).jobs()) == optimum(instance, ["sum_wC"])
         branched += search.above_relaxation() > 0
     assert branched > 20
 
 
 def test_minimum_cuts_are_exact_past_64_bits(monkeypatch):
     """Weights that differ only in their last digits are still told apart."""
-    monkeypatch.setattr(piece_solver, "QUICK_SETS", -1000)
+    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
+    monkeypatch.setattr(methods, "SETS_BEFORE_NUMBA", 0)
     for chance in seeds(40):
         instance, big = (
             crown(chance) if chance.random() < 0.5 else draw(chance, "arbitrary"),
@@ -96,7 +102,8 @@ def test_minimum_cuts_are_exact_past_64_bits(monkeypatch):
 
 def test_the_ways_of_finishing_hard_pieces(monkeypatch):
     """With the quick programme off, heuristics and branching lead to the optimum for any criteria."""
-    monkeypatch.setattr(piece_solver, "QUICK_SETS", -1000)
+    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
+    monkeypatch.setattr(methods, "SETS_BEFORE_NUMBA", 0)
     for chance in seeds(300):
         criteria = chance.sample(ALL, chance.randint(1, 3))
         assert_optimal(awkward(chance, draw(chance, "arbitrary")), ["sum_wC"] * (chance.random() < 0.4) + criteria)
@@ -124,7 +131,7 @@ def test_reduce_returns_an_equivalent_instance():
 @pytest.mark.parametrize("compiled", [False, True])
 def test_blocks_from_the_arcs_alone_keep_the_optimum(monkeypatch, compiled):
     """The way that large graphs take, forced on small ones."""
-    monkeypatch.setattr("lexseq.search.by_pieces.BLOCKS_FIRST_FROM", 2)
+    monkeypatch.setattr("lexseq.search.by_priorities.BLOCKS_FIRST_FROM", 2)
     for chance in seeds(100):
         instance = draw(chance, "arbitrary")
         instance = awkward(chance, instance) if chance.random() < 0.4 else instance

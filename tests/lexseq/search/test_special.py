@@ -4,7 +4,7 @@ import pytest
 
 import generators
 import lexseq
-from lexseq.search import piece_solver
+from lexseq.search import methods
 from lexseq.search.special.late_jobs import least_weight_late
 from lexseq.search.special.tardiness import least_total_tardiness
 from tests.cases import MAXIMAL, assert_optimal, awkward, draw, optimum, seeds, values_of
@@ -53,7 +53,7 @@ def test_special_methods_agree_with_the_network_on_40_jobs(request, criterion):
 @pytest.mark.usefixtures("network_only", "no_local_search")
 def test_the_model_of_who_is_on_time(monkeypatch):
     """Under arcs and the deadlines of an earlier maximum, it proves the optimum that enumeration finds."""
-    monkeypatch.setattr(piece_solver, "LATE_JOBS_BY_CPSAT_FROM", 0)
+    monkeypatch.setattr(methods, "LATE_JOBS_BY_CPSAT_FROM", 0)
     used = 0
     for chance in seeds(120):
         instance = awkward(chance, draw(chance, "arbitrary", grouped=False))

@@ -1,4 +1,4 @@
-"""The best order that the engine has, and its attempts to better it."""
+"""The engine's primal side: turning the paths of a relaxation into sequences that may beat the incumbent."""
 
 from collections.abc import Callable
 
@@ -9,60 +9,41 @@ from lexseq.heuristics.improver import job_units
 from lexseq.heuristics.iterated import LocalSearch
 from lexseq.heuristics.moves import TABULATED
 from lexseq.search.network.table import CostTable
+from lexseq.search.state import SearchState
 
+TableState = SearchState[CostTable]
 #: Local search: from an order that keeps the arcs, with about so many moves, to another such order.
 Polish = Callable[[np.ndarray, int], np.ndarray]
-#: Takes a better order or None, the number of proven criteria, and a bound on the next or None.
-Report = Callable[[np.ndarray | None, int, int | None], None]
 
 _SEARCH_SHARE = 0.03  # moves of local search for each unit of the engine's work
 _LEAST_SEARCH = 20_000  # moves
 _TOO_SMALL_TO_SEARCH = 6  # jobs
 
 
-class Incumbent:
-    """The `values` to beat and, once one `is_found`, the `order` that has them. Until then the order is a mere guess.
+class PrimalHeuristic:
+    """Offers sequences to a table's state. Local search gets a fixed share of the engine's work."""
 
-    With a `ceiling`, in the caller's units, the values start just above it, so that only reaching it counts.
-    """
-
-    def __init__(self, table: CostTable, ceiling: list[int] | None, polish: Polish | None, report: Report) -> None:
-        self._table, self._polish, self._report = table, polish, report
-        self.order, self.is_found, self.has_ceiling = np.arange(table.size), False, ceiling is not None
-        self._floors = [0] * table.criteria if ceiling is None else table.in_own_units(ceiling)
-        self.values = [table.size * greatest for greatest in table.greatest] if ceiling is None else list(self._floors)
-        self.values[-1] += 1
+    def __init__(self, state: TableState, polish: Polish | None) -> None:
+        self.state, self._table, self._polish = state, state.scope, polish
         self._work = self._moves = 0
         self.offer(self.order)
-        if not self.is_found:
-            self.offer(table.greedy_order())
-        if not self.is_found or polish is None:
-            self._search(self.order, 200 * table.size**2)
+        if not state.is_found:
+            self.offer(self._table.greedy_order())
+        if not state.is_found or polish is None:
+            self._search(self.order, 200 * self._table.size**2)
 
-    def floor(self, criterion: int) -> int:
-        """A value that is known beforehand not to be beaten."""
-        return max(self._floors[criterion], 0)
-
-    def order_found(self) -> np.ndarray | None:
-        """The best order, if there is one."""
-        return self.order if self.is_found else None
-
-    def announce(self, proven: int, bound: int | None) -> None:
-        """Report what is proven about the best order."""
-        if self.is_found:
-            self._report(None, proven, None if bound is None else self._table.in_given_units(proven, bound))
+    @property
+    def order(self) -> np.ndarray:
+        """The incumbent or, until there is one, a guess that keeps the arcs."""
+        return np.array(self.state.sequence) if self.state.is_found else np.arange(self._table.size)
 
     def offer(self, path: np.ndarray) -> None:
-        """Take a path if it is a feasible sequence, and better than the best."""
-        if len(path) != self._table.size or np.bincount(path).max() > 1:
-            return
-        values = self._table.values(path)
-        if values is not None and values < self.values:
-            self._report(path, 0, None)
-            self.order, self.values, self.is_found = path, values, True
+        """Offer a path, if it visits each job once."""
+        if len(path) == self._table.size and np.bincount(path).max() == 1:
+            self.state.offer(path.tolist())
 
     def count_work(self, work: int) -> None:
-        """Note the engine's work, of which local search gets a fixed share."""
+        """Note the engine's work."""
         self._work += work
 
     def search_from(self, path: np.ndarray) -> None:
@@ -72,7 +53,7 @@ class Incumbent:
             return
         self._moves += moves
         visits = np.bincount(path, minlength=table.size)
-        mean_ends = np.bincount(path, np.cumsum(table.time[path]), table.size) / np.maximum(visits, 1)
+        mean_ends = np.bincount(path, table.ends_along(path), table.size) / np.maximum(visits, 1)
         wishes = np.where(visits > 0, mean_ends, table.ends_of(self.order))
         # A job is wanted no later than any of its successors. Ties go by number, which keeps the arcs.
         wishes = np.minimum(wishes, np.where(table.precedes, wishes, np.inf).min(axis=1))
@@ -80,11 +61,11 @@ class Incumbent:
 
     def _search(self, order: np.ndarray, moves: int) -> None:
         if self._table.size > _TOO_SMALL_TO_SEARCH:
-            self._polish = self._polish or _polish_on_table(self._table)
+            self._polish = self._polish or _polish_on_table(self._table, self.state.seed)
             self.offer(self._polish(order, moves))
 
 
-def _polish_on_table(table: CostTable) -> Polish:
+def _polish_on_table(table: CostTable, seed: int) -> Polish:
     """Local search that looks its costs up in the table."""
     clock, rows = table.time.astype(float), table.horizon + 3
     everyone, offsets = np.ones(table.size), rows * np.arange(table.size, dtype=float)
@@ -99,7 +80,7 @@ def _polish_on_table(table: CostTable) -> Polish:
     for criterion, greatest in enumerate(table.greatest):
         levels.append(level(np.where(table.allowed, table.costs[:, :, criterion], 0), greatest))
     units = job_units(table.size, np.array(np.nonzero(table.covers)), table.mode)
-    search = LocalSearch(combined(levels, table.mode), *units, np.arange(table.size), table.mode)
+    search = LocalSearch(combined(levels, table.mode), *units, np.arange(table.size), table.mode, seed)
 
     def polish(order: np.ndarray, moves: int) -> np.ndarray:
         search.restart(order)

@@ -1,0 +1,34 @@
+"""The baseline: CP-SAT on the raw instance, with no reduction and none of the search's bounds."""
+
+from lexseq.algorithms.deadlines import Deadlines
+from lexseq.arithmetic.rational import Exact
+from lexseq.graphs.poset import TooLargeError
+from lexseq.problem.piece import Piece, whole_poset
+from lexseq.search.whole import WholeState
+
+
+def solve_baseline(state: WholeState, deadlines: Deadlines | None, kind: str | None, workers: int) -> None:
+    """Give the state what CP-SAT finds. One time limit covers building the model and all stages.
+
+    >>> import lexseq
+    >>> lexseq.solve(lexseq.Instance({"time": [2, 1]}), ["sum_C"], algorithm="cpsat").values
+    [4]
+    """
+    from lexseq.cpsat.stages import solve_with_cpsat
+
+    problem = state.scope
+    if not state.is_found:
+        state.start_from(problem.any_sequence())
+
+    def report(jobs: list[int], proven: int, bound: Exact | None) -> None:
+        state.offer(jobs, even_if_equal=True)
+        state.learn(problem.hidden + proven, bound)
+
+    windows = None if deadlines is None else [(0, end) for end in deadlines.ends.tolist()]
+    group = None if problem.constraints.group is None else problem.constraints.group.tolist()
+    try:
+        poset = whole_poset(problem.constraints, state.sequence)
+        piece = Piece(problem.objectives[problem.hidden :], poset, group, windows)
+        solve_with_cpsat(piece, report, kind, workers, state.seed)
+    except TooLargeError as error:
+        problem.note = f"{error}, so the sequence is merely feasible"

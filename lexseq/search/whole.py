@@ -1,0 +1,123 @@
+"""The whole problem as the scope of a search, and the outcome that its state amounts to."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from lexseq.algorithms.deadlines import Deadlines
+from lexseq.arithmetic.rational import Exact
+from lexseq.criteria.objective import Objective
+from lexseq.graphs.order import Constraints
+from lexseq.guards import budget
+from lexseq.heuristics.starts import any_sequence, candidates
+from lexseq.problem.solution import Outcome
+from lexseq.search.bounds import quick_bound
+from lexseq.search.state import SearchState
+
+QUICK_SECONDS = 0.05  # exact values that take less are never spared
+_FIRST_SEQUENCE_SECONDS = 0.6  # past the limit, rather than return a sequence that is merely feasible
+
+
+class WholeProblem:
+    """All the jobs.
+
+    Any `deadlines` become a *hidden* criterion in front of the others, which is proven from the start. The search
+    counts it like any other, and only `outcome` leaves it out.
+    """
+
+    def __init__(self, objectives: Sequence[Objective], constraints: Constraints, deadlines: Deadlines | None) -> None:
+        hidden = [] if deadlines is None else [deadlines.as_criterion(objectives[0].jobs)]
+        self.objectives, self.constraints, self.hidden = [*hidden, *objectives], constraints, len(hidden)
+        self.criteria, self.size, self._deadlines = len(self.objectives), constraints.within.size, deadlines
+        #: How long the exact values of a sequence take. With products or roots of many jobs it may be seconds.
+        self.seconds_to_value = 0.0
+        #: Why the search could not finish, if not for lack of time; and whether CP-SAT had a part in it.
+        self.note, self.used_cpsat = "", False
+        self._quick_bounds: dict[int, Exact | None] = {}
+
+    def any_sequence(self) -> list[int]:
+        """A feasible sequence."""
+        return any_sequence(self.constraints) if self._deadlines is None else self._deadlines.sequence.tolist()
+
+    def values_of(self, sequence: Sequence[int]) -> list[Exact]:
+        """The exact values of a sequence."""
+        began, jobs = budget.now(), np.array(sequence)
+        values = [objective.value(jobs) for objective in self.objectives]
+        for value in values:
+            getattr(value, "estimate", None)  # an irrational's digits, which every comparison will need
+        self.seconds_to_value = budget.now() - began
+        return values
+
+    @property
+    def has_time_to_value(self) -> bool:
+        """Whether one more sequence can be valued exactly: that is quick, or it ends within the time limit."""
+        return self.seconds_to_value < max(QUICK_SECONDS, budget.remaining_in_all())
+
+    def quick_bound(self, criterion: int) -> Exact | None:
+        """A bound on one criterion. It is worked out once."""
+        if criterion not in self._quick_bounds:
+            roughly = self.seconds_to_value >= max(QUICK_SECONDS, budget.remaining_in_all() / 10)
+            self._quick_bounds[criterion] = quick_bound(self.objectives[criterion], self.constraints, roughly)
+        return self._quick_bounds[criterion]
+
+
+WholeState = SearchState[WholeProblem]
+
+
+def new_state(problem: WholeProblem, seed: int) -> WholeState:
+    """The state in which a search begins. With deadlines, it has the one sequence that is known to meet them."""
+    state = SearchState(problem, proven=problem.hidden, seed=seed)
+    if problem.hidden:
+        state.start_from(problem.any_sequence())
+    return state
+
+
+def take_optimum(state: WholeState, sequence: Sequence[int] | np.ndarray, proven: int) -> None:
+    """Take in a sequence that is optimal for so many leading criteria. A first one is not valued until it must be."""
+    jobs = np.asarray(sequence).tolist()
+    if state.is_found:
+        state.offer(jobs)
+    else:
+        state.start_from(jobs)
+    state.learn(proven)
+
+
+def offer_quick_sequences(state: WholeState) -> None:
+    """Offer the first of the quick sequences even a little late, and the others as far as there is time."""
+    problem = state.scope
+    sequences = candidates(problem.objectives, problem.constraints)
+    with budget.extended(budget.remaining() + _FIRST_SEQUENCE_SECONDS):
+        sequence = next(sequences, None)
+    if sequence is not None:
+        state.offer(sequence)
+    if problem.seconds_to_value < QUICK_SECONDS:
+        state.offer(problem.any_sequence())  # the jobs may be listed in a good order
+    budget.check()
+    while problem.has_time_to_value and (sequence := next(sequences, None)) is not None:
+        state.offer(sequence)
+        budget.check()
+
+
+def compare_with_bounds(state: WholeState) -> None:
+    """Count each next criterion as proven while its value meets a lower bound."""
+    while not state.is_solved:
+        value = state.values[state.proven]
+        state.learn(state.proven, state.scope.quick_bound(state.proven))
+        if state.claim.bound is None or state.claim.bound < value:
+            return
+        state.learn(state.proven + 1)
+
+
+def outcome(state: WholeState, with_bounds: bool = True) -> Outcome:
+    """All that is known now, the pieces under way included, and if wanted what the quick bounds add to it."""
+    if not state.is_found:
+        state.start_from(state.scope.any_sequence())
+    with suppress(budget.OutOfTimeError):
+        state.collect()
+    if with_bounds:
+        compare_with_bounds(state)
+    hidden, bound = state.scope.hidden, None if state.is_solved else state.claim.bound
+    return Outcome(
+        state.sequence, state.proven - hidden, bound, state.scope.used_cpsat, state.scope.note, state.values[hidden:]
+    )

@@ -1,0 +1,183 @@
+"""A solve can be seeded, started, watched and stopped, from any thread."""
+
+import logging
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from itertools import pairwise
+
+import pytest
+
+import generators
+import lexseq
+from lexseq import kernels
+from lexseq.guards import budget, interrupts
+from lexseq.jobs.timing import Delays, Timing
+from lexseq.reporting import reporting_every
+from lexseq.routes import ROUTES
+from lexseq.search.network import compiling
+from tests.cases import ALL, assert_true_claims, draw, network_case, optimum, seeds, values_of
+from tests.lexseq.fake_clock import tick_at_every_look
+
+HARD = generators.arbitrary(40, arcs_per_job=0.5, tardiness=0.6)
+
+
+def test_starts_and_ends():
+    instance = lexseq.Instance({"id": ["a", "b"], "time": [2.5, 1], "due": [2.5, 9]})
+    solution = lexseq.solve(instance, ["sum_C"])
+    assert (solution.starts, solution.ends) == ([0, 1], [1, Fraction(7, 2)]) and solution.seconds > 0
+    assert solution == lexseq.solve(instance, ["sum_C"])
+    assert [point.ends for point in lexseq.front(instance, ["Tmax", "sum_C"])] == [[2.5, 3.5], [1, 3.5]]
+    assert lexseq.solve(lexseq.Instance({"weight": [1, 2]}), ["positional"]).ends == []
+
+
+def test_every_report_is_true_and_better_than_the_last(monkeypatch):
+    monkeypatch.setattr("lexseq.search.methods.QUICK_SETS", -1000)
+    monkeypatch.setattr("lexseq.reporting._SHARE_OF_TIME", float("inf"))
+    count = 0
+    for chance in seeds(80):
+        instance, criteria = network_case(chance) if chance.random() < 0.7 else (draw(chance), chance.sample(ALL, 2))
+        seen, best = [], optimum(instance, criteria)
+        with reporting_every(0):
+            solution = lexseq.solve(instance, criteria, progress=seen.append)
+        assert seen[-1].values == solution.values and seen[-1].status == "optimal"
+        for report in seen:
+            assert_true_claims(instance, criteria, report, best)
+        for one, other in pairwise(seen):
+            assert other.values <= one.values and other.proven >= one.proven
+        count += len(seen) - 1
+    assert count > 100
+
+
+def test_reports_come_ten_times_a_second_at_most(monkeypatch):
+    tick_at_every_look(monkeypatch, 0.001)
+    seen = []
+    lexseq.solve(HARD, ["sum_wT"], progress=seen.append)
+    assert len(seen) > 3 and all(other.seconds - one.seconds >= 0.1 for one, other in pairwise(seen[:-1]))
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "heuristic", "cpsat"])
+def test_progress_stops_the_search(algorithm):
+    solution = lexseq.solve(HARD, ["sum_wT"], algorithm=algorithm, progress=lambda _: True)
+    assert solution.status == "feasible" and values_of(HARD, ["sum_wT"], solution.sequence) == solution.values
+
+
+@pytest.mark.parametrize("algorithm", ["auto", *ROUTES])
+def test_the_answer_is_never_worse_than_the_initial_sequence(algorithm):
+    instance = generators.arbitrary(30, seed=1)
+    for criteria in (["sum_wC"], ["sum_wT"], ["max_wT", "Lmax"]):
+        best = lexseq.solve(instance, criteria)
+        try:
+            solution = lexseq.solve(instance, criteria, algorithm=algorithm, time_limit=0, initial=best.sequence)
+        except lexseq.NotApplicableError:
+            continue
+        assert solution.values == best.values
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"initial": ["b", "a", "c"]}, "must precede"),
+        ({"initial": ["a", "b"]}, "missing"),
+        ({"initial": ["a", "b", "c"], "subject_to": "Lmax <= 0"}, "job 'c' breaks subject_to"),
+        ({"seed": -1}, "seed must be"),
+        ({"progress": True}, "must be a function"),
+    ],
+)
+def test_bad_options(options, words):
+    instance = lexseq.Instance({"id": ["a", "b", "c"], "time": [1, 1, 1], "due": [3, 3, 1]}, [("a", "b")])
+    with pytest.raises(lexseq.InputError, match=words):
+        lexseq.solve(instance, ["sum_C"], **options)
+
+
+def test_the_seed_decides_the_random_choices(monkeypatch):
+    monkeypatch.setattr("lexseq.search.driver.usual_work", lambda size: 200_000)
+    instance = generators.arbitrary(150, arcs_per_job=0.3)
+    one, again, other = (lexseq.solve(instance, ["sum_wT"], algorithm="heuristic", seed=seed) for seed in (1, 1, 2))
+    assert one.sequence == again.sequence != other.sequence
+
+
+def test_the_log_tells_what_ran_and_what_gave_way(caplog):
+    with caplog.at_level(logging.INFO, "lexseq"):
+        lexseq.solve(HARD, ["sum_wT"])
+    assert "tree_like does not apply: sum_wT is not priority-generating" in caplog.text
+    assert "The special method gave way on 40 jobs" in caplog.text and "The network ran on 40 jobs" in caplog.text
+
+
+@pytest.mark.parametrize("algorithm", ["auto", *ROUTES])
+def test_no_route_runs_on_a_timing_that_it_does_not_cover(monkeypatch, algorithm):
+    monkeypatch.setattr(Timing, "delays", Delays.SETUP_TIMES)
+    with pytest.raises(lexseq.NotApplicableError, match="does not cover setup times"):
+        lexseq.solve(lexseq.Instance({"time": [2, 1]}), ["sum_C"], algorithm=algorithm)
+
+
+def test_ctrl_c_is_a_request_to_stop_and_a_second_one_interrupts():
+    def press(times):
+        presses = iter(range(times))
+        return lambda _: [signal.raise_signal(signal.SIGINT) for _ in presses]
+
+    assert lexseq.solve(HARD, ["sum_wT"], progress=press(1)).status == "feasible"
+    with pytest.raises(KeyboardInterrupt):
+        lexseq.solve(HARD, ["sum_wT"], progress=press(2))
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_ctrl_c_waits_for_compiled_code():
+    steps = []
+    with pytest.raises(KeyboardInterrupt), interrupts.held():
+        signal.raise_signal(signal.SIGINT)
+        steps.append("finished")
+    assert steps == ["finished"]
+
+
+def test_a_stop_in_one_thread_leaves_the_other_alone():
+    def solve(progress):
+        return lexseq.solve(HARD, ["sum_wT"], progress=progress)
+
+    with ThreadPoolExecutor(3) as pool:
+        one, stopped, other = pool.map(solve, [None, lambda _: True, None])
+    assert (one.status, stopped.status, other.status) == ("optimal", "feasible", "optimal")
+    assert one.values == other.values == solve(None).values and not budget.clock().is_stopped
+
+
+def test_the_engine_is_compiled_ahead_for_the_types_that_it_is_called_with():
+    lexseq.solve(HARD, ["sum_wT", "sum_wC"], compiled=True)
+    assert {len(kernels.loaded[function].signatures) for function in compiling._examples()} == {1}
+
+
+STOPPED_WHILE_COMPILING = """
+import logging, signal, lexseq
+
+class Interrupter(logging.Handler):
+    def emit(self, record):
+        if record.getMessage().startswith("Compiling"):
+            logging.getLogger("lexseq").removeHandler(self)
+            signal.raise_signal(signal.SIGINT)
+
+logging.getLogger("lexseq").addHandler(Interrupter())
+logging.getLogger("lexseq").setLevel(logging.INFO)
+lexseq.guards.budget.GRACE_SECONDS = 0
+jobs = lexseq.Instance({"time": [3, 2, 2], "due": [3, 4, 4]})
+print(*(lexseq.solve(jobs, ["sum_T"], compiled=True).status for _ in range(2)))
+"""
+WITHOUT_INTERNALS = """
+import sys, numba, lexseq
+jobs = lexseq.Instance({"time": [3, 2, 2], "due": [3, 4, 4]})
+numba.config.DISABLE_JIT = True
+print(lexseq.solve(jobs, ["sum_T"], compiled=True).values, len(lexseq.kernels.loaded))
+numba.config.DISABLE_JIT = False
+sys.modules["lexseq.kernels.pipeline"] = None
+print(lexseq.solve(jobs, ["sum_T"], compiled=True).values, len(lexseq.kernels.loaded))
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("script", "printed"), [(STOPPED_WHILE_COMPILING, "feasible optimal\n"), (WITHOUT_INTERNALS, "[4] 0\n[4] 2\n")]
+)
+def test_with_an_empty_cache(tmp_path, script, printed):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) == printed
