@@ -33,7 +33,6 @@ _COMPILING = " (they are being compiled in the background for the next solve)"
 _MOST_WORKERS = 256  # CP-SAT refuses many thousands, and more threads than this cannot help it
 _FORCED_OVERRUN = 1.0  # seconds past the limit, for an O(n log n) algorithm that is forced
 _FIRST_ANSWER_SECONDS = 0.1
-_MOST_JOBS_WHEN_LATE = 300_000  # for a quick sequence after an algorithm is cut short; more get any feasible one
 
 
 def solve(
@@ -201,8 +200,7 @@ class _Run:
         from lexseq.search.whole import offer_quick_sequences, outcome
 
         state, route = self._state, ROUTES[self.route]
-        is_empty_handed = route.computes is not None and state.proven == state.scope.hidden
-        if is_empty_handed and state.scope.size <= _MOST_JOBS_WHEN_LATE:
+        if route.computes is not None and state.proven == state.scope.hidden:
             with suppress(budget.OutOfTimeError), budget.extended(_FIRST_ANSWER_SECONDS):
                 offer_quick_sequences(state)
         return outcome(state, route.takes_bounds)

@@ -40,6 +40,7 @@ from lexseq.criteria.priorities import (
     Priority,
     SummaryRules,
 )
+from lexseq.guards import budget
 from lexseq.kernels import Floats, Integers, arbitrate, cross_sign, helper, inline, kernel, prefetch
 
 NEXT, LAST = 0, 1  # a row's two links
@@ -178,6 +179,8 @@ class Strings:
         size_that_gains = 0 if BY_SUMMARIES in kinds else len(jobs)  # summaries are compared in Python anyway
         self.jobs = jobs
         self.compiled = fits_64_bits and bool(runners) and kernels.compiles(runners, size_that_gains, must_finish=True)
+        if len(jobs) >= kernels.COMPILE_FROM:
+            budget.check_stop()
 
         integers, floats = _rows_of_single_jobs(priorities, jobs, fits_64_bits)
         links = np.full((len(jobs), 2), -1, dtype=np.int32)

@@ -156,3 +156,9 @@ def check_overrun() -> None:
     limit, moment = _limit.get(), time.monotonic()
     if moment > limit.last_deadline + limit.overrun or moment > limit.stopped_at + GRACE_SECONDS:
         raise OutOfTimeError
+
+
+def check_stop() -> None:
+    """Raise `OutOfTimeError` if a stop has been requested: before long work that no time limit cuts short."""
+    if _limit.get().stopped_at < math.inf:
+        raise OutOfTimeError

@@ -111,6 +111,7 @@ class _Stopper(event.Listener):
         if interrupts.is_waiting():
             raise _Abandoned
         try:
+            budget.check_stop()
             budget.check_overrun()
         except budget.OutOfTimeError:
             raise _Abandoned from None

@@ -1,5 +1,13 @@
-"""The exact search, for any criteria on any graph. Private. Start reading at `exact.py`.
+"""The exact search, for any criteria on any graph. Private. Start reading at `driver.py`.
 
+    driver           the steps for the whole problem: polynomial algorithms first, then one of the next two
+    by_priorities    reduce and split, for leading criteria that have priority functions
+    by_stages        reduce and split, for any others
+    pieces           the one loop over the pieces: find a good sequence, bound, close the gap
+    methods          which method takes each of those steps. Most proofs go through `by_network` to `network/`
+    state, whole     what is known so far: the incumbent, the bound, the clock and who listens
+
+- The *incumbent* is the best sequence so far.
 - A *string* is a run of jobs that stay together in a fixed order. An *element* of a graph is one string.
 - A *piece* is a set of elements that is known to fill one stretch of the sequence, so it is solved alone.
 - An *initial set* of a piece holds all the predecessors of its members, so it can come first.

@@ -16,7 +16,8 @@ from lexseq.problem.piece import Windows
 from lexseq.search.network.bundle import Bundle, mode_for_bundle
 
 _MOST_CELLS, _MOST_BUCKETS, _FEWEST_BUCKETS = 3_000_000, 2_000, 10
-_SLOW_FROM, _MOST_WHEN_LATE = 20_000, 300_000  # jobs
+_SLOW_FROM = 20_000  # jobs
+_JOBS_A_SECOND = 300_000  # for the quick bound, on a graph
 _KNOTS, _STEPS = 40, 150
 _ROUNDING = 1e-12  # far above the relative error of a float sum that numpy takes by halves
 
@@ -30,7 +31,7 @@ def quick_bound(objective: Objective, constraints: Constraints, roughly: bool = 
     with suppress(budget.OutOfTimeError):
         return _bound_in_time(objective, constraints, roughly)
     # Far past the limit, there is time only for each job at the very start or end.
-    if not isinstance(objective, TimeCost) or objective.jobs.size > _MOST_WHEN_LATE:
+    if not isinstance(objective, TimeCost) or objective.jobs.size > _JOBS_A_SECOND:
         return None
     time = objective.time
     return objective.lower_bound(time.integers, [time.total] * len(time))
@@ -39,6 +40,8 @@ def quick_bound(objective: Objective, constraints: Constraints, roughly: bool = 
 def _bound_in_time(objective: Objective, constraints: Constraints, roughly: bool) -> Exact | None:
     if objective.jobs.size >= _SLOW_FROM:
         budget.check_overrun()
+        if objective.jobs.size > _JOBS_A_SECOND * (budget.remaining_in_all() + 1):
+            return None
     if has_one_priority(objective):
         sequence = sequence_by_sorting([objective], objective.jobs.size)
         bound = objective.value_from_below(sequence) if roughly else None

@@ -17,6 +17,7 @@ from lexseq.search.state import SearchState
 
 QUICK_SECONDS = 0.05  # exact values that take less are never spared
 _FIRST_SEQUENCE_SECONDS = 0.6  # past the limit, rather than return a sequence that is merely feasible
+_JOBS_A_SECOND = 500_000  # for one quick sequence on a graph, much of which cannot be interrupted
 
 
 class WholeProblem:
@@ -86,12 +87,13 @@ def take_optimum(state: WholeState, sequence: Sequence[int] | np.ndarray, proven
 def offer_quick_sequences(state: WholeState) -> None:
     """Offer the first of the quick sequences even a little late, and the others as far as there is time."""
     problem = state.scope
-    sequences = candidates(problem.objectives, problem.constraints)
+    has_time = problem.size <= _JOBS_A_SECOND * (budget.remaining() + _FIRST_SEQUENCE_SECONDS)
+    sequences = candidates(problem.objectives, problem.constraints) if has_time else iter(())
     with budget.extended(budget.remaining() + _FIRST_SEQUENCE_SECONDS):
         sequence = next(sequences, None)
     if sequence is not None:
         state.offer(sequence)
-    if problem.seconds_to_value < QUICK_SECONDS:
+    if sequence is None or problem.seconds_to_value < QUICK_SECONDS:
         state.offer(problem.any_sequence())  # the jobs may be listed in a good order
     budget.check()
     while problem.has_time_to_value and (sequence := next(sequences, None)) is not None:

@@ -159,7 +159,6 @@ class Interrupter(logging.Handler):
 
 logging.getLogger("lexseq").addHandler(Interrupter())
 logging.getLogger("lexseq").setLevel(logging.INFO)
-lexseq.guards.budget.GRACE_SECONDS = 0
 jobs = lexseq.Instance({"time": [3, 2, 2], "due": [3, 4, 4]})
 print(*(lexseq.solve(jobs, ["sum_T"], compiled=True).status for _ in range(2)))
 """

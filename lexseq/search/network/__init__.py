@@ -1,14 +1,15 @@
 """The engine for sums of costs f(job, end), under arcs and windows. Private. Start reading at `engine.py`.
 
-It follows the successive sublimation of Tanaka, Fujikuma and Araki (2009), and Tanaka and Sato (2013) for arcs.
+It follows the successive sublimation dynamic programming of Tanaka, Fujikuma and Araki (2009), and Tanaka and Sato
+(2013) for arcs.
 
 - A *node* is a job together with an end for it. A sequence is a *path* of nodes that fills the time from 0 to the
   *horizon*, which is the total time, and visits each job exactly once.
 - A *relaxation* allows paths that repeat or omit jobs. There are two: the *timeline*, and the tighter *graph*.
-- *Multipliers* are Lagrangian multipliers. They give each node a *length*, such that the shortest path bounds the
-  optimum.
-- *Pruning* deletes the nodes and arcs through which even the shortest path is too long to beat the best sequence.
-- *Splitting* copies nodes so that every path visits some chosen jobs exactly once.
+- Lagrangian *multipliers* give each node a *length*, such that the shortest path bounds the optimum.
+- *Pruning* deletes the nodes and arcs through which even the shortest path is too long to beat the incumbent.
+- *Dominance* forbids runs of jobs that another order of the same jobs beats.
+- *Sublimation* copies nodes so that every path visits some chosen jobs exactly once, which *recovers* those jobs.
 
 Here a job may stand for a whole string or group of the instance's jobs. Every number that decides anything is whole.
 """

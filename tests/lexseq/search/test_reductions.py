@@ -82,8 +82,9 @@ def test_branching_where_the_relaxation_is_weak(monkeypatch):
         instance = crown(chance)
         assert_optimal(instance, chance.choice([["sum_wC"], ["sum_wC", "Lmax"], ["sum_wC", "sum_T", "Lmax", "sum_U"]]))
         search = Branching(*objectives_of(instance, ["sum_wC"]), poset_of(instance), keep_all=False)
-        assert values_of(instance, ["sum_wC"], search.run(lambda rise: None).jobs()) == optimum(instance, ["sum_wC"])
-        branched += search.above_relaxation() > 0
+        rises = []
+        assert values_of(instance, ["sum_wC"], search.run(rises.append).jobs()) == optimum(instance, ["sum_wC"])
+        branched += search._above_relaxation() > 0 and rises == sorted(rises)
     assert branched > 20
 
 
