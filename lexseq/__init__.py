@@ -10,6 +10,7 @@ from lexseq.criteria.user_defined import (
     max_cost,
     position_cost,
     start_dependent_makespan,
+    sum_cost,
 )
 from lexseq.criteria.user_priority import PriorityCriterion
 from lexseq.drawing import draw_front, draw_gantt, draw_precedence
@@ -49,5 +50,6 @@ __all__ = [
     "reduce",
     "solve",
     "start_dependent_makespan",
+    "sum_cost",
     "write",
 ]

@@ -1,11 +1,14 @@
 """From what a search knows to the `Solution` that a caller gets: at the end, and on the way through `progress`."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 
 import numpy as np
 
+from lexseq.arithmetic.rational import Exact, Value
 from lexseq.criteria.objective import reported
 from lexseq.guards import budget
 from lexseq.problem.solution import Outcome, Solution, with_times
@@ -16,17 +19,25 @@ Progress = Callable[[Solution], object]
 
 _SHARE_OF_TIME = 0.05  # that working out the reports may take
 
-_interval: ContextVar[float] = ContextVar("seconds between reports", default=0.1)
+_DIGITS = Context(prec=16, Emin=MIN_EMIN, Emax=MAX_EMAX)
+_INTERVAL = 0.1  # seconds
+
+_is_tracing: ContextVar[bool] = ContextVar("is tracing", default=False)
 
 
 @contextmanager
-def reporting_every(seconds: float) -> Iterator[None]:
-    """Within the block, call `progress` up to that often."""
-    token = _interval.set(seconds)
+def tracing() -> Iterator[None]:
+    """Within the block, `progress` traces a timed run: it is called as often as is cheap, with no extra bounds."""
+    token = _is_tracing.set(True)
     try:
         yield
     finally:
-        _interval.reset(token)
+        _is_tracing.reset(token)
+
+
+def wants_bounds() -> bool:
+    """Whether work should go into bounds for the sake of `progress` alone."""
+    return not _is_tracing.get()
 
 
 def solution_of(problem: Problem, route: str, outcome: Outcome) -> Solution:
@@ -41,10 +52,18 @@ def solution_of(problem: Problem, route: str, outcome: Outcome) -> Solution:
         algorithm=route + "+cpsat" * outcome.used_cpsat if route == "exact" else route,
         reason="; ".join(filter(None, [ROUTES[route].reason, outcome.note])),
         proven=outcome.proven,
-        lower_bound=None if is_optimal or outcome.bound is None else reported(outcome.bound),
+        lower_bound=None if is_optimal or outcome.bound is None else _from_below(outcome.bound),
         seconds=budget.clock().seconds,
     )
     return with_times(solution, jobs, sequence)
+
+
+def _from_below(bound: Exact) -> Value:
+    """An irrational bound is rounded to the nearest, so it is moved down past that error."""
+    rounded = reported(bound)
+    if isinstance(rounded, float):
+        return math.nextafter(rounded, -math.inf)
+    return _DIGITS.next_minus(rounded) if isinstance(rounded, Decimal) else rounded
 
 
 class Reporter:
@@ -53,7 +72,7 @@ class Reporter:
     def __init__(self, progress: Progress, current: Callable[[], Solution | None]) -> None:
         """`current` works out the best solution so far, if there is one."""
         self._progress, self._current, self._clock = progress, current, budget.clock()
-        self._next_at = self._clock.began
+        self._next_at, self._interval = self._clock.began, 0 if _is_tracing.get() else _INTERVAL
         self._last: tuple[object, ...] | None = None
 
     def __call__(self, is_new_incumbent: bool) -> None:
@@ -64,7 +83,7 @@ class Reporter:
         try:
             solution = self._current()
         finally:
-            self._next_at = began + max(_interval.get(), (budget.now() - began) / _SHARE_OF_TIME)
+            self._next_at = began + max(self._interval, (budget.now() - began) / _SHARE_OF_TIME)
         if solution is not None:
             self.tell(solution)
 
@@ -76,6 +95,6 @@ class Reporter:
         self._last = news
         with budget.suspended():
             answer = self._progress(solution)
-        self._next_at = max(self._next_at, budget.now() + _interval.get())
+        self._next_at = max(self._next_at, budget.now() + self._interval)
         if isinstance(answer, bool | np.bool_) and answer:
             self._clock.stop()

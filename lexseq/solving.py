@@ -12,7 +12,9 @@ import numpy as np
 
 from lexseq import kernels
 from lexseq.criteria.conditions import Conditions, bind_conditions
+from lexseq.criteria.objective import Objective
 from lexseq.criteria.registry import Criteria
+from lexseq.graphs.order import Constraints
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget, interrupts
 from lexseq.guards.errors import InputError, NotApplicableError, shorten, unknown
@@ -20,9 +22,9 @@ from lexseq.guards.log import log
 from lexseq.problem.feasibility import job_positions, require_feasible
 from lexseq.problem.instance import Id, Instance, objectives_of
 from lexseq.problem.solution import Outcome, Solution
-from lexseq.reporting import Progress, Reporter, solution_of
-from lexseq.routes import ROUTES, Problem, preferred
-from lexseq.subject_to import constrained
+from lexseq.reporting import Progress, Reporter, solution_of, wants_bounds
+from lexseq.routes import ROUTES, Problem, polynomial, preferred
+from lexseq.subject_to import constrained, with_deadlines
 
 if TYPE_CHECKING:
     from lexseq.search.whole import WholeState
@@ -138,6 +140,12 @@ def solve_problem(
     return solution
 
 
+def _relaxed_optimum(objective: Objective, constraints: Constraints, ends: np.ndarray | None) -> np.ndarray | None:
+    relaxed = Problem([objective], constraints)
+    found = polynomial(relaxed if ends is None else with_deadlines(relaxed, ends)[0])
+    return None if found is None else np.asarray(found.sequence)
+
+
 class _Run:
     """Tries the routes in turn. The search and its state are loaded only if a route needs them, or is cut short."""
 
@@ -150,7 +158,8 @@ class _Run:
         from lexseq.search.whole import WholeProblem, new_state
 
         problem = self._problem
-        state = new_state(WholeProblem(problem.objectives, problem.constraints, problem.deadlines), problem.seed)
+        whole = WholeProblem(problem.objectives, problem.constraints, problem.deadlines, _relaxed_optimum)
+        state = new_state(whole, problem.seed)
         state.listener = self.reporter
         if self._initial is not None:
             state.offer(self._initial)
@@ -206,8 +215,13 @@ class _Run:
         return outcome(state, route.takes_bounds)
 
     def _solution_so_far(self) -> Solution | None:
-        from lexseq.search.whole import outcome
+        from lexseq.search.whole import learn_bounds, outcome
 
-        if not self._state.is_found:
+        state = self._state
+        if not state.is_found:
             return None
-        return solution_of(self._problem, self.route, outcome(self._state, with_bounds=False))
+        if ROUTES[self.route].takes_bounds and wants_bounds():
+            state.collect()
+            if not state.is_solved:
+                learn_bounds(state)
+        return solution_of(self._problem, self.route, outcome(state, with_bounds=False))

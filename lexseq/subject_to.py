@@ -11,7 +11,7 @@ from lexseq.algorithms.deadlines import DeadlineRule, Deadlines
 from lexseq.arithmetic.rational import brief, quotient
 from lexseq.criteria.conditions import Condition
 from lexseq.guards import budget
-from lexseq.guards.errors import InfeasibleError
+from lexseq.guards.errors import InfeasibleError, NotApplicableError
 from lexseq.routes import Problem
 
 _MOST_NAMED = 10  # jobs in a message
@@ -39,6 +39,8 @@ def latest_ends(conditions: Sequence[Condition]) -> np.ndarray:
 
 def with_deadlines(problem: Problem, ends: np.ndarray) -> tuple[Problem, np.ndarray | None]:
     """The problem with these deadlines, and None; or, if they cannot be met, the jobs in conflict."""
+    if problem.timing.delays:
+        raise NotApplicableError(f"The test of subject_to does not cover {problem.timing.delays}.")
     time = problem.objectives[0].jobs.clock
     if (ends >= problem.timing.horizon).all():
         return replace(problem, deadlines=None), None

@@ -21,6 +21,7 @@ SIGNATURES = {
     lexseq.draw_gantt: "instance solution ax",
     lexseq.draw_precedence: "instance ax",
     lexseq.max_cost: "function name",
+    lexseq.sum_cost: "function name",
     lexseq.lateness_cost: "function due name",
     lexseq.start_dependent_makespan: "function name",
     lexseq.position_cost: "function weight name",

@@ -17,7 +17,7 @@ from lexseq.criteria.registry import as_criteria as import_criteria
 from lexseq.guards.limits import supervised
 from lexseq.kernels import forced as forced_compilation
 from lexseq.problem.access import copy_of
-from lexseq.reporting import reporting_every
+from lexseq.reporting import tracing
 
 _COLLECT_ABOVE_JOBS = 500  # for fewer jobs, collecting garbage would take longer than the call
 _HEARD_UP_TO_JOBS = 2_000  # for more, judging every sequence would take longer than the call
@@ -75,7 +75,7 @@ class BuiltInCaller:
             if measure == "time":
                 heard, cpu_before = _Heard(), time.process_time()
                 is_heard = task.solver in _SEARCHES and len(fresh) <= _HEARD_UP_TO_JOBS and not task.settings.front
-                with reporting_every(0):
+                with tracing():
                     seconds, answer = timed(partial(work, progress=heard) if is_heard else work)
                 attempt = Attempt(seconds, time.process_time() - cpu_before, answer=answer)
                 attempt.failure = answer if isinstance(answer, Failure) else None

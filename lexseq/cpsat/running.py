@@ -67,6 +67,8 @@ def run_solver(
     finally:
         running.close()
     if last is None or not last.is_optimal:
+        if budget.remaining() > _PATIENCE_SECONDS:
+            raise TooLargeError("CP-SAT ended without a proof")
         raise budget.OutOfTimeError
     return last
 

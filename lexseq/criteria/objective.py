@@ -126,6 +126,11 @@ class TimeCost(Objective):
         """`cost` for arrays that broadcast together: in 64-bit integers where that is exact, else as objects."""
         return np.frompyfunc(self.cost, 2, 1)(jobs, ends)
 
+    @property
+    def has_slow_costs(self) -> bool:
+        """Whether `costs` calls a function of Python for each entry."""
+        return type(self).costs is TimeCost.costs
+
     def greatest_cost(self, sequence: Sequence[int] | np.ndarray, start: int = 0) -> Exact:
         """The cost of the dearest of some jobs that run in this order from `start`."""
         if self.has_whole_costs and isinstance(sequence, np.ndarray):

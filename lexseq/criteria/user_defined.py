@@ -33,6 +33,17 @@ def max_cost(function: Callable[[Mapping[str, Any], Any], Any], *, name: str = "
     return Criterion(name, lambda jobs: _MaxCost(jobs, name, function))
 
 
+def sum_cost(function: Callable[[Mapping[str, Any], Any], Any], *, name: str = "sum_cost") -> Criterion:
+    """Σ function(job, C), where the function never falls as C grows. The engine for sums solves it, as it does sum_wT.
+
+    >>> import lexseq
+    >>> jobs = lexseq.Instance({"time": [2, 1, 3], "due": [2, 2, 3]})
+    >>> lexseq.solve(jobs, [sum_cost(lambda job, end: max(end - job["due"], 0) ** 2)]).values
+    [10]
+    """
+    return Criterion(name, lambda jobs: JobCost(jobs, name, function))
+
+
 def lateness_cost(function: Function, *, due: str = "due", name: str = "lateness_cost") -> Criterion:
     """Example 2b: max function(C − due), where the function never falls."""
     return Criterion(name, lambda jobs: _LatenessCost(jobs, name, function, due))
@@ -73,8 +84,10 @@ def completion_cost(
     return Criterion(name, bind)
 
 
-class _MaxCost(TimeCost):
-    maximal = rising = True
+class JobCost(TimeCost):
+    """Σ function(job, C), for a function that never falls."""
+
+    rising = True
 
     def __init__(self, jobs: Jobs, name: str, function: Callable[[Job, Any], Any]) -> None:
         super().__init__(jobs, name)
@@ -85,6 +98,10 @@ class _MaxCost(TimeCost):
 
     def cost(self, job: int, end: int) -> Exact:
         return self._function(self._rows[job], quotient(end, self.time.scale))
+
+
+class _MaxCost(JobCost):
+    maximal = True
 
 
 class _LatenessCost(TimeCost):

@@ -1,8 +1,9 @@
 """Stopping a solve: one mechanism, whether the time limit, Ctrl-C or a `progress` function asks.
 
-Each solve has a `Clock`. A request to stop moves its deadline to the present, so every phase of the solve need only
-call `check` wherever it could stop, and is then left by `OutOfTimeError`. The clock in force is found through a context
-variable, so that the lowest layers can check it too, and so that solves in different threads do not meet.
+Each solve has a `Clock` and a deadline. A request to stop the clock acts as a deadline at the present, so every phase
+of the solve need only call `check` wherever it could stop, and is then left by `OutOfTimeError`. The clock in force is
+found through a context variable, so that the lowest layers can check it too, and so that solves in different threads do
+not meet.
 """
 
 import math

@@ -19,11 +19,14 @@ from lexseq.criteria.exponential import ExponentialSum
 from lexseq.criteria.non_adjacent import CompletionCost, PositionCost
 from lexseq.criteria.objective import Objective
 from lexseq.criteria.tardiness import DueCost, LateJobs
-from lexseq.heuristics.moves import EXPONENTIAL, LATE, TABULATED, TARDINESS, Costs
+from lexseq.criteria.user_defined import JobCost
+from lexseq.guards import budget
+from lexseq.heuristics.moves import EXPONENTIAL, LATE, NEARLY_LATE, TABULATED, TARDINESS, Costs
 from lexseq.kernels import Mode
 from lexseq.problem.piece import Window
 
-_CURVE_POINTS = 2048
+_CURVE_POINTS, _JOB_CURVE_POINTS, _MOST_CALLS = 2048, 256, 50_000
+_NEAR_JOBS = 2  # a job is near its due date within the time of so many mean jobs
 _FINEST = 2.0**-30  # the least change that counts in a level, as a share of a job's range of costs
 
 
@@ -84,6 +87,16 @@ def window_level(stretch: Stretch, windows: Sequence[Window]) -> Level:
     return Level(stretch.clock(), terms, stretch.length / stretch.time_unit, 1.0)
 
 
+def guide_level(late: Level) -> Level:
+    """What breaks the ties of a count of late jobs, which by itself gives a move no sense of getting warmer.
+
+    It is better for a late job to be nearly on time, and a little better for a job on time to have slack.
+    """
+    (term,) = late.terms
+    guide = term._replace(shape=NEARLY_LATE, parameter=1 / (_NEAR_JOBS * max(late.clock.mean(), 1e-300)))
+    return Level(late.clock, [guide], late.spread, 0.0)
+
+
 def combined(levels: Sequence[Level], mode: Mode) -> Costs:
     """The weighted sum of levels that share a clock. Weights are powers of 2, so whole costs stay exact."""
     terms, curves, least_step = [], [np.zeros(2)], None
@@ -138,6 +151,21 @@ def _completion_cost(objective: CompletionCost, stretch: Stretch) -> Level:
     ends = (stretch.start + min(max(end, least), most) for end in range(0, stretch.length + 3 * gap, gap))
     curve = [float(objective.cost(0, end)) for end in ends]
     return _tabulated(stretch.clock(), np.ones(len(stretch.jobs)), curve, stretch.time_unit / gap)
+
+
+@level_of.register
+def _job_cost(objective: JobCost, stretch: Stretch) -> Level:
+    """Each job has a curve of its own, through as many points as there is time to ask the user's function for."""
+    total, points = int(stretch.time.sum()), max(min(_JOB_CURVE_POINTS, _MOST_CALLS // len(stretch.jobs)), 2)
+    gap = -(-stretch.length // points)
+    curves = []
+    for job, time in zip(stretch.jobs.tolist(), stretch.time.tolist(), strict=True):
+        budget.check()
+        ends = (stretch.start + min(max(end, time), total) for end in range(0, stretch.length + 3 * gap, gap))
+        curves.append([float(objective.cost(job, end)) for end in ends])
+    offsets = len(curves[0]) * np.arange(len(curves), dtype=float)
+    term = Term(TABULATED, np.ones(len(curves)), offsets, stretch.time_unit / gap, np.ravel(curves))
+    return Level(stretch.clock(), [term], float(np.ptp(curves, axis=1).max()), 0.0)
 
 
 @level_of.register

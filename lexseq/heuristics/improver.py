@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lexseq.criteria.objective import Objective, TimeCost
+from lexseq.criteria.tardiness import LateJobs
 from lexseq.graphs.order import Constraints
-from lexseq.heuristics.float_costs import Level, Stretch, combined, level_of, window_level
+from lexseq.heuristics.float_costs import Level, Stretch, combined, guide_level, level_of, window_level
 from lexseq.heuristics.iterated import LocalSearch, new_schedule, search_is_compiled
 from lexseq.heuristics.moves import Units, far_side, shift
 from lexseq.kernels import Mode
@@ -95,18 +96,24 @@ class Improver:
         levels = [window_level(stretch, [windows[job] for job in stretch.jobs.tolist()])] if windows else []
         #: How many leading criteria the float costs stand for.
         self.criteria_covered = 0
+        guided = None
         for objective in objectives:
             level = self._level(objective, sequence, lowers_maxima)
             if level is None or (levels and not np.array_equal(level.clock, levels[0].clock)):
                 break
             levels.append(level)
             self.criteria_covered += 1
+            if isinstance(objective, LateJobs) and guided is None:
+                guided, self._late_jobs = [*levels, guide_level(level)], objective
         self._search: LocalSearch | None = None
+        #: If other criteria follow a count of late jobs, a second search that minds only that count.
+        self._scout: LocalSearch | None = None
         if levels and (self.criteria_covered or not objectives):
             mode = Mode(search_is_compiled(work))
-            self._search = LocalSearch(
-                combined(levels, mode), *neighbourhood.units(mode), self._place[sequence], mode, seed
-            )
+            start = *neighbourhood.units(mode), self._place[sequence], mode, seed
+            if guided is not None and len(guided) <= len(levels):
+                self._scout = LocalSearch(combined(guided, mode), *start)
+            self._search = LocalSearch(combined(levels if self._scout or guided is None else guided, mode), *start)
         self._chance = random.Random(seed)
         self._interpreted_units: tuple[Units, Units] | None = None
 
@@ -128,14 +135,27 @@ class Improver:
 
     def restart(self, sequence: Sequence[int]) -> None:
         """Go on from another sequence."""
-        if self._search is not None:
-            self._search.restart(self._place[sequence])
+        for search in filter(None, (self._search, self._scout)):
+            search.restart(self._place[sequence])
 
     def run(self, work: int) -> list[int] | None:
         """Try about `work` moves. Return the best sequence by the float costs, unless it is the same as before."""
-        if self._search is None or not self._search.run(work):
+        if self._search is None:
             return None
-        return self._neighbourhood.stretch.jobs[self._search.best].tolist()
+        is_new = False
+        if self._scout is not None:
+            work -= (scouting := work // 3)
+            if self._scout.run(scouting) and self._lateness(self._scout) < self._lateness(self._search):
+                self._search.restart(self._scout.best)
+                is_new = True
+        is_new |= self._search.run(work)
+        return self._neighbourhood.stretch.jobs[self._search.best].tolist() if is_new else None
+
+    def _lateness(self, search: LocalSearch) -> int:
+        """The weight of the late jobs in a search's best sequence."""
+        stretch, late = self._neighbourhood.stretch, self._late_jobs
+        jobs = stretch.jobs[search.best]
+        return sum(late.costs(jobs, late.timing.ends(jobs, stretch.start)).tolist())
 
     def neighbour(self, sequence: Sequence[int]) -> list[int]:
         """The sequence after a random shift of a job or a group, for criteria that the float costs do not cover."""

@@ -16,6 +16,7 @@ TARDINESS = 0  # max(0, end − offset); with an offset of 0 that is the end its
 LATE = 1  # 1 if end > offset, else 0
 EXPONENTIAL = 2  # exp(parameter · (end − offset))
 TABULATED = 3  # curve[offset + end · parameter], between whose points it is linear
+NEARLY_LATE = 4  # rises with the end on both sides of the offset, and most steeply within 1 / parameter of it
 
 _MOST_CARRIED = 48  # jobs; the cost of trying a shift grows with them
 
@@ -64,6 +65,9 @@ def cost_at(costs: Costs, job: int, end: float) -> float:
             total += weight * max(end - offset, 0.0)
         elif shape == LATE:
             total += weight if end > offset else 0.0
+        elif shape == NEARLY_LATE:
+            lateness = costs.parameters[term] * (end - offset)
+            total += weight * (-1.0 / (1.0 + lateness) if lateness > 0 else 0.3 / (1.0 - lateness))
         elif shape == EXPONENTIAL:
             total += weight * math.exp(min(costs.parameters[term] * (end - offset), 50.0))
         else:

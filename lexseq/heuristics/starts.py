@@ -33,7 +33,7 @@ def candidates(objectives: Sequence[Objective], constraints: Constraints) -> Ite
             yield repaired(constraints, np.argsort(-priorities, kind="stable"))
         are_forests = not any(order.given_as_tree for order in constraints.orders)
         for inward in (True, False):
-            orders = [order if order.given_as_tree else _spanning_forest(order, inward) for order in constraints.orders]
+            orders = [order if order.given_as_tree else spanning_forest(order, inward) for order in constraints.orders]
             relaxed = Constraints(orders[0], constraints.group, *orders[1:])
             budget.check()
             yield repaired(constraints, sequence_by_priority(objectives[:count], relaxed, are_forests))
@@ -97,7 +97,7 @@ def _drawn_forward(order: Order, wish: list[int]) -> np.ndarray:
     return nodes[nodes < order.size]
 
 
-def _spanning_forest(order: Order, inward: bool) -> Order:
+def spanning_forest(order: Order, inward: bool) -> Order:
     """Keep one arc out of each element, or one into it: the shortest in a topological order."""
     arcs, rank = np.array(order.arcs), np.argsort(order.topological)
     arcs = arcs[:, np.argsort(rank[arcs[1]] - rank[arcs[0]], kind="stable")]

@@ -1,9 +1,9 @@
-"""When a job ends. This module alone answers that, for Python and for kernels.
+"""When a job ends, after another and at a given time: for Python and for kernels.
 
 An answer is a sequence, and each job starts as early as it can. No instance has anything that keeps the machine
 waiting, so a job starts when the one before it ends, and a set of jobs takes the same time in every order.
 
-Many methods rest on that last fact in their proofs, and not only in their arithmetic. So each route in `routes.py`
+Many methods rest on that last fact in their proofs, and so add up times for themselves. So each route in `routes.py`
 declares the `Delays` that it covers, and the front door refuses or passes over a route that lacks one of the
 instance's.
 """
@@ -74,7 +74,7 @@ class Timing:
 
 @inline
 def end_after(time: Flat[Moment], job: int, free_at: Moment) -> Moment:
-    """`Timing.end_after` for kernels, which hold the jobs' times as an array."""
+    """`Timing.end_after` for kernels, which hold the jobs' times as an array. None covers a delay yet."""
     return free_at + time[job]
 
 

@@ -77,7 +77,7 @@ def bucket_bounds(objective: Objective, sequence: list[int], start: int, windows
         return
     jobs, time = np.array(sequence), objective.time.units[sequence]
     length = sum(time.tolist())
-    buckets = min(_MOST_CELLS // len(jobs), _MOST_BUCKETS, length)
+    buckets = min(_MOST_CELLS // (30 if objective.has_slow_costs else 1) // len(jobs), _MOST_BUCKETS, length)
     if buckets < min(_FEWEST_BUCKETS, max(length, 1)) or start + 2 * length >= INT64_ROOM:
         return
     edges = np.array([start + length * at // buckets for at in range(buckets + 1)])

@@ -16,13 +16,13 @@ from lexseq.search.special.choice import solve_specially
 from lexseq.search.whole import WholeState, offer_quick_sequences, take_optimum
 
 #: Proves so many leading criteria of the state if one of the paper's algorithms covers them, and says whether one did.
-Polynomial = Callable[[int], bool]
+SolveLeading = Callable[[int], bool]
 
 _LARGE = 1_000  # jobs. From here on, preparing the exact search may use up a time limit.
-_TOO_LARGE = "the exact search is too large for its limits, so local search took over"
+_TOO_LARGE = "the exact search is too large for its limits on memory and time, so local search took over"
 
 
-def solve_exactly(state: WholeState, polynomial: Polynomial, methods: PieceMethods) -> None:
+def solve_exactly(state: WholeState, polynomial: SolveLeading, methods: PieceMethods) -> None:
     """Prove every criterion, unless `OutOfTimeError` or a memory cap ends the search. Exponential at worst.
 
     Each step may prove more of the leading criteria. The last two *reduce* the graph and *split* it into pieces, and
@@ -59,7 +59,7 @@ def solve_exactly(state: WholeState, polynomial: Polynomial, methods: PieceMetho
     _search_to_the_end(state)
 
 
-def solve_heuristically(state: WholeState, polynomial: Polynomial) -> None:
+def solve_heuristically(state: WholeState, polynomial: SolveLeading) -> None:
     """Search locally until the time limit or, without one, for a fixed amount of work.
 
     The leading criteria that a polynomial algorithm covers are solved by it.
@@ -73,7 +73,7 @@ def solve_heuristically(state: WholeState, polynomial: Polynomial) -> None:
     _search_to_the_end(state)
 
 
-def _solve_leading_criteria(state: WholeState, polynomial: Polynomial, most: int) -> None:
+def _solve_leading_criteria(state: WholeState, polynomial: SolveLeading, most: int) -> None:
     """Solve as many leading criteria, up to `most`, as a polynomial algorithm covers; else take a good sequence."""
     may_run_out = budget.remaining() < math.inf
     if may_run_out:
@@ -107,9 +107,9 @@ def _search_to_the_end(state: WholeState) -> None:
 
 @contextmanager
 def _leaving_time_to_report(state: WholeState) -> Iterator[None]:
-    """For a time limit or a listener, bound the criterion first. Stop the block in time to value its last sequence."""
+    """Under a time limit, bound the criterion first. Stop the block in time to value its last sequence."""
     seconds = None
-    if (budget.remaining() < math.inf or state.listener) and not state.is_solved:
+    if budget.remaining() < math.inf and not state.is_solved:
         _ = state.values  # which tells how long values take
         state.learn(state.proven, state.scope.quick_bound(state.proven))
         seconds = budget.remaining() - 2 * state.scope.seconds_to_value

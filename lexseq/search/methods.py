@@ -12,6 +12,7 @@ from functools import partial
 
 from lexseq import kernels
 from lexseq.algorithms.transformations import rank, table_of
+from lexseq.arithmetic.rational import Exact
 from lexseq.criteria.completion import WeightedCompletion
 from lexseq.criteria.objective import Objective
 from lexseq.criteria.tardiness import LateJobs
@@ -149,11 +150,14 @@ class PieceMethods:
     def _by_cpsat(self, state: PieceState) -> None:
         from lexseq.cpsat.stages import model_within_memory, solve_with_cpsat
 
-        def report(jobs: list[int], *_: object) -> None:
+        def report(jobs: list[int], proven: int, bound: Exact | None) -> None:
             self._problem.used_cpsat = True
             state.offer(jobs)
+            if is_independent:  # else its bound lacks the costs before the piece
+                state.learn(proven, None if bound is None else bound * piece.objectives[proven].unit)
 
         piece = state.scope.ordered_as(state.sequence)
+        is_independent = piece.states is None and all(map(is_separable, piece.objectives))
         solve_with_cpsat(
             piece, report, None if self.only_cpsat else model_within_memory(piece), self._workers, state.seed
         )
@@ -199,7 +203,12 @@ def _search_locally(state: PieceState, work: int, until: Callable[[], bool] | No
     improver = Improver(
         piece.objectives, Neighbourhood.of_piece(piece), piece.windows, state.sequence, work, state.seed
     )
+    least_costs = [piece.least_costs(objective) if piece.states is None else None for objective in piece.objectives]
     while slices < 10 if until is None else not until():
+        while not state.is_solved and state.values[state.proven] == least_costs[state.proven]:
+            state.learn(state.proven + 1)
+        if state.is_solved:
+            return
         budget.check()
         slices += 1
         if better := improver.run(work // 10):

@@ -1,7 +1,8 @@
 """`SearchState`: the one record of what a search knows, in a form that is true wherever the search is cut short.
 
 The whole problem has one, and so has each piece of it and each table that the network solves. They differ only in
-their *scope*, which says what is being ordered and how an order is valued.
+their *scope*, which says what is being ordered and how an order is valued. A criterion's `State` is another thing:
+its running total along a sequence.
 """
 
 from collections.abc import Callable, Sequence
@@ -59,7 +60,8 @@ class SearchState(Generic[ScopeType]):
         self.scope, self.seed = scope, seed
         self.incumbent, self.claim = Incumbent(None, None), Claim(proven)
         self.listener = listener
-        #: The time of the solve that this search belongs to, and any request to stop. `budget.check` looks at it.
+        #: The time of the solve that this search belongs to, and any request to stop. It is the one that
+        #: `budget.check` finds in force, so that code which is given no state can stop too.
         self.clock = budget.clock()
         #: Set while the search goes on in pieces, whose news reaches this state only through `collect`.
         self.pieces: Pieces | None = None

@@ -2,21 +2,26 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import reduce
+from typing import cast
 
 import numpy as np
 
 from lexseq.algorithms.deadlines import Deadlines
 from lexseq.arithmetic.rational import Exact
-from lexseq.criteria.objective import Objective
+from lexseq.criteria.objective import Objective, TimeCost, is_maximal_cost
 from lexseq.graphs.order import Constraints
 from lexseq.guards import budget
 from lexseq.heuristics.starts import any_sequence, candidates
 from lexseq.problem.solution import Outcome
 from lexseq.search.bounds import quick_bound
+from lexseq.search.relaxed import Polynomial, relaxed_bounds
 from lexseq.search.state import SearchState
 
 QUICK_SECONDS = 0.05  # exact values that take less are never spared
 _FIRST_SEQUENCE_SECONDS = 0.6  # past the limit, rather than return a sequence that is merely feasible
+_RELAXING_SECONDS, _COLLECTING_SECONDS = 0.3, 1.0  # likewise, for a bound and for what the pieces have found
+_MOST_RELAXED = 10_000  # jobs
 _JOBS_A_SECOND = 500_000  # for one quick sequence on a graph, much of which cannot be interrupted
 
 
@@ -27,7 +32,13 @@ class WholeProblem:
     counts it like any other, and only `outcome` leaves it out.
     """
 
-    def __init__(self, objectives: Sequence[Objective], constraints: Constraints, deadlines: Deadlines | None) -> None:
+    def __init__(
+        self,
+        objectives: Sequence[Objective],
+        constraints: Constraints,
+        deadlines: Deadlines | None,
+        polynomial: Polynomial,
+    ) -> None:
         hidden = [] if deadlines is None else [deadlines.as_criterion(objectives[0].jobs)]
         self.objectives, self.constraints, self.hidden = [*hidden, *objectives], constraints, len(hidden)
         self.criteria, self.size, self._deadlines = len(self.objectives), constraints.within.size, deadlines
@@ -35,6 +46,7 @@ class WholeProblem:
         self.seconds_to_value = 0.0
         #: Why the search could not finish, if not for lack of time; and whether CP-SAT had a part in it.
         self.note, self.used_cpsat = "", False
+        self.polynomial, self.relaxed = polynomial, set[int]()  # the criteria whose relaxations have been solved
         self._quick_bounds: dict[int, Exact | None] = {}
 
     def any_sequence(self) -> list[int]:
@@ -101,13 +113,30 @@ def offer_quick_sequences(state: WholeState) -> None:
         budget.check()
 
 
+def learn_bounds(state: WholeState) -> None:
+    """Bound the first criterion that is not proven: quickly, and by the polynomial algorithms on its relaxations."""
+    problem, criterion, _ = state.scope, state.proven, state.values  # which tells how long values take
+    state.learn(criterion, problem.quick_bound(criterion))
+    if criterion in problem.relaxed or problem.size > _MOST_RELAXED or problem.seconds_to_value >= QUICK_SECONDS:
+        return
+    problem.relaxed.add(criterion)
+    with suppress(budget.OutOfTimeError), budget.extended(_RELAXING_SECONDS):
+        maxima = cast(list[TimeCost], list(filter(is_maximal_cost, problem.objectives[:criterion])))
+        ends = [maximum.latest_ends(maximum.greatest_cost(state.sequence)) for maximum in maxima]
+        deadlines = reduce(np.minimum, ends) if ends else None
+        for bound in relaxed_bounds(problem.objectives[criterion], problem.constraints, deadlines, problem.polynomial):
+            state.learn(criterion, bound)
+            budget.check()
+
+
 def compare_with_bounds(state: WholeState) -> None:
     """Count each next criterion as proven while its value meets a lower bound."""
     while not state.is_solved:
-        value = state.values[state.proven]
-        state.learn(state.proven, state.scope.quick_bound(state.proven))
-        if state.claim.bound is None or state.claim.bound < value:
+        learn_bounds(state)
+        value, bound = state.values[state.proven], state.claim.bound
+        if bound is None or bound < value:
             return
+        assert not value < bound, "a lower bound has passed a feasible value"
         state.learn(state.proven + 1)
 
 
@@ -115,7 +144,7 @@ def outcome(state: WholeState, with_bounds: bool = True) -> Outcome:
     """All that is known now, the pieces under way included, and if wanted what the quick bounds add to it."""
     if not state.is_found:
         state.start_from(state.scope.any_sequence())
-    with suppress(budget.OutOfTimeError):
+    with suppress(budget.OutOfTimeError), budget.extended(_COLLECTING_SECONDS):
         state.collect()
     if with_bounds:
         compare_with_bounds(state)

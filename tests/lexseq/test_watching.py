@@ -16,7 +16,7 @@ import lexseq
 from lexseq import kernels
 from lexseq.guards import budget, interrupts
 from lexseq.jobs.timing import Delays, Timing
-from lexseq.reporting import reporting_every
+from lexseq.reporting import tracing
 from lexseq.routes import ROUTES
 from lexseq.search.network import compiling
 from tests.cases import ALL, assert_true_claims, draw, network_case, optimum, seeds, values_of
@@ -41,7 +41,7 @@ def test_every_report_is_true_and_better_than_the_last(monkeypatch):
     for chance in seeds(80):
         instance, criteria = network_case(chance) if chance.random() < 0.7 else (draw(chance), chance.sample(ALL, 2))
         seen, best = [], optimum(instance, criteria)
-        with reporting_every(0):
+        with tracing():
             solution = lexseq.solve(instance, criteria, progress=seen.append)
         assert seen[-1].values == solution.values and seen[-1].status == "optimal"
         for report in seen:

@@ -12,11 +12,10 @@ from lexseq import kernels
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
 from lexseq.heuristics.iterated import search_is_compiled
-from lexseq.search.network import bundle, pruning
+from lexseq.search.network import bundle, pruning, suffixes
 from lexseq.search.network.graph import Graph, add_arcs, has_path, label_backward, shortest_in_graph
-from lexseq.search.network.sublimation import sublimate
 from lexseq.search.network.table import Multipliers, Nodes, Tables
-from lexseq.search.network.timeline import Timeline, new_timeline, prune_timeline, shortest_on_timeline
+from lexseq.search.network.timeline import Timeline, label_nodes, new_timeline, prune_timeline, shortest_on_timeline
 
 _CELLS_A_SECOND = 30_000  # for the slowest kernels, interpreted
 _SECONDS_TO_COMPILE = 12
@@ -64,14 +63,28 @@ def load_engine(backwards: bool = False) -> None:
 def _examples() -> dict[Callable[..., object], tuple[object, ...]]:
     """Each kernel, with arguments of the types that it is called with."""
     flags, tiny, narrow, wide, floats = (np.zeros(1, kind) for kind in (bool, np.int8, np.int32, np.int64, float))
-    tables, nodes = Tables(1, 1, narrow, wide, tiny, 1), Nodes(narrow, narrow, wide)
+    tables, nodes = Tables(1, 1, narrow, wide, wide, tiny, 1), Nodes(narrow, narrow, wide)
     timeline, graph = Timeline(nodes, narrow, wide), Graph(nodes, narrow, narrow, wide)
     multipliers = Multipliers(wide, wide, wide, 0, 0)
+    network, layer = suffixes.Network(nodes, narrow, narrow, narrow, wide), suffixes.Layer(1, wide, narrow, wide)
     labels = narrow, wide, wide, multipliers, 0, 0, 0
     return {
         new_timeline: (tables, flags),
         shortest_on_timeline: (tables, timeline, multipliers),
         prune_timeline: (tables, timeline, multipliers, 0),
+        label_nodes: (tables, timeline, multipliers),
+        suffixes.suffix_lengths: (tables, network, multipliers, 0, layer, wide, wide, wide, 0, 0),
+        suffixes.extend: (
+            tables,
+            network,
+            layer,
+            wide,
+            wide,
+            suffixes.Steps(narrow, narrow, narrow, wide, narrow),
+            wide,
+            0,
+            0,
+        ),
         label_backward: (tables, nodes, *labels),
         add_arcs: (tables, graph, *labels),
         pruning.prune_by_threes: (tables, graph, multipliers, 0, tiny, wide, 0, 0),
@@ -79,8 +92,7 @@ def _examples() -> dict[Callable[..., object], tuple[object, ...]]:
         pruning.prune_by_length: (tables, graph, multipliers, 0, tiny),
         has_path: (graph, wide),
         pruning.prune_by_windows: (graph, wide, tiny),
-        pruning.settled_jobs: (tables, graph, narrow, tiny),
+        pruning.prune_by_settled_jobs: (tables, graph, narrow, tiny),
         pruning.compacted: (tables, graph, tiny),
-        sublimate: (tables, graph, multipliers, 0, tiny, wide, (wide, wide, wide), 0, 0, 0),
         bundle.best_step: (bundle.Cuts.empty(1), floats, 0, 0.0, floats, floats),
     }

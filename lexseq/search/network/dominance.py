@@ -3,11 +3,13 @@
 One order beats another if its costs are lexicographically less or, where all are equal, if it starts with the job of
 lower number. Among the optimal sequences take the first in that dictionary order of job numbers. No run in it is
 beaten, since the exchange would give a better or an earlier one. So all beaten runs may be forbidden together.
+
+Where the table is rounded, the least that a run may cost is compared with the most that the other order may.
 """
 
 from lexseq.jobs.timing import free_before
-from lexseq.kernels import helper, inline
-from lexseq.search.network.table import Tables, cost_of
+from lexseq.kernels import Integers, helper, inline
+from lexseq.search.network.table import Tables, cost_of, upper_cost_of
 
 
 @inline
@@ -18,23 +20,25 @@ def may_follow(tables: Tables, first: int, second: int, end: int) -> bool:
         return False
     if tables.precedes[first * size + second]:
         return tables.precedes[first * size + second] == 1
+    middle, other_middle = free_before(tables.time, second, end), free_before(tables.time, first, end)
     for criterion in range(tables.criteria):
-        kept = cost_of(tables, first, free_before(tables.time, second, end), criterion) + cost_of(
-            tables, second, end, criterion
-        )
-        other = cost_of(tables, second, free_before(tables.time, first, end), criterion) + cost_of(
-            tables, first, end, criterion
-        )
+        kept = cost_of(tables, first, middle, criterion) + cost_of(tables, second, end, criterion)
+        other = upper_cost_of(tables, second, other_middle, criterion) + upper_cost_of(tables, first, end, criterion)
         if kept != other:
             return kept < other
     return first < second
 
 
 @inline
-def _cost_of_three(tables: Tables, first: int, second: int, third: int, end: int, criterion: int) -> int:
+def _cost_of_three(
+    tables: Tables, costs: Integers, first: int, second: int, third: int, end: int, criterion: int
+) -> int:
     middle = free_before(tables.time, third, end)
-    early = cost_of(tables, first, free_before(tables.time, second, middle), criterion)
-    return early + cost_of(tables, second, middle, criterion) + cost_of(tables, third, end, criterion)
+    early, size, criteria = free_before(tables.time, second, middle), tables.size, tables.criteria
+    total = (
+        costs[(early * size + first) * criteria + criterion] + costs[(middle * size + second) * criteria + criterion]
+    )
+    return total + costs[(end * size + third) * criteria + criterion]
 
 
 @helper
@@ -52,8 +56,8 @@ def is_beaten(tables: Tables, first: int, second: int, third: int, end: int) -> 
         if is_feasible:
             gain = 0
             for criterion in range(tables.criteria):
-                gain = _cost_of_three(tables, first, second, third, end, criterion)
-                gain -= _cost_of_three(tables, one, two, three, end, criterion)
+                gain = _cost_of_three(tables, tables.costs, first, second, third, end, criterion)
+                gain -= _cost_of_three(tables, tables.upper_costs, one, two, three, end, criterion)
                 if gain:
                     break
             if gain > 0 or (gain == 0 and one < first):

@@ -21,8 +21,6 @@ import numpy as np
 from lexseq.search.network.arc_multipliers import ArcMultipliers
 from lexseq.search.network.table import CostTable, Multipliers
 
-_FLOAT_BITS = 40
-
 
 class Lagrangian(NamedTuple):
     """For every wanted sequence, its length under `multipliers`, plus `constant`, is at most `scale` times its cost."""
@@ -150,7 +148,4 @@ class LagrangianDual:
         return by_job / max(by_job.max(), 1e-300)
 
     def _whole(self, multipliers: np.ndarray) -> np.ndarray:
-        if self._mode.compiled:
-            return (multipliers * self._whole_unit).astype(np.int64)
-        shifted = (int(multiplier * 2**_FLOAT_BITS) for multiplier in multipliers)
-        return np.array([value * self._whole_unit >> _FLOAT_BITS for value in shifted], dtype=object)
+        return (multipliers * self._whole_unit).astype(np.int64)

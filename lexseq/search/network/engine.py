@@ -2,38 +2,38 @@
 
 1. Raise the Lagrangian bound on the timeline, by subgradients, and prune it on the way.
 2. List the arcs between the nodes that are left, and raise the bound further in that graph.
-3. Close the gap that is left. A large graph is branched on, by the end of one job. In a small one, sublimation
-   recovers the constraint "exactly once" for a few jobs at a time, until the bound meets the incumbent.
+3. Close the gap by dynamic programming over subsets, which the graph's shortest paths keep small.
+4. If that is too large, branch on the end of one job, raise the bound on each side, and try again there.
 
 Local search from the shortest paths betters the incumbent meanwhile. Where another criterion follows, steps 1 and 2
 keep the sequences that tie with it, and the nodes that they leave are all that the next criterion needs.
 """
 
-from collections.abc import Callable, Iterator
-from copy import copy
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from lexseq.graphs.poset import TooLargeError
-from lexseq.guards import budget
+from lexseq.arithmetic.rational import Exact
 from lexseq.search.network.bundle import Bundle
 from lexseq.search.network.compiling import engine_is_compiled
 from lexseq.search.network.dual import Lagrangian, LagrangianDual
 from lexseq.search.network.primal import Polish, PrimalHeuristic
-from lexseq.search.network.relaxations import GraphRelaxation, TimelineRelaxation
+from lexseq.search.network.relaxations import Relaxation, TimelineRelaxation
 from lexseq.search.network.subgradient import SubgradientSearch
-from lexseq.search.network.sublimation import MOST_CHOSEN
-from lexseq.search.network.table import CostTable, Sums, unit_multipliers
-from lexseq.search.network.window_branching import Branch, best_branch
+from lexseq.search.network.subset_search import Bound
+from lexseq.search.network.table import CostTable
+from lexseq.search.network.tabulating import Sums
+from lexseq.search.network.tightening import Tightening, width_for
+from lexseq.search.network.window_branching import branch_and_bound
 from lexseq.search.state import Incumbent, SearchState
 
-_SMALL_GRAPH = 100_000  # in work for one shortest path
-_MOST_WAITING_BYTES = 700_000_000  # in the graphs that wait for the other side of a branch
-
+_NARROW_BEAM = 1_000  # labels
+_LARGE_GRAPH = 3_000_000  # arcs: before so many are listed, a beam looks for a better incumbent to prune them by
+_WORTHWHILE_GAIN = 0.15  # of the gap
 
 #: Takes a better order or None, the number of proven criteria, and a bound on the next or None.
-Report = Callable[[np.ndarray | None, int, int | None], None]
+Report = Callable[[np.ndarray | None, int, Exact | None], None]
 
 
 class Goal(NamedTuple):
@@ -42,7 +42,7 @@ class Goal(NamedTuple):
     #: For how many leading criteria the order 0, 1, ... is optimal.
     proven: int = 0
     #: Values that no order beats. If they are given, only an order that reaches them is wanted.
-    ceiling: list[int] | None = None
+    ceiling: Sequence[Exact] | None = None
     #: Of the local search.
     seed: int = 0
 
@@ -63,51 +63,54 @@ def solve_sums(sums: Sums, goal: Goal, polish: Polish | None, report: Report) ->
     table = CostTable(sums, engine_is_compiled(sums.costs.size))
     if not table.allowed.any(axis=0).all():
         return None
-    if goal.ceiling is not None and not _is_in_range(table, goal.ceiling):
-        return None  # no order beats the ceiling, and none can equal it; in a kernel it might overflow
+    worst = [table.value_of(criterion, table.size * greatest) for criterion, greatest in enumerate(table.greatest)]
+    if goal.ceiling is not None:
+        limits = enumerate(zip(goal.ceiling, worst, strict=True))
+        if not all(table.value_of(criterion, 0) <= value <= most for criterion, (value, most) in limits):
+            return None  # no order beats the ceiling, and none can equal it; in a kernel it might overflow
     state = SearchState(table, goal.proven, seed=goal.seed)
+    # Until a sequence is found, a tie with these values will do.
+    state.incumbent = Incumbent(None, list(goal.ceiling or worst))
 
     def pass_on(is_new_incumbent: bool) -> None:
-        proven, bound = state.claim
         if is_new_incumbent:
             report(np.array(state.sequence), 0, None)
+            state.learn(0 if goal.ceiling is None else table.criteria)
         elif state.is_found:
-            report(None, proven, None if bound is None else table.in_given_units(proven, bound))
+            report(None, *state.claim)
 
     state.listener = pass_on
-    # Until a sequence is found, the values to beat lie just above those that are wanted.
-    floors = [0] * table.criteria if goal.ceiling is None else table.in_own_units(goal.ceiling)
-    *leading, last = [table.size * greatest for greatest in table.greatest] if goal.ceiling is None else floors
-    state.incumbent = Incumbent(None, [*leading, last + 1])
     primal = PrimalHeuristic(state, polish)
     allowed, earlier = table.allowed, list[_Solved]()
-    for criterion in range(table.criteria if table.size > 1 else 0):
-        bound = state.values[criterion] if criterion < goal.proven else floors[criterion]
-        search = _CriterionSearch(primal, earlier, bound)
+    for criterion in range(table.criteria):
+        if state.is_solved or table.size == 1:
+            break
+        is_known = criterion < goal.proven or (goal.ceiling is not None and criterion < table.criteria - 1)
+        search = _CriterionSearch(primal, earlier, is_known)
         left = search.run(allowed)
-        if left is None or not (state.is_found or goal.ceiling is not None):
+        if left is None or not (state.is_found or is_known):
             break
         allowed = left
         earlier.append(search.solved())
     return primal.order if state.is_found else None
 
 
-def _is_in_range(table: CostTable, values: list[int]) -> bool:
-    pairs = zip(table.in_own_units(values), table.greatest, strict=True)
-    return all(0 <= value < table.size * greatest for value, greatest in pairs)
-
-
 class _CriterionSearch:
-    """Proves one criterion, given the optima of the `earlier` ones."""
+    """Proves one criterion, given the optima of the `earlier` ones. If its own `is_known`, it only prunes."""
 
-    def __init__(self, primal: PrimalHeuristic, earlier: list[_Solved], bound: int) -> None:
-        self._primal, self._state, self._earlier, self._criterion = primal, primal.state, earlier, len(earlier)
+    def __init__(self, primal: PrimalHeuristic, earlier: list[_Solved], is_known: bool) -> None:
+        self._primal, self._state, self._criterion, self._is_known = primal, primal.state, len(earlier), is_known
         self._table = table = primal.state.scope
-        optima, job_multipliers = self._state.values[: self._criterion], [solved.job_multipliers for solved in earlier]
-        dual = LagrangianDual(table, primal.order, optima, job_multipliers)
+        optima = [table.most_for(criterion, self._state.values[criterion]) for criterion in range(len(earlier))]
+        earlier_bounds = [
+            Bound(solved.lagrangian.multipliers, solved.lagrangian.limit(optimum))
+            for solved, optimum in zip(earlier, optima, strict=True)
+        ]
+        dual = LagrangianDual(table, primal.order, optima, [solved.job_multipliers for solved in earlier])
         bundle = Bundle(dual.first_point(), table.size, table.mode)
-        self._root = SubgradientSearch(dual, bundle, primal, self._criterion, bound)
+        self._root = SubgradientSearch(dual, bundle, primal, self._criterion, 0)
         self._root.keeps_ties = self._criterion < table.criteria - 1
+        self._steps = Tightening(primal, earlier_bounds)
 
     def solved(self) -> _Solved:
         """The multipliers at which this criterion prunes best."""
@@ -119,128 +122,49 @@ class _CriterionSearch:
         if root.is_settled:
             return None
         timeline = TimelineRelaxation(self._table, allowed)
-        # With more jobs the graph grows faster than its estimate says, so the timeline deserves less haste.
-        size = self._table.size
-        root.run(timeline, patience=5 + size // 7, haste=15 * min(100 / size, 1) ** 3)
-        if root.is_settled:
-            return None
-        graph = self._graph_of(timeline, root)
-        del timeline
-        root.run(graph)
-        if root.is_settled:
-            return None
-        self._prune_thoroughly(graph, root)
-        self._close_gap(graph)
-        if not root.keeps_ties:
+        self._steps.tighten(timeline, root)
+        relaxation = timeline if self._is_known or root.is_settled else self._prove(timeline)
+        if root.is_settled or not root.keeps_ties:
             return None
         self._state.learn(self._criterion + 1)
-        self._prune_thoroughly(graph, root)
-        return graph.allowed()
+        self._steps.prune(relaxation, root)
+        return relaxation.allowed()
 
-    def _graph_of(self, timeline: TimelineRelaxation, ascent: SubgradientSearch) -> GraphRelaxation:
-        timeline.prune(ascent.lagrangian.multipliers, ascent.limit)
+    def _prove(self, timeline: TimelineRelaxation) -> Relaxation:
+        """Prove the criterion. Return the tightest relaxation of all the sequences that are still wanted."""
+        root, steps = self._root, self._steps
         self._primal.count_work(2 * timeline.pairs)  # paid in advance: a better sequence is worth most now
         self._primal.search_from(self._primal.order)
-        graph = timeline.with_arcs(ascent.lagrangian.multipliers, ascent.limit)
-        self._prune_thoroughly(graph, ascent)
+        if timeline.pairs > _LARGE_GRAPH:
+            values = self._state.values
+            if steps.search_subsets(timeline, root.branch(), _NARROW_BEAM // 2, as_beam=True):
+                return timeline
+            if self._state.values != values:
+                steps.tighten(timeline, root)
+        on_timeline = root.branch()
+        graph = steps.graph_of(timeline, root)
+        if graph is not timeline and not root.is_settled:
+            steps.prune(graph, root)
+            steps.tighten(graph, root)
+        ascent = root.branch()
+        if not self._is_closed_by_subsets(graph, ascent):
+            # With many arcs between jobs the graph may be no tighter than the timeline, which is far quicker.
+            has_gained = ascent.bound - on_timeline.bound > _WORTHWHILE_GAIN * (ascent.wanted - on_timeline.bound)
+            start = (graph, ascent) if has_gained or graph.size < 4 * timeline.size else (timeline, on_timeline)
+            branch_and_bound(*start, steps, root.report)
         return graph
 
-    def _prune_thoroughly(self, graph: GraphRelaxation, ascent: SubgradientSearch) -> None:
-        """Prune by each earlier criterion, and then by all the tests for as long as they take off much."""
-        for solved, optimum in zip(self._earlier, self._state.values, strict=False):
-            graph.prune(solved.lagrangian.multipliers, solved.lagrangian.limit(optimum))
-        size = np.inf
-        while graph.size < 0.7 * size:
-            budget.check()
-            size = graph.size
-            self._primal.count_work(20 * size)
-            windows = self._table.tightened(graph.windows()) if self._table.precedes.any() else None
-            graph.prune(ascent.lagrangian.multipliers, ascent.limit, windows, is_thorough=True)
-
-    def _close_gap(self, graph: GraphRelaxation) -> None:
-        """Prove the criterion, on copies of the graph.
-
-        The work grows steeply with the gap, and the best sequence may not be optimal. So a large graph is first
-        searched for a sequence halfway down to the bound, which either finds the optimum or halves the gap.
-        """
-        root = self._root
-        halfway = (root.bound + self._state.values[self._criterion]) // 2
-        for target in (halfway, None) if graph.size > _SMALL_GRAPH else (None,):
-            ascent = root.branch(is_whole=True)
-            ascent.keeps_ties, ascent.target = False, target
-            if ascent.is_settled:
-                continue
-            self._settle_graph(copy(graph), ascent, np.zeros(self._table.size, dtype=bool), graph.memory)
-            root.bound = ascent.bound
-
-    def _settle_graph(
-        self, graph: GraphRelaxation, ascent: SubgradientSearch, is_recovered: np.ndarray, waiting: int
-    ) -> None:
-        """Sublimate a graph while it is small, and branch when it is not. Other graphs hold `waiting` bytes."""
-        count = 3
-        while True:
-            ascent.run(graph)
-            if ascent.is_settled:
-                return
-            if is_recovered.all():
-                self._take_shortest_sequence(graph, ascent)
-                return
-            self._prune_thoroughly(graph, ascent)
-            if graph.size > _SMALL_GRAPH and (branch := self._branch(ascent)):
-                if waiting + graph.memory > _MOST_WAITING_BYTES:
-                    raise TooLargeError("too many graphs wait for the other side of a branch")
-                for windows in self._sides(branch, graph.windows()):
-                    side = copy(graph)
-                    side.prune(ascent.lagrangian.multipliers, ascent.limit, windows)
-                    self._settle_graph(side, ascent.branch(), is_recovered.copy(), waiting + graph.memory)
-                ascent.raise_bound()
-                return
-            size, ranked = graph.size, self._worth_recovering(ascent, is_recovered, graph)
-            while not graph.sublimate(ascent.lagrangian.multipliers, ascent.limit, ranked[:count]):
-                budget.check()
-                if count == 1:
-                    raise TooLargeError("the graph has outgrown its caps")
-                count //= 2
-            is_recovered[ranked[:count]] = True
-            self._primal.count_work(20 * graph.size)
-            count = min(count + 1, MOST_CHOSEN) if graph.size < 1.5 * size else max(count - 1, 2)
-
-    def _branch(self, ascent: SubgradientSearch) -> Branch | None:
-        pressure = ascent.dual.arc_pressure(ascent.bundle.centre)
-        return best_branch(self._table, ascent.bundle.mixture(), self._criterion + 1, pressure)
-
-    def _sides(self, branch: Branch, windows: np.ndarray) -> Iterator[np.ndarray]:
-        """Each job's earliest and latest end on either side of a branch, the likelier side first."""
-        for is_early in (branch.is_early_likelier, not branch.is_early_likelier):
-            side = windows.copy()
-            if is_early:
-                side[branch.job, 1] = min(side[branch.job, 1], branch.moment)
-            else:
-                side[branch.job, 0] = max(side[branch.job, 0], branch.moment + 1)
-            yield self._table.tightened(side)
-
-    def _worth_recovering(
-        self, ascent: SubgradientSearch, is_recovered: np.ndarray, graph: GraphRelaxation
-    ) -> np.ndarray:
-        """The jobs that a path may still repeat or omit, the most promising first.
-
-        It helps most if the shortest paths repeat or omit the job, or its arcs bind. It costs least if its window is
-        narrow, since only the nodes in that window are copied.
-        """
-        trouble = ascent.dual.arc_pressure(ascent.bundle.centre) + 1e-3
-        for weight, path in ascent.bundle.mixture():
-            trouble += weight * np.abs(np.bincount(path, minlength=self._table.size) - 1)
-        widths = np.ptp(graph.windows(), axis=1) + 10
-        ranked = np.argsort(-trouble * np.sqrt(self._table.time) / widths, kind="stable")
-        return ranked[~is_recovered[ranked]]
-
-    def _take_shortest_sequence(self, graph: GraphRelaxation, ascent: SubgradientSearch) -> None:
-        """Once every job is recovered, all its paths are sequences, and no multipliers are needed."""
-        for criterion in range(self._criterion + 1):
-            multipliers = unit_multipliers(self._table, criterion)
-            length, path = graph.shortest(multipliers)
-            if not len(path):
-                break
-            self._primal.offer(path)
-            graph.prune(multipliers, length)
-        ascent.raise_bound()
+    def _is_closed_by_subsets(self, relaxation: Relaxation, ascent: SubgradientSearch) -> bool:
+        """A search over subsets grows steeply with the gap. So a narrow beam goes first, for a better incumbent."""
+        width, failed_on = width_for(relaxation), None
+        beams = [_NARROW_BEAM, width // 30] if width >= 50 * _NARROW_BEAM else [min(_NARROW_BEAM, width // 4)]
+        for beam in beams:
+            values = self._state.values
+            if self._steps.search_subsets(relaxation, ascent, beam, as_beam=True):
+                return True
+            if self._state.values != values:
+                self._steps.prune(relaxation, self._root)
+            if self._state.values != failed_on and self._steps.search_subsets(relaxation, ascent, width):
+                return True
+            failed_on = self._state.values
+        return False

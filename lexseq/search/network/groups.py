@@ -4,24 +4,24 @@ A small group is solved for all its starts at once. A large one is solved only f
 groups asks for. Until then its entries are lower bounds, so an optimal order that uses none of those is optimal.
 """
 
+import math
+
 import numpy as np
 
 from lexseq.arithmetic.column import widened
+from lexseq.arithmetic.rational import Exact
 from lexseq.graphs.poset import bits
 from lexseq.guards import budget
 from lexseq.search.network.engine import Goal, Report, solve_sums
-from lexseq.search.network.primal import Polish
-from lexseq.search.network.table import Sums
+from lexseq.search.network.tabulating import Sums
 
 _MOST_SETS = 20_000  # of one group that is solved for all starts at once
 _MOST_STEPS = 10**8  # those sets times the starts
 
 
-def solve_with_groups(sums: Sums, goal: Goal, polish: Polish | None, report: Report) -> np.ndarray | None:
-    """`solve_sums` for jobs that may be in groups. The jobs of a group must be numbered consecutively."""
-    if sums.group is None:
-        return solve_sums(sums, goal, polish, report)
-    edges = [0, *(np.flatnonzero(np.diff(sums.group)) + 1).tolist(), len(sums.time)]
+def solve_with_groups(sums: Sums, group: np.ndarray, goal: Goal, report: Report) -> np.ndarray | None:
+    """`solve_sums` for jobs in groups. The jobs of a group must be numbered consecutively."""
+    edges = group_edges(group)
     lengths = np.add.reduceat(sums.time, edges[:-1])
     precedes = sums.precedes[np.ix_(edges[:-1], edges[:-1])]
     groups = [
@@ -38,7 +38,7 @@ def solve_with_groups(sums: Sums, goal: Goal, polish: Polish | None, report: Rep
         costs, allowed = (np.stack([getattr(group, name) for group in groups], axis=1) for name in ("costs", "allowed"))
         is_exact = all(group.is_exact[group.allowed].all() for group in groups)
 
-        def report_groups(order: np.ndarray | None, proven: int, bound: int | None) -> None:
+        def report_groups(order: np.ndarray | None, proven: int, bound: Exact | None) -> None:
             if is_exact:  # noqa: B023
                 report(None if order is None else jobs_of(order), proven, bound)
             elif not proven:
@@ -52,12 +52,23 @@ def solve_with_groups(sums: Sums, goal: Goal, polish: Polish | None, report: Rep
             return None
         ends = np.cumsum(lengths[order])
         bounds = _total(groups, order, ends)
-        if goal.ceiling is not None and bounds > goal.ceiling:
+        if goal.ceiling is not None and tuple(goal.ceiling) < tuple(bounds):
             return None
         if (jobs := jobs_of(order)) is not None:
             report(jobs, 0, bounds[0])
             if _total(groups, order, ends) == bounds:
                 return jobs
+
+
+def group_edges(group: np.ndarray) -> list[int]:
+    """Where each group begins among the jobs, and where the last ends."""
+    return [0, *(np.flatnonzero(np.diff(group)) + 1).tolist(), len(group)]
+
+
+def least_costs_by_start(sums: Sums, members: slice, last_start: int) -> np.ndarray:
+    """A lower bound on one group's cost for each start up to the last, under a single criterion. Its times may be 0."""
+    starts = np.arange(last_start + 1)
+    return _Group(sums, members, starts).costs[starts + sums.time[members].sum(), 0]
 
 
 def _total(groups: list["_Group"], order: np.ndarray, ends: np.ndarray) -> list[int]:
@@ -106,6 +117,8 @@ class _Group:
     def _solve_for_all(self, starts: np.ndarray) -> bool:
         """Dynamic programming over initial sets, for all starts at once; False if the sets are too many."""
         time, costs, allowed, precedes, _ = self._sums
+        if costs.dtype == object and not all(type(cost) is int for cost in costs.flat):
+            return False
         needs = [sum(1 << earlier for earlier in np.flatnonzero(column).tolist()) for column in precedes.T]
         layers = _initial_sets(needs, min(_MOST_SETS, _MOST_STEPS // len(starts)))
         if layers is None:
@@ -148,7 +161,7 @@ class _Group:
             least_rise = np.minimum.accumulate(np.diff(costs, axis=0)[::-1])[::-1]
             rises = least_rise[np.arange(starts[-1])[:, None] + time, jobs].sum(axis=1)
             # A jump down counts at every earlier time, so the total may be far beyond any cost.
-            rises = widened(rises, 4 * len(rises) * int(np.abs(rises).max(initial=0)))
+            rises = widened(rises, 4 * len(rises) * math.ceil(np.abs(rises).max(initial=0)))
             self._slopes = np.concatenate([0 * self.costs[:1], np.cumsum(rises, axis=0)])
 
     def _bound_later_starts(self, start: int) -> None:

@@ -40,7 +40,7 @@ class PrimalHeuristic:
     def offer(self, path: np.ndarray) -> None:
         """Offer a path, if it visits each job once."""
         if len(path) == self._table.size and np.bincount(path).max() == 1:
-            self.state.offer(path.tolist())
+            self.state.offer(path.tolist(), even_if_equal=not self.state.is_found)
 
     def count_work(self, work: int) -> None:
         """Note the engine's work."""

@@ -90,12 +90,10 @@ def _describe_jobs(tables: Tables, chosen: Integers, bit: Integers, done: Intege
 
 
 @kernel
-def settled_jobs(
-    tables: Tables, graph: Graph, chosen: Integers, alive: Integers
-) -> tuple[Integers, Integers, Integers]:
+def prune_by_settled_jobs(tables: Tables, graph: Graph, chosen: Integers, alive: Integers) -> None:
     """Work out which of the `chosen` jobs every sequence through a node has done by then, and which none has.
 
-    Returns each job's bit and the two bitsets of each node. Arcs whose two ends disagree are deleted.
+    Arcs whose two ends disagree are deleted.
     """
     nodes, first, tails, _ = graph
     count, everything = len(nodes.job), (1 << len(chosen)) - 1
@@ -134,7 +132,6 @@ def settled_jobs(
             if alive[arc]:
                 later_done[tail] &= done_before
                 later_undone[tail] &= undone_before
-    return bit, done, undone
 
 
 @kernel

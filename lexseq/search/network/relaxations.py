@@ -7,14 +7,19 @@ from lexseq.guards import budget
 from lexseq.kernels import Integers, Mode
 from lexseq.search.network.graph import Graph, add_arcs, has_path, label_backward, shortest_in_graph
 from lexseq.search.network.labels import LABEL
-from lexseq.search.network.pruning import compacted, prune_by_length, prune_by_threes, prune_by_windows, settled_jobs
-from lexseq.search.network.sublimation import sublimate
+from lexseq.search.network.pruning import (
+    compacted,
+    prune_by_length,
+    prune_by_settled_jobs,
+    prune_by_threes,
+    prune_by_windows,
+)
+from lexseq.search.network.suffixes import Network
 from lexseq.search.network.table import CostTable, Multipliers, Nodes, Tables
-from lexseq.search.network.timeline import new_timeline, prune_timeline, shortest_on_timeline
+from lexseq.search.network.timeline import label_nodes, new_timeline, prune_timeline, shortest_on_timeline
 
 MOST_NODES, MOST_ARCS = 5_000_000, 60_000_000  # in one graph
 _WORD = 60  # jobs in one bitset
-_MOST_GROWTH = 8
 
 
 def _slice(mode: Mode) -> int:
@@ -32,8 +37,14 @@ class TimelineRelaxation:
 
     def __init__(self, table: CostTable, allowed: np.ndarray) -> None:
         self._tables, self._mode = table.flat, table.mode
+        self._table = table
         self._timeline = table.mode.call(new_timeline, table.flat, table.mode.flat(allowed))
-        self._room = self.size
+        self._room, self._time = self.size, np.append(table.time, 0)
+
+    @property
+    def memory(self) -> int:
+        """Roughly the bytes that the timeline holds."""
+        return _weight(self._mode) * (8 + 8 * self._tables.criteria) * self._room
 
     @property
     def size(self) -> int:
@@ -62,23 +73,57 @@ class TimelineRelaxation:
             self._timeline = self._timeline._replace(nodes=Nodes(*(values.copy() for values in self._timeline.nodes)))
             self._room = self.size
 
+    def within(self, windows: np.ndarray) -> "TimelineRelaxation":
+        """A copy with only the nodes inside each job's earliest and latest end."""
+        ends = np.arange(self._table.horizon + 1)[:, None]
+        return TimelineRelaxation(self._table, self.allowed() & (windows[:, 0] <= ends) & (ends <= windows[:, 1]))
+
+    def windows(self) -> np.ndarray:
+        """A row for each job: the earliest and the latest end of its nodes."""
+        return _windows(self._with_dummies()[0], self._tables.size)
+
+    def allowed(self) -> np.ndarray:
+        """By end and job, whether the node for that is left."""
+        return _allowed(self._with_dummies()[0], self._tables.size)
+
+    def has(self, path: np.ndarray) -> bool:
+        """Whether a path is on the timeline."""
+        jobs, first = self._timeline.nodes.job, self._timeline.first
+        ends = self._table.ends_along(path).tolist()
+        return all(job in jobs[first[end] : first[end + 1]] for job, end in zip(path.tolist(), ends, strict=True))
+
+    def network(self, multipliers: Multipliers) -> Network:
+        """The nodes, in which all those that end at one time lead to all that start then."""
+        self.shortest(multipliers)  # which labels the timeline
+        nodes, by_end = self._with_dummies()
+        starts, flat = np.asarray(nodes.end) - self._time[np.asarray(nodes.job)], self._mode.flat
+        forward = self._mode.call(label_nodes, self._tables, self._timeline, multipliers)
+        first_arc, end_of_arcs = (flat(np.asarray(by_end, np.int32)[starts + side]) for side in (0, 1))
+        return Network(nodes, first_arc, end_of_arcs, flat(np.arange(len(starts), dtype=np.int32)), forward)
+
+    def _with_dummies(self) -> tuple[Nodes, Integers]:
+        """The nodes between two dummies, and for each time the first of them that ends then."""
+        tables, timeline, mode = self._tables, self._timeline, self._mode
+        horizon, wide, no_costs = len(timeline.first) - 2, np.int64 if mode.compiled else object, [0] * tables.criteria
+
+        def between(before: list[int], values: Integers | np.ndarray, after: list[int], kind: type) -> Integers:
+            return mode.flat(np.concatenate([np.asarray(part, dtype=kind) for part in (before, values, after)]))
+
+        nodes = Nodes(
+            job=between([tables.size], timeline.nodes.job, [tables.size], np.int32),
+            end=between([0], timeline.nodes.end, [horizon], np.int32),
+            costs=between(no_costs, timeline.nodes.costs, no_costs, wide),
+        )
+        return nodes, between([0], np.asarray(timeline.first[1:]) + 1, [], np.int32)
+
     def with_arcs(self, multipliers: Multipliers, limit: int) -> "GraphRelaxation":
         """The second relaxation on the same nodes. Raises `TooLargeError` if it passes the caps."""
         tables, timeline, mode = self._tables, self._timeline, self._mode
         if self.size > MOST_NODES:
             raise TooLargeError("the graph has outgrown its caps")
         self.shortest(multipliers)  # which labels the timeline
-        horizon, wide, no_costs = len(timeline.first) - 2, np.int64 if mode.compiled else object, [0] * tables.criteria
-
-        def between_dummies(values: Integers, before: list[int], after: list[int], kind: type) -> Integers:
-            return mode.flat(np.concatenate([np.asarray(part, dtype=kind) for part in (before, values, after)]))
-
-        nodes = Nodes(
-            job=between_dummies(timeline.nodes.job, [tables.size], [tables.size], np.int32),
-            end=between_dummies(timeline.nodes.end, [0], [horizon], np.int32),
-            costs=between_dummies(timeline.nodes.costs, no_costs, no_costs, wide),
-        )
-        count, by_end = len(nodes.job), between_dummies(np.asarray(timeline.first[1:]) + 1, [0], [], np.int32)
+        (nodes, by_end), wide = self._with_dummies(), np.int64 if mode.compiled else object
+        count = len(nodes.job)
         room = min(count * tables.size, MOST_ARCS // _weight(mode))
         # Zeros take no memory until they are written.
         first, tails, forward = (
@@ -103,7 +148,7 @@ class TimelineRelaxation:
 
 
 class GraphRelaxation:
-    """The second relaxation. Pruning and splitting make new arrays, so a shallow copy is independent."""
+    """The second relaxation. Pruning gives it new arrays."""
 
     def __init__(self, tables: Tables, graph: Graph, mode: Mode) -> None:
         self._tables, self._graph, self._mode = tables, graph, mode
@@ -147,40 +192,50 @@ class GraphRelaxation:
             for first in range(0, tables.size, _WORD):
                 budget.check()
                 chosen = np.arange(first, min(first + _WORD, tables.size), dtype=np.int32)
-                mode.call(settled_jobs, tables, graph, mode.flat(chosen), alive)
+                mode.call(prune_by_settled_jobs, tables, graph, mode.flat(chosen), alive)
         self._graph = mode.call(compacted, tables, graph, alive)
+
+    def within(self, windows: np.ndarray) -> "GraphRelaxation":
+        """A copy with only the nodes inside each job's earliest and latest end."""
+        alive = self._all_alive()
+        self._mode.call(prune_by_windows, self._graph, self._mode.flat(windows), alive)
+        return GraphRelaxation(self._tables, self._mode.call(compacted, self._tables, self._graph, alive), self._mode)
 
     def _all_alive(self) -> Integers:
         return self._mode.flat(np.ones(len(self._graph.tails), dtype=np.int8))
 
     def windows(self) -> np.ndarray:
         """A row for each job: the earliest and the latest end of its nodes."""
-        jobs, ends = (np.asarray(values, dtype=np.int32) for values in self._graph.nodes[:2])
-        earliest, latest = (np.full(self._tables.size + 1, end, dtype=np.int32) for end in (ends[-1], 0))
-        np.minimum.at(earliest, jobs, ends)
-        np.maximum.at(latest, jobs, ends)
-        return np.column_stack([earliest, latest])[:-1].astype(np.int64)
+        return _windows(self._graph.nodes, self._tables.size)
 
     def allowed(self) -> np.ndarray:
         """By end and job, whether any node for that is left."""
-        jobs, ends = map(np.asarray, self._graph.nodes[:2])
-        allowed = np.zeros((ends[-1] + 1, self._tables.size), dtype=bool)
-        allowed[ends[1:-1], jobs[1:-1]] = True
-        return allowed
+        return _allowed(self._graph.nodes, self._tables.size)
+
+    def network(self, multipliers: Multipliers) -> Network:
+        """The graph, with labels under these multipliers."""
+        self.shortest(multipliers)
+        nodes, first, tails, forward = self._graph
+        return Network(nodes, first[:-1], first[1:], tails, forward.copy())
 
     def has(self, path: np.ndarray) -> bool:
         """Whether a path is in the graph."""
         return self._mode.call(has_path, self._graph, self._mode.flat(path))
 
-    def sublimate(self, multipliers: Multipliers, limit: int, jobs: np.ndarray) -> bool:
-        """Recover some jobs, unless that passes the caps or multiplies the size too much."""
-        graph = self._graph
-        most_nodes = min(_MOST_GROWTH * len(graph.nodes.job) + 1000, MOST_NODES // _weight(self._mode))
-        most_arcs = min(_MOST_GROWTH * len(graph.tails) + 1000, MOST_ARCS // _weight(self._mode))
-        tables, mode, alive = self._tables, self._mode, self._all_alive()
-        settled = mode.call(settled_jobs, tables, graph, mode.flat(jobs.astype(np.int32)), alive)
-        backward = mode.call(prune_by_length, tables, graph, multipliers, limit, alive)
-        fits, self._graph = mode.call(
-            sublimate, tables, graph, multipliers, limit, alive, backward, settled, len(jobs), most_nodes, most_arcs
-        )
-        return fits
+
+Relaxation = TimelineRelaxation | GraphRelaxation
+
+
+def _windows(nodes: Nodes, size: int) -> np.ndarray:
+    jobs, ends = (np.asarray(values, dtype=np.int32) for values in nodes[:2])
+    earliest, latest = (np.full(size + 1, end, dtype=np.int32) for end in (ends[-1], 0))
+    np.minimum.at(earliest, jobs, ends)
+    np.maximum.at(latest, jobs, ends)
+    return np.column_stack([earliest, latest])[:-1].astype(np.int64)
+
+
+def _allowed(nodes: Nodes, size: int) -> np.ndarray:
+    jobs, ends = map(np.asarray, nodes[:2])
+    allowed = np.zeros((ends[-1] + 1, size), dtype=bool)
+    allowed[ends[1:-1], jobs[1:-1]] = True
+    return allowed

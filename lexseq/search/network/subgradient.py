@@ -8,9 +8,9 @@ from lexseq.guards import budget
 from lexseq.search.network.bundle import Bundle
 from lexseq.search.network.dual import LagrangianDual
 from lexseq.search.network.primal import PrimalHeuristic
-from lexseq.search.network.relaxations import GraphRelaxation, TimelineRelaxation
+from lexseq.search.network.relaxations import Relaxation
 
-_LEAST_GAP = 1e-9  # with huge costs, floats cannot see a smaller one, and splitting must close it
+_LEAST_GAP = 1e-9  # with huge costs, floats cannot see a smaller one, and the search over subsets must close it
 _MOST_STEPS = 10_000  # in one ascent; where multipliers are scaled down, it may promise a gain that never comes
 _OVERHEAD = 20_000  # what a step costs beside its shortest path, in the same units of work
 
@@ -27,22 +27,27 @@ class SubgradientSearch:
         self.bound = bound
         #: Whether a sequence that ties with the best is wanted, as it is for the sake of later criteria.
         self.keeps_ties = False
-        #: If set, nothing that costs more is wanted.
-        self.target: int | None = None
         #: Whether this branch holds all the sequences, so that its bound may be reported.
         self.is_whole = True
+        self._wanted: tuple[object, int] = (None, 0)
 
-    def branch(self, is_whole: bool = False) -> "SubgradientSearch":
-        """A copy to go on with in a part of the relaxation."""
+    def branch(self) -> "SubgradientSearch":
+        """A copy to go on with in a part of the relaxation, where only a better sequence is wanted."""
         other = copy(self)
-        other.is_whole = is_whole and self.is_whole
+        other.is_whole, other.keeps_ties, other._wanted = False, False, (None, 0)
         return other
 
     @property
     def wanted(self) -> int:
-        """The greatest cost that is of any interest."""
-        cost = self._state.values[self._criterion] - (not self.keeps_ties)
-        return cost if self.target is None else min(cost, self.target)
+        """The greatest cost in the table that is of any interest."""
+        state = self._state
+        if self._wanted[0] is not state.incumbent:
+            may_tie = self.keeps_ties or not state.is_found
+            self._wanted = (
+                state.incumbent,
+                state.scope.most_for(self._criterion, state.values[self._criterion], may_tie),
+            )
+        return self._wanted[1]
 
     @property
     def limit(self) -> int:
@@ -52,7 +57,7 @@ class SubgradientSearch:
     @property
     def is_settled(self) -> bool:
         """Whether it is proven that this branch holds nothing of interest."""
-        return self.bound > self.wanted
+        return self.bound > self.wanted or (not self.keeps_ties and self._state.proven > self._criterion)
 
     @property
     def gap(self) -> float:
@@ -68,15 +73,20 @@ class SubgradientSearch:
         if bound > self.bound:
             self.bound = bound
             if self.is_whole:
-                self._state.learn(self._criterion, min(bound, self._state.values[self._criterion]))
+                self.report(bound)
 
-    def run(self, relaxation: TimelineRelaxation | GraphRelaxation, patience: int = 20, haste: float = 0.8) -> None:
+    def report(self, bound: int) -> None:
+        """Tell the state of a bound in the table's units that holds for all sequences."""
+        state, criterion = self._state, self._criterion
+        state.learn(criterion, min(state.scope.value_of(criterion, bound), state.values[criterion]))
+
+    def run(self, relaxation: Relaxation, patience: int = 20, haste: float = 0.8) -> None:
         """Better the multipliers, and prune as the gap shrinks, until the branch is settled or the ascent stops paying.
 
         It stops paying when the last `patience` steps have closed so small a share of the gap that the same share of
         the work still to come is less than `haste` times their own work.
         """
-        if isinstance(relaxation, GraphRelaxation):
+        if self.bundle.value > -np.inf:
             self.bundle = self.bundle.restarted(still_holds=relaxation.has)
         bundle = self.bundle
         heights: list[float] = []
@@ -97,7 +107,7 @@ class SubgradientSearch:
                     self._primal.search_from(path)
                     break
 
-    def _step(self, relaxation: TimelineRelaxation | GraphRelaxation) -> np.ndarray:
+    def _step(self, relaxation: Relaxation) -> np.ndarray:
         """Try the bundle's next point, and return the shortest path there."""
         budget.check()
         dual = self.dual

@@ -1,16 +1,22 @@
 """The problem that the engine solves: a table of whole costs for each criterion, job and end."""
 
+import math
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from lexseq.arithmetic.column import Column
+from lexseq.arithmetic.column import Column, widened
+from lexseq.arithmetic.rational import Exact, plain
 from lexseq.graphs.poset import TooLargeError
+from lexseq.guards import budget
 from lexseq.jobs.timing import Timing, free_before
 from lexseq.kernels import Integers, Mode, inline, pause
+from lexseq.search.network.tabulating import MOST_OBJECT_CELLS, Sums
 
-MOST_CELLS, MOST_OBJECT_CELLS = 60_000_000, 3_000_000  # in a table of 64-bit integers, and of Python's
+_ROWS_A_SLICE = 1_000
+_STEPS_A_UNIT = 256  # the multipliers are at least this much finer than the costs
 _INFINITY = 2**61
 _LEAST_MULTIPLIER_RANGE = 2**11  # in compiled code, multipliers must be able to reach this many times the resolution
 
@@ -21,69 +27,126 @@ class Tables(NamedTuple):
     size: int  # the number of jobs. It is also the number of a dummy job, of no time and no cost, at either end
     criteria: int
     time: Integers
-    costs: Integers  # by end, job and criterion
+    costs: Integers  # by end, job and criterion: the least that the job may cost there
+    upper_costs: Integers  # the most
     precedes: Integers  # entry size · i + j: 0 if i need not precede j, 1 if it must, 2 if another job must lie between
     infinity: int  # stands for the length of no path; any real length is less than a quarter of it
 
 
-class Sums(NamedTuple):
-    """Jobs 0..n-1 with positive whole times, and arcs that all lead from a lower number to a higher one."""
-
-    time: np.ndarray
-    costs: np.ndarray  # whole numbers by end, job and criterion; as objects if n of them might pass 59 bits
-    allowed: np.ndarray  # by end and job
-    precedes: np.ndarray  # the transitive matrix of the arcs
-    group: np.ndarray | None = None
-
-
 class CostTable:
-    """`Sums` without groups, made ready for the kernels. It takes over their arrays.
+    """`Sums` made ready for the kernels. It takes over their arrays.
 
-    Costs are in the table's own units: each job's least cost is taken off, and huge numbers lose their common divisor.
+    Costs are in the table's units. Each job's least cost is taken off, and large or fractional numbers are divided by a
+    unit. `costs` are then rounded down and `upper_costs` up. The two are the same unless some number was rounded.
     """
 
     def __init__(self, sums: Sums, may_compile: bool) -> None:
-        time, costs, allowed, precedes, _ = sums
+        time, costs, allowed, precedes, self._rounded = sums
         self.time, self.allowed, self.precedes = time, allowed, precedes
         self.size, self.criteria, self.horizon = len(time), costs.shape[2], int(time.sum())
         self._timing = Timing(Column(time.copy()))
+        #: The jobs' true times, if the grid is rounded, and else those on the grid.
+        self.true_time = time if self._rounded is None else self._rounded.truth.time
         ends = np.arange(self.horizon + 1)[:, None]
         allowed &= ends >= time + time @ precedes
         allowed &= ends <= self.horizon - precedes @ time
         #: A path of a relaxation may repeat the shortest job all the way.
         self.longest_path = self.horizon // int(time.min())
 
-        least = costs.min(axis=0, where=allowed[:, :, None], initial=costs.max())
-        costs -= least
-        costs *= allowed[:, :, None]
-        self._offsets, self._divisors = [int(total) for total in least.sum(axis=0)], [1] * self.criteria
-        if not self._fits_64_bits(int(costs.max())):
-            self._divisors = [int(np.gcd.reduce(costs[:, :, at], axis=None)) or 1 for at in range(self.criteria)]
-            costs //= np.array(self._divisors, dtype=costs.dtype)
+        counted = allowed[:, :, None] if self._rounded is None else True
+        self._least = costs.min(axis=0, where=counted, initial=costs.max())
+        costs -= self._least
+        if self._rounded is None:
+            costs *= counted
+        self._offsets = self._least.sum(axis=0).tolist()
+        has_bounds_only = self._rounded is not None and self._rounded.upper_samples is not None
+        upper_costs = self._rounded.upper_samples - self._least if self._rounded and has_bounds_only else costs
+        self._units = [self._unit_for(upper_costs[:, :, criterion]) for criterion in range(self.criteria)]
+        self._exact_costs = costs if self._rounded is None else costs[:0].copy()
+        lower, upper = self._in_whole_units(costs)
+        if has_bounds_only:
+            _, upper = self._in_whole_units(upper_costs)
+        if self._rounded is not None:
+            first, last = self._rounded.first_sample, self._rounded.last_sample
+            lower, upper = np.minimum(lower[first], lower[last]), np.maximum(upper[first], upper[last])
+        #: Whether a path's cost in the table is its true cost.
+        self.is_exact = lower is upper
         #: For each criterion, a number above any one job's cost.
-        self.greatest = [int(costs[:, :, criterion].max()) + 1 for criterion in range(self.criteria)]
+        self.greatest = [int(upper[:, :, criterion].max()) + 1 for criterion in range(self.criteria)]
         #: Roughly the length that stands for a job's greatest cost. Multipliers are rounded to a part in this many.
         self.resolution = _resolution(max(self.greatest))
 
-        self.mode = Mode(may_compile and self._fits_64_bits(max(self.greatest)))
-        if not self.mode.compiled and costs.size > MOST_OBJECT_CELLS:
+        self.mode = Mode(may_compile)
+        if not self.mode.compiled and lower.size > MOST_OBJECT_CELLS:
             raise TooLargeError("the table is too large to be interpreted")
-        self.costs = costs.astype(np.int64 if self.mode.compiled else object, copy=False)
         #: Stands for the length of no path.
-        self.infinity = _INFINITY if self.mode.compiled else 2**30 * self.longest_path * self.resolution
-        # An exchange that takes a job to an end that is not allowed must lose, whatever three other costs are.
-        self.costs[:, :, 0][~allowed] = 4 * self.greatest[0]
+        self.infinity = _INFINITY
+        # An exchange that takes a job to an end that may not be allowed must lose, whatever three other costs are.
+        surely_allowed = allowed if self._rounded is None else allowed & self._rounded.surely_allowed
+        lower[:, :, 0][~allowed] = upper[:, :, 0][~surely_allowed] = 4 * self.greatest[0]
+        self.costs, self.upper_costs = lower, upper
 
-    def _fits_64_bits(self, greatest_cost: int) -> bool:
-        return _LEAST_MULTIPLIER_RANGE * self.longest_path * _resolution(greatest_cost) < _INFINITY
+    def _unit_for(self, costs: np.ndarray) -> Exact:
+        """1 if the costs are whole and small enough for 64 bits; else their common divisor, or what makes them so."""
+        most = _INFINITY // (_LEAST_MULTIPLIER_RANGE * self.longest_path * _STEPS_A_UNIT) - 2
+        greatest, sample = costs.max(), costs[:: len(costs) // 16 + 1].ravel().tolist()
+        if not all(type(cost) is int for cost in sample):
+            return Fraction(int(greatest.numerator), int(greatest.denominator) * most) or 1
+        greatest = math.ceil(greatest)
+        divisor = 1 if greatest <= most else math.gcd(greatest, *sample)
+        return divisor if greatest <= most * divisor else -(-greatest // most)
 
-    def in_own_units(self, values: list[int]) -> list[int]:
-        """Values in the units of the given costs, in the table's. They are rounded down."""
-        return [(value - self._offsets[at]) // self._divisors[at] for at, value in enumerate(values)]
+    def _in_whole_units(self, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The costs rounded down and up. If that changes none, they are one array."""
+        if costs.dtype != object and set(self._units) == {1}:
+            return costs, costs
+        lower, upper = np.empty(costs.shape, np.int64), np.empty(costs.shape, np.int64)
+        for first in range(0, len(costs), _ROWS_A_SLICE):
+            budget.check()
+            for criterion, unit in enumerate(self._units):
+                cells = slice(first, first + _ROWS_A_SLICE), slice(None), criterion
+                lower[cells], upper[cells] = costs[cells] // unit, -(costs[cells] // -unit)
+        return (lower, lower) if np.array_equal(lower, upper) else (lower, upper)
 
-    def in_given_units(self, criterion: int, value: int) -> int:
-        """A value in the table's units, in those of the given costs."""
-        return value * self._divisors[criterion] + self._offsets[criterion]
+    def from_least(self, criterion: int, value: Exact) -> Exact:
+        """A sequence's true value, with each job's cost counted from its least."""
+        return value - self._offsets[criterion]
+
+    def rounded_down(self, criterion: int, costs: np.ndarray) -> np.ndarray:
+        """True costs that are counted from their least, in the table's units."""
+        unit = self._units[criterion]
+        return (costs if unit == 1 and costs.dtype != object else widened(costs, math.ceil(unit)) // unit).astype(
+            np.int64, copy=False
+        )
+
+    def most_for(self, criterion: int, value: Exact, may_tie: bool = True) -> int:
+        """The most that a sequence costs in the table if its true value is less than this one, or if allowed equal."""
+        units = plain(self.from_least(criterion, value)) / Fraction(plain(self._units[criterion]))
+        return math.floor(units) if may_tie else math.ceil(units) - 1
+
+    def value_of(self, criterion: int, cost: int) -> Exact:
+        """The least true value of a sequence that costs this much in the table."""
+        return cost * self._units[criterion] + self._offsets[criterion]
+
+    def true_costs(self, jobs: np.ndarray, ends: np.ndarray, true_ends: np.ndarray) -> list[np.ndarray]:
+        """For each criterion, the true costs of some jobs, counted from their least. They end at `ends` on the grid."""
+        if self._rounded is None:
+            return list(self._exact_costs[ends, jobs].T)
+        costs = self._rounded.truth.at(jobs, true_ends)
+        return [
+            found.astype(self._least.dtype) - least[jobs] for found, least in zip(costs, self._least.T, strict=True)
+        ]
+
+    def meets_windows(self, jobs: np.ndarray, true_ends: np.ndarray) -> np.ndarray | None:
+        """Whether each job truly ends within its window, or None if being `allowed` on the grid says so."""
+        if self._rounded is None or not self._has_windows:
+            return None
+        truth = self._rounded.truth
+        return (truth.earliest[jobs] <= true_ends) & (true_ends <= truth.latest[jobs])
+
+    @cached_property
+    def _has_windows(self) -> bool:
+        return self._rounded is not None and not self._rounded.surely_allowed.all()
 
     @cached_property
     def covers(self) -> np.ndarray:
@@ -96,7 +159,9 @@ class CostTable:
         """The same data as kernels take it."""
         precedes = 2 * self.precedes.astype(np.int8) - self.covers
         time, flat = np.append(self.time, 0).astype(np.int32), self.mode.flat
-        return Tables(self.size, self.criteria, flat(time), flat(self.costs), flat(precedes), self.infinity)
+        costs = flat(self.costs)
+        upper_costs = costs if self.is_exact else flat(self.upper_costs)
+        return Tables(self.size, self.criteria, flat(time), costs, upper_costs, flat(precedes), self.infinity)
 
     @cached_property
     def _least_lags(self) -> np.ndarray:
@@ -119,12 +184,17 @@ class CostTable:
         """By job, its end in an order of all the jobs."""
         return self.ends_along(order)[np.argsort(order)]
 
-    def values_of(self, sequence: list[int]) -> list[int] | None:
-        """The criteria's values for an order of all the jobs, or None if it breaks an arc or a window."""
-        ends, jobs = self.ends_of(np.array(sequence)), np.arange(self.size)
+    def values_of(self, sequence: list[int]) -> list[Exact] | None:
+        """The criteria's true values for an order of all the jobs, or None if it breaks an arc or a window."""
+        order = np.array(sequence)
+        ends, jobs = self.ends_of(order), np.arange(self.size)
         if not self.allowed[ends, jobs].all() or (self.precedes & (ends[:, None] > ends)).any():
             return None
-        return [int(total) for total in self.costs[ends, jobs].sum(axis=0)]
+        true_ends = np.cumsum(self.true_time[order])[np.argsort(order)]
+        if (meets := self.meets_windows(jobs, true_ends)) is not None and not meets.all():
+            return None
+        costs = self.true_costs(jobs, ends, true_ends)
+        return [sum(of_jobs.tolist()) + offset for of_jobs, offset in zip(costs, self._offsets, strict=True)]
 
     def greedy_order(self) -> np.ndarray:
         """From the end, take the cheapest job that may end there. That meets the deadlines if any order does."""
@@ -138,13 +208,19 @@ class CostTable:
 
 
 def _resolution(greatest_cost: int) -> int:
-    return max(2**28, 256 * greatest_cost)
+    return max(2**28, _STEPS_A_UNIT * greatest_cost)
 
 
 @inline
 def cost_of(tables: Tables, job: int, end: int, criterion: int) -> int:
     """One entry of the table."""
     return tables.costs[(end * tables.size + job) * tables.criteria + criterion]
+
+
+@inline
+def upper_cost_of(tables: Tables, job: int, end: int, criterion: int) -> int:
+    """The most that the same entry may stand for."""
+    return tables.upper_costs[(end * tables.size + job) * tables.criteria + criterion]
 
 
 class Nodes(NamedTuple):

@@ -83,3 +83,12 @@ def test_the_bucket_bound_never_passes_the_optimum(compiled, trials):
         assert all(bound <= best for bound in bounds)
         positive += max(bounds, default=0) > 0
     assert positive > 0.4 * trials
+
+
+def test_the_count_of_late_jobs_is_found_under_arcs(monkeypatch):
+    """A count gives most moves no gain, so the search needs its guide here, whatever criterion follows."""
+    monkeypatch.setattr(driver, "usual_work", lambda size: 10_000_000)
+    for seed, criteria in enumerate([["sum_U"], ["sum_U", "sum_C"]] * 2):
+        instance = generators.tree_like(50, seed=seed, tardiness=0.6)
+        found = lexseq.solve(instance, criteria, algorithm="heuristic", compiled=True)
+        assert found.values[:1] == lexseq.solve(instance, ["sum_U"]).values

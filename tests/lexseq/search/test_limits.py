@@ -6,7 +6,7 @@ import generators
 import lexseq
 from lexseq.guards import budget
 from lexseq.search import methods, subsets
-from tests.cases import ALL, assert_true_claims, awkward, crown, draw, network_case, optimum, seeds, values_of
+from tests.cases import ALL, MAXIMAL, assert_true_claims, awkward, crown, draw, network_case, optimum, seeds, values_of
 
 
 @pytest.mark.parametrize("stop", [budget.OutOfTimeError, KeyboardInterrupt])
@@ -96,3 +96,26 @@ def test_the_memory_cap_ends_the_search(monkeypatch):
     """Where only the programme applies, passing its cap gives the best sequence so far."""
     monkeypatch.setattr(subsets, "MEMORY_CAP", 10**6)
     assert lexseq.solve(generators.arbitrary(30, arcs_per_job=0.5), ["sum_T", "test_cost"]).status == "feasible"
+
+
+@pytest.mark.parametrize("family", [generators.tree_like, generators.series_parallel])
+@pytest.mark.parametrize("algorithm", ["auto", "heuristic"])
+def test_a_bound_is_never_below_a_polynomial_relaxation(family, algorithm):
+    """Every report on the second criterion, and an answer with no time at all, has what the paper's algorithms give."""
+    instance = family(60, tardiness=0.6)
+    free = lexseq.Instance(instance.jobs)
+    alone, late = lexseq.solve(instance, ["sum_C"]).values[0], lexseq.solve(free, ["sum_U"]).values[0]
+    assert lexseq.solve(instance, ["sum_U"], algorithm=algorithm, time_limit=0).lower_bound >= late
+    first = "sum_U" if algorithm == "auto" else "Tmax"
+    solution = lexseq.solve(instance, [first, "sum_C"], algorithm=algorithm, progress=lambda step: step.proven > 0)
+    assert solution.status == "optimal" or (solution.proven == 1 and solution.lower_bound >= alone)
+
+
+def test_the_polynomial_relaxations_never_pass_the_optimum():
+    for chance in seeds(200):
+        instance, criteria = (
+            awkward(chance, draw(chance)),
+            [chance.choice(MAXIMAL), *chance.sample(ALL, 2)][chance.randint(0, 1) :],
+        )
+        solution = lexseq.solve(instance, criteria, algorithm="heuristic", progress=lambda _: True)
+        assert_true_claims(instance, criteria, solution, optimum(instance, criteria))

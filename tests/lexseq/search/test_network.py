@@ -1,15 +1,74 @@
-"""The network engine, forced on pieces of every size, against enumeration and a plain programme over subsets."""
+"""The network engine, forced on pieces of every size, against enumeration and a plain dynamic program over subsets."""
 
+from contextlib import contextmanager
 from fractions import Fraction
+from itertools import accumulate
 
 import numpy as np
 import pytest
 
 import generators
 import lexseq
-from lexseq.search.network import engine, groups, relaxations, subgradient
-from lexseq.search.network.table import Sums
-from tests.cases import assert_optimal, draw, network_case, seeds, values_of
+from lexseq.reporting import tracing
+from lexseq.search import methods
+from lexseq.search.network import (
+    engine,
+    groups,
+    relaxations,
+    subgradient,
+    subset_search,
+    tabulating,
+    tightening,
+    window_branching,
+)
+from lexseq.search.network.tabulating import Sums
+from tests.cases import (
+    assert_optimal,
+    assert_true_claims,
+    draw,
+    feasible_sequences,
+    network_case,
+    optimum,
+    seeds,
+    values_of,
+)
+
+
+@contextmanager
+def coarse_grid(chance, share):
+    """That share of the time, round even short times, to a grid of one to three steps a job."""
+    with pytest.MonkeyPatch.context() as patch:
+        if chance.random() < share:
+            patch.setattr(tabulating, "LONGEST_EXACT", 0)
+            patch.setattr(tabulating, "STEPS_A_JOB", 0)
+            patch.setattr(tabulating, "FEWEST_STEPS", chance.randint(1, 3))
+        yield
+
+
+def with_long_times(chance, instance, share):
+    """That share of the time, the instance in a far finer unit, with a few times and dates a hair off their ties."""
+    if chance.random() >= share:
+        return instance
+    unit, hair = chance.choice(
+        [(10**4, 1), (10**25, 1), (1, Fraction(1, 10**17)), (Fraction(355, 113), Fraction(1, 97))]
+    )
+    columns = {name: instance.column(name) for name in ("time", "due", "due2")}
+    return instance._replace(
+        columns={
+            name: [unit * value + hair * (chance.random() < 0.3) for value in values]
+            for name, values in columns.items()
+        }
+    )
+
+
+def case_for_any_grid(chance, share, **options):
+    """A case with long times that share of the time, less what rounded grids leave to other methods."""
+    instance, criteria = network_case(chance, **options)
+    left_out = ["max_exp(base=2)"]
+    if len(set(instance.column("group"))) > 1:  # then no cost may fall with time
+        instance = instance._replace(columns={"weight": list(map(abs, instance.column("weight")))})
+        left_out.append("max_linear(slope=-1)")
+    return with_long_times(chance, instance, share), [name for name in criteria if name not in left_out]
 
 
 @pytest.mark.usefixtures("network_only")
@@ -19,43 +78,115 @@ def test_the_engine_agrees_with_enumeration():
         assert_optimal(*network_case(chance), compiled=chance.random() < 0.8)
 
 
+def hardly_any_ascent(monkeypatch):
+    """Leave the gap wide."""
+    run = subgradient.SubgradientSearch.run
+    monkeypatch.setattr(
+        subgradient.SubgradientSearch, "run", lambda self, relaxation, **_: run(self, relaxation, 2, np.inf)
+    )
+
+
 @pytest.mark.usefixtures("network_only", "no_local_search")
-@pytest.mark.parametrize("way", ["splitting", "cutting", "splitting by all", "groups on demand"])
+@pytest.mark.parametrize("way", ["subsets", "subsets on the timeline", "beam", "branching", "groups on demand"])
 def test_each_way_of_closing_the_gap(monkeypatch, way):
-    """With a poor first sequence and hardly any climb, the gap stays wide, and each way must close it alone."""
+    """With a poor first sequence and hardly any ascent, each way must close the gap alone, on any grid."""
     used = []
 
     def noting(owner, name):
         method = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *arguments: used.append(1) or method(*arguments))
 
-    run = subgradient.SubgradientSearch.run
-    monkeypatch.setattr(
-        subgradient.SubgradientSearch, "run", lambda self, relaxation, **_: run(self, relaxation, 2, np.inf)
-    )
-    if way == "splitting":
-        noting(relaxations.GraphRelaxation, "sublimate")
-    elif way == "cutting":
-        monkeypatch.setattr(engine, "_SMALL_GRAPH", 0)
-        noting(engine._CriterionSearch, "_sides")
-    elif way == "splitting by all":
-        monkeypatch.setattr(subgradient.SubgradientSearch, "run", lambda *_, **__: None)
-        noting(engine._CriterionSearch, "_take_shortest_sequence")
-    else:
-        monkeypatch.setattr(groups, "_MOST_SETS", 0)
-        noting(groups._Group, "_bound_for_all")
-    prune = engine._CriterionSearch._prune_thoroughly
-    for chance in seeds(150):
-        # Mostly leave the slower tests out, since on so few jobs they leave no gap.
-        monkeypatch.setattr(
-            engine._CriterionSearch, "_prune_thoroughly", chance.choice([prune, *[lambda *_: None] * 3])
+    hardly_any_ascent(monkeypatch)
+    noting(
+        *{"branching": (window_branching, "_sides"), "groups on demand": (groups._Group, "_bound_for_all")}.get(
+            way, (subset_search.SubsetSearch, "run")
         )
-        instance, criteria = network_case(chance, most=10, time=(1, 9))
-        assert_optimal(instance, criteria, compiled=chance.random() < 0.9)
+    )
+    if way == "subsets on the timeline":
+        monkeypatch.setattr(relaxations, "MOST_NODES", 0)
+    elif way == "beam":
+        monkeypatch.setattr(engine, "_NARROW_BEAM", 1)
+    elif way == "branching":
+        monkeypatch.setattr(tightening, "LEAST_WIDTH", 0)
+    elif way == "groups on demand":
+        monkeypatch.setattr(groups, "_MOST_SETS", 0)
+    prune = tightening.Tightening.prune
+    for chance in seeds(120):
+        # Mostly leave the slower tests out, since on so few jobs they leave no gap.
+        monkeypatch.setattr(tightening.Tightening, "prune", chance.choice([prune, *[lambda *_: None] * 3]))
+        monkeypatch.setattr(
+            relaxations, "MOST_NODES", chance.choice([0, 10**6]) if way == "branching" else relaxations.MOST_NODES
+        )
+        instance, criteria = case_for_any_grid(chance, share=0.3, most=10, time=(1, 9))
+        with coarse_grid(chance, share=0.4):
+            assert_optimal(instance, criteria, compiled=chance.random() < 0.9)
     assert len(used) >= 10
 
 
-def plain_programme(instance, criteria):
+@pytest.mark.usefixtures("network_only")
+def test_rounded_grids_agree_with_enumeration(request):
+    """Long and real-valued times that still tie, on grids down to one step a job; every report on the way is true."""
+    for number, chance in enumerate(seeds(300)):
+        if number == 100:
+            request.getfixturevalue("no_local_search")
+        instance, criteria = case_for_any_grid(chance, share=0.8)
+        best, seen = optimum(instance, criteria), []
+        with coarse_grid(chance, share=0.7), tracing():
+            assert_optimal(instance, criteria, best, compiled=chance.random() < 0.8, progress=seen.append)
+        for report in seen:
+            assert_true_claims(instance, criteria, report, best)
+
+
+def test_groups_with_long_times_and_a_falling_cost_go_to_another_method():
+    for chance in seeds(10):
+        instance = with_long_times(chance, generators.arbitrary(7, 3, chance.getrandbits(32)), share=1)
+        assert_optimal(instance, ["max_linear(slope=-1)", "sum_wT"])
+
+
+@pytest.mark.usefixtures("network_only")
+def test_a_users_sum_of_costs():
+    """Whole, fractional and float costs, with steps in them, on short and long times."""
+    functions = [
+        lambda job, end: max(end - job["due"], 0) ** 2,
+        lambda job, end: Fraction(job["weight"], 3) * min(max(end - job["due"], 0), job["time"]),
+        lambda job, end: 0.5 * job["weight"] * (end > job["due"]) + 0.25 * (end > job["due2"]),
+    ]
+    for chance in seeds(40):
+        instance, function = with_long_times(chance, draw(chance, most=6), share=0.5), chance.choice(functions)
+        rows = dict(zip(instance.ids, instance.jobs.to_dict("records"), strict=True))
+
+        def values(sequence, rows=rows, function=function):
+            ends = list(accumulate(rows[job]["time"] for job in sequence))
+            return [sum(Fraction(function(rows[job], end)) for job, end in zip(sequence, ends, strict=True)), sum(ends)]
+
+        solution = lexseq.solve(instance, [lexseq.sum_cost(function), "sum_C"])
+        assert solution.status == "optimal"
+        assert solution.values == values(solution.sequence) == min(map(values, feasible_sequences(instance)))
+
+
+def test_a_users_sum_of_costs_gets_the_reach_of_the_engine(caplog):
+    instance = generators.arbitrary(40, arcs_per_job=0, tardiness=0.6)
+    own = lexseq.sum_cost(lambda job, end: job["weight"] * max(end - job["due"], 0))
+    with caplog.at_level("INFO", "lexseq"):
+        assert lexseq.solve(instance, [own]).values == lexseq.solve(instance, ["sum_wT"]).values
+    assert "The network ran on 40 jobs under (sum_cost)" in caplog.text
+    with pytest.raises(lexseq.InputError, match="must be non-decreasing"):
+        lexseq.solve(instance, [lexseq.sum_cost(lambda job, end: -end)])
+
+
+@pytest.mark.usefixtures("network_only")
+@pytest.mark.parametrize("groups", [1, 4])
+def test_the_unit_of_time_and_of_weight_hardly_matters(groups):
+    """In another unit, with one time a hair longer so that no common divisor is left, the optimum is the same."""
+    instance = generators.arbitrary(32, groups, arcs_per_job=0.3, tardiness=0.6)
+    unit = 10**20
+    scaled = {name: [unit * value for value in instance.column(name)] for name in ("time", "due", "weight")}
+    scaled["time"][0] += 1
+    solution = lexseq.solve(instance._replace(columns=scaled), ["sum_wT"])
+    assert solution.status == "optimal" and [solution.values[0] // unit**2] == lexseq.solve(instance, ["sum_wT"]).values
+
+
+def plain_dynamic_program(instance, criteria):
     """The optimal values of sums of costs: the best order of every subset, by the definitions and nothing else."""
     size, place = len(instance), {job: at for at, job in enumerate(instance.ids)}
     time, weight, due = ([int(2 * value) for value in instance.column(name)] for name in ("time", "weight", "due"))
@@ -111,7 +242,8 @@ def test_the_engine_agrees_with_a_plain_programme_on_15_to_20_jobs():
         instance = instance._replace(columns=columns)
         criteria = [chance.choice(["sum_T", "sum_wT", "sum_U", "sum_wU"])]
         criteria += chance.sample(["sum_wT", "sum_T", "sum_wU", "sum_C", "sum_wC"], chance.choice([0, 1, 1, 2]))
-        assert_optimal(instance, criteria, plain_programme(instance, criteria), compiled=True)
+        with coarse_grid(chance, share=0.6):
+            assert_optimal(instance, criteria, plain_dynamic_program(instance, criteria), compiled=True)
 
 
 def test_the_plain_programme_is_itself_right():
@@ -119,15 +251,17 @@ def test_the_plain_programme_is_itself_right():
     for chance in seeds(30):
         instance = draw(chance, "arbitrary", group_graph="none", time=(0, 3))
         criteria = chance.sample(["sum_wT", "sum_T", "sum_wU", "sum_U", "sum_wC"], 2)
-        assert plain_programme(instance, criteria) == assert_optimal(instance, criteria).values
+        assert plain_dynamic_program(instance, criteria) == assert_optimal(instance, criteria).values
 
 
 def test_a_network_past_its_cap_falls_back(monkeypatch):
     """Another method then takes over, and still proves the optimum."""
-    monkeypatch.setattr(relaxations, "MOST_NODES", 0)
+    monkeypatch.setattr(subset_search, "_MOST_LABELS", 0)
+    monkeypatch.setattr(window_branching, "_DEEPEST", 0)
+    hardly_any_ascent(monkeypatch)
     instance = generators.arbitrary(16, seed=3, arcs_per_job=0.3, tardiness=0.6)
     criteria = ["sum_U", "sum_wT"]
-    assert_optimal(instance, criteria, plain_programme(instance, criteria), compiled=True)
+    assert_optimal(instance, criteria, plain_dynamic_program(instance, criteria), compiled=True)
 
 
 @pytest.mark.parametrize("name", ["orlib/wt40.txt", "orlib/wt50.txt", "orlib/wt100.txt"])
@@ -162,16 +296,13 @@ def test_a_group_s_bounds_hold_when_its_slopes_pass_64_bits(monkeypatch):
     assert group.costs[2 * length, 0] <= -(10**15)
 
 
-@pytest.mark.usefixtures("network_only", "no_local_search")
-def test_graphs_that_wait_for_a_cut_are_capped(monkeypatch):
-    """Past the cap no graph is cut, and another method proves the optimum."""
-    monkeypatch.setattr(engine, "_SMALL_GRAPH", 0)
-    monkeypatch.setattr(engine, "_MOST_WAITING_BYTES", 0)
-    monkeypatch.setattr(engine._CriterionSearch, "_prune_thoroughly", lambda *_: None)
-    monkeypatch.setattr(engine._CriterionSearch, "_sides", lambda *_: pytest.fail("a graph was cut"))
-    run = subgradient.SubgradientSearch.run
-    monkeypatch.setattr(
-        subgradient.SubgradientSearch, "run", lambda self, relaxation, **_: run(self, relaxation, 2, np.inf)
-    )
+@pytest.mark.usefixtures("no_local_search")
+def test_open_branches_are_capped(monkeypatch):
+    """Past the cap no branch is opened, and another method proves the optimum."""
+    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
+    monkeypatch.setattr(tightening, "LEAST_WIDTH", 0)
+    monkeypatch.setattr(window_branching, "MOST_WAITING_BYTES", 0)
+    monkeypatch.setattr(window_branching, "_sides", lambda *_: pytest.fail("a branch was opened"))
+    hardly_any_ascent(monkeypatch)
     for chance in seeds(30):
         assert_optimal(*network_case(chance, most=10, time=(1, 9)), compiled=True)
