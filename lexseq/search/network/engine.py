@@ -30,6 +30,7 @@ from lexseq.search.state import Incumbent, SearchState
 
 _NARROW_BEAM = 1_000  # labels
 _LARGE_GRAPH = 3_000_000  # arcs: before so many are listed, a beam looks for a better incumbent to prune them by
+_WIDE_GAP = 0.03  # of the incumbent's cost
 _WORTHWHILE_GAIN = 0.15  # of the gap
 
 #: Takes a better order or None, the number of proven criteria, and a bound on the next or None.
@@ -150,7 +151,8 @@ class _CriterionSearch:
         if not self._is_closed_by_subsets(graph, ascent):
             # With many arcs between jobs the graph may be no tighter than the timeline, which is far quicker.
             has_gained = ascent.bound - on_timeline.bound > _WORTHWHILE_GAIN * (ascent.wanted - on_timeline.bound)
-            start = (graph, ascent) if has_gained or graph.size < 4 * timeline.size else (timeline, on_timeline)
+            keeps_graph = has_gained or not self._table.precedes.any() or graph.size < 4 * timeline.size
+            start = (graph, ascent) if keeps_graph else (timeline, on_timeline)
             branch_and_bound(*start, steps, root.report)
         return graph
 
@@ -164,7 +166,14 @@ class _CriterionSearch:
                 return True
             if self._state.values != values:
                 self._steps.prune(relaxation, self._root)
+            if len(beams) > 1 and self._is_for_branching(ascent):
+                return False
             if self._state.values != failed_on and self._steps.search_subsets(relaxation, ascent, width):
                 return True
             failed_on = self._state.values
         return False
+
+    def _is_for_branching(self, ascent: SubgradientSearch) -> bool:
+        """On free jobs, a wide gap comes from paths that break an earlier criterion's limit. Branching parts those."""
+        is_wide = ascent.wanted - ascent.bound > _WIDE_GAP * ascent.wanted
+        return is_wide and self._criterion > 0 and not self._table.precedes.any()

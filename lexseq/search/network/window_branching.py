@@ -52,7 +52,11 @@ def _children(branch: _OpenBranch, steps: Tightening) -> Iterator[_OpenBranch]:
         return
     if ascent.wanted - ascent.bound <= _SHRUNK_GAP * (ascent.wanted - failed_at):
         graph, failed_at = steps.graph_of(relaxation, ascent), ascent.bound
-        if steps.search_subsets(graph, ascent, width_for(graph)):
+        width = width_for(graph)
+        # A beam goes first, since it may be the incumbent that keeps the gap open.
+        if steps.search_subsets(graph, ascent, width // 200, as_beam=True):
+            return
+        if steps.search_subsets(graph, ascent, width):
             return
         del graph
     for windows in _sides(cut, relaxation.windows()):
