@@ -150,7 +150,7 @@ class _Run:
     """Tries the routes in turn. The search and its state are loaded only if a route needs them, or is cut short."""
 
     def __init__(self, problem: Problem, initial: list[int] | None, progress: Progress | None) -> None:
-        self._problem, self._initial, self.route = replace(problem, keep=self._keep), initial, ""
+        self._problem, self._initial, self.route = problem, initial, ""
         self.reporter = None if progress is None else Reporter(progress, self._solution_so_far)
 
     @cached_property
@@ -180,7 +180,8 @@ class _Run:
         raise NotApplicableError(f"The algorithm {self.route} does not apply: {fault}.")
 
     def _run_route(self, is_forced: bool) -> Outcome:
-        route, problem = ROUTES[self.route], self._problem
+        # Stored on the run, this copy would make a cycle, which would keep the instance's arrays from being freed.
+        route, problem = ROUTES[self.route], replace(self._problem, keep=self._keep)
         overrun = (_FORCED_OVERRUN if is_forced else math.inf) if route.is_quick else budget.GRACE_SECONDS
         try:
             if route.searches is not None:

@@ -15,7 +15,7 @@ from lexseq.formats.text import naming
 from lexseq.jobs.calendars import spell_dates
 from lexseq.problem.feasibility import job_positions
 from lexseq.problem.instance import Id, Instance
-from lexseq.problem.solution import Solution
+from lexseq.problem.solution import Solution, known_rows
 
 _SHOWN, _HEAD, _TAIL = 40, 20, 10  # more rows than the first are cut to the other two
 _WIDEST = 40
@@ -31,8 +31,16 @@ def schedule_columns(
     >>> schedule_columns(Instance({"id": ["a"], "time": [5], "due": [3]}), ["a"])
     {'position': [1], 'id': ['a'], 'start': [0], 'end': [5], 'due': [3], 'lateness': [2]}
     """
+    return _columns(instance, job_positions(instance, sequence), shown, due_column)
+
+
+def _rows(instance: Instance, solution: Solution) -> np.ndarray:
+    rows = known_rows(solution, instance._jobs)
+    return job_positions(instance, solution.sequence) if rows is None else rows
+
+
+def _columns(instance: Instance, order: np.ndarray, shown: np.ndarray | None, due_column: str) -> dict[str, Any]:
     jobs = instance._jobs
-    order = job_positions(instance, sequence)
     shown = np.arange(len(order)) if shown is None else shown
     picked = order[shown]
     columns = {"position": (shown + 1).tolist(), "id": jobs.ids.values[picked].tolist()}
@@ -93,8 +101,8 @@ def _full_columns(
     instance: Instance, solution: Solution, due: str, path: str | os.PathLike[str]
 ) -> dict[str, list[Any]]:
     """The schedule's columns, and after them the user's others, under the headers that they came with."""
-    jobs, order = instance._jobs, job_positions(instance, solution.sequence)
-    columns = schedule_columns(instance, solution.sequence, due_column=due)
+    jobs, order = instance._jobs, _rows(instance, solution)
+    columns = _columns(instance, order, None, due)
     columns = _with_dates(instance, columns, as_text=not os.fspath(path).lower().endswith(".xlsx"))
     for name, column in jobs.columns.items():
         if name != "due" or due != "due" or name in jobs.origin.faults:
@@ -131,11 +139,11 @@ def _unused(name: str, taken: Iterable[str]) -> str:
 
 def schedule_text(instance: Instance, solution: Solution, due: str = "due") -> str:
     """An aligned table with no final line end. A long schedule shows its first and last jobs."""
-    shown = _shown(len(solution.sequence))
-    columns = schedule_columns(instance, solution.sequence, shown, due)
+    order, shown = _rows(instance, solution), _shown(len(solution.sequence))
+    columns = _columns(instance, order, shown, due)
     jobs = instance._jobs
     if (name := jobs.resolve("deadline")) and name not in ("due", jobs.resolve(due), *jobs.origin.faults):
-        deadlines = _picked(jobs.columns[name], job_positions(instance, solution.sequence)[shown])
+        deadlines = _picked(jobs.columns[name], order[shown])
         columns |= {"deadline": deadlines} if not any(isinstance(cell, str) for cell in deadlines) else {}
     return _aligned(
         _with_dates(instance, columns, as_text=True), ("id", "group"), len(solution.sequence) - len(shown), "jobs"

@@ -52,10 +52,19 @@ class Solution:
 
 def with_times(solution: Solution, jobs: Jobs, sequence: np.ndarray) -> Solution:
     """The solution, with the starts and ends of its sequence, which is given as rows."""
+    solution.__dict__["_rows"] = sequence
     if isinstance(time := jobs.columns.get("time"), Column):
         ends = jobs.timing.ends(sequence)
         solution.__dict__["_moments"] = jobs.timing.starts(sequence, ends), ends, time.scale
     return solution
+
+
+def known_rows(solution: Solution, jobs: Jobs) -> np.ndarray | None:
+    """The rows of a solution's jobs, if it came from solving these. To look up a million ids takes seconds."""
+    rows = solution.__dict__.get("_rows")
+    if rows is None or len(rows) != jobs.size or jobs.ids.values.take(rows).tolist() != solution.sequence:
+        return None
+    return np.asarray(rows)
 
 
 class Outcome(NamedTuple):

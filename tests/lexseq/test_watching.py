@@ -1,10 +1,12 @@
 """A solve can be seeded, started, watched and stopped, from any thread."""
 
+import gc
 import logging
 import os
 import signal
 import subprocess
 import sys
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from itertools import pairwise
@@ -180,3 +182,16 @@ print(lexseq.solve(jobs, ["sum_T"], compiled=True).values, len(lexseq.kernels.lo
 def test_with_an_empty_cache(tmp_path, script, printed):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) == printed
+
+
+def test_a_polynomial_solve_lets_go_of_its_instance():
+    """Without the garbage collector, which may come many large instances later."""
+    instance = generators.tree_like(20)
+    jobs = weakref.ref(instance._jobs)
+    gc.disable()
+    try:
+        lexseq.solve(instance, ["sum_wC", "Lmax"])
+        del instance
+        assert jobs() is None
+    finally:
+        gc.enable()

@@ -62,3 +62,9 @@ def test_text_without_times():
     """With no times the table has only positions and ids, whose control characters are spelt out."""
     instance = lexseq.Instance({"id": ["a\n\x1b"], "cost": [1]})
     assert schedule_text(instance, lexseq.Solution(["a\n\x1b"])).split() == ["position", "id", "1", r"a\n\x1b"]
+
+
+def test_a_solution_shows_its_own_ids_beside_an_instance_in_another_order():
+    solution = lexseq.solve(lexseq.Instance({"id": ["a", "b"], "time": [2, 1]}), ["sum_C"])
+    lines = schedule_text(lexseq.Instance({"id": ["b", "a"], "time": [1, 2]}), solution).splitlines()
+    assert [line.split() for line in lines[1:]] == [["1", "b", "0", "1"], ["2", "a", "1", "3"]]
