@@ -74,6 +74,7 @@ class Reporter:
         self._progress, self._current, self._clock = progress, current, budget.clock()
         self._next_at, self._interval = self._clock.began, 0 if _is_tracing.get() else _INTERVAL
         self._last: tuple[object, ...] | None = None
+        self._took = 0.0  # seconds, to work out the last report
 
     def __call__(self, is_new_incumbent: bool) -> None:
         self._clock.set_alarm(self._next_at, self._look)
@@ -83,7 +84,9 @@ class Reporter:
         try:
             solution = self._current()
         finally:
-            self._next_at = began + max(self._interval, (budget.now() - began) / _SHARE_OF_TIME)
+            # One slow report, such as that which first works out a bound, must not hold the next ones back.
+            took_before, self._took = self._took, budget.now() - began
+            self._next_at = began + max(self._interval, min(took_before, self._took) / _SHARE_OF_TIME)
         if solution is not None:
             self.tell(solution)
 
