@@ -9,7 +9,7 @@ import numpy as np
 from generators import decompositions, segments
 from generators import trees as forests
 from generators.acyclic import draw_acyclic
-from generators.options import check_choice, check_flag, check_number, job_data
+from generators.options import DELAY_OPTIONS, check_choice, check_flag, check_number, job_data, take_delay_data
 from lexseq import InputError, Instance
 from lexseq.arithmetic.column import Column
 from lexseq.guards.limits import ARCS as MOST_ARCS
@@ -37,7 +37,7 @@ def tree_like(
     """Return `n` jobs in which each group is a forest of `trees` trees: by default one, or two if mixed.
 
     `direction` is "out", "in" or "mixed"; `shape` is "random", "chain", "star" or "caterpillar".
-    docs/generators.md lists the `options` for groups and job data, which all families share.
+    docs/generators.md lists the `options` for groups, job data, release dates and set-ups, which all families share.
 
     >>> len(tree_like(100, direction="out").precedence)
     99
@@ -117,7 +117,8 @@ def _assemble(
     check_choice("group_sizes", spread, ("even", "skewed"))
     if group_graph is not None:
         check_choice("group_graph", group_graph, list(_GROUP_GRAPHS))
-    data = job_data(options, [*family.__kwdefaults__, "group_sizes", "group_graph"])
+    delay_data = take_delay_data(options)
+    data = job_data(options, [*family.__kwdefaults__, "group_sizes", "group_graph", *DELAY_OPTIONS])
 
     rng = np.random.default_rng(seed)
     sizes = segments.group_sizes(rng, n, groups, spread == "skewed")
@@ -137,7 +138,8 @@ def _assemble(
         between = (like_jobs if group_graph is None else _GROUP_GRAPHS[group_graph])(rng, np.array([groups]))
         group_arcs = _shuffled(rng, name[between.arcs])
     code = None if code is None else np.where(code < 0, code, job[np.maximum(code, 0)])
-    return Instance(table, _shuffled(rng, job[arcs]), group_arcs, decomposition=code)
+    columns, setups = delay_data.draw(seed, table)
+    return Instance(table | columns, _shuffled(rng, job[arcs]), group_arcs, decomposition=code, setups=setups)
 
 
 def _shuffled(rng: np.random.Generator, arcs: np.ndarray) -> np.ndarray:

@@ -6,10 +6,13 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
+from generators.delays import DelayData
 from generators.job_data import JobData
 from lexseq import InputError
 from lexseq.guards.errors import shorten, unknown
+from lexseq.guards.limits import SETUP_TYPES
 
+DELAY_OPTIONS = tuple(field.name for field in fields(DelayData))
 _LARGEST = 10**12
 _BOUNDS = {
     "time": (0, _LARGEST),
@@ -17,6 +20,8 @@ _BOUNDS = {
     "cost": (-_LARGEST, _LARGEST),
     "pass_prob": (0, 1),
     "rate": (-0.99, _LARGEST),
+    "group_setup": (0, _LARGEST),
+    "setups": (0, _LARGEST),
 }
 
 
@@ -50,9 +55,26 @@ def job_data(options: dict[str, Any], others: Sequence[str] = ()) -> JobData:
         elif name not in _BOUNDS:
             check_number(name, value, 0, 1 if name == "tardiness" else 10)
         elif value is not None:
-            if not isinstance(value, list | tuple) or len(value) != 2:
-                raise InputError(f"{name} must be a range [least, greatest], not {shorten(value)}.")
-            least, most = _BOUNDS[name]
-            check_number(f"The least {name}", value[0], least, most, whole=name not in ("pass_prob", "rate"))
-            check_number(f"The greatest {name}", value[1], value[0], most, whole=name not in ("pass_prob", "rate"))
+            _check_range(name, value)
     return JobData(**options)
+
+
+def take_delay_data(options: dict[str, Any]) -> DelayData:
+    """Remove the settings for release dates and set-ups from the options, and return them checked."""
+    given = {name: value for name in DELAY_OPTIONS if (value := options.pop(name, None)) is not None}
+    for name, value in given.items():
+        if name in _BOUNDS:
+            _check_range(name, value)
+        else:
+            check_number(name, value, *((0, 100) if name == "release" else (1, SETUP_TYPES, True)))
+    if "setup_types" in given and "setups" not in given:
+        raise InputError("setup_types would have no effect without setups, the range of the times between types.")
+    return DelayData(**given)
+
+
+def _check_range(name: str, value: Any) -> None:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise InputError(f"{name} must be a range [least, greatest], not {shorten(value)}.")
+    least, most = _BOUNDS[name]
+    check_number(f"The least {name}", value[0], least, most, whole=name not in ("pass_prob", "rate"))
+    check_number(f"The greatest {name}", value[1], value[0], most, whole=name not in ("pass_prob", "rate"))

@@ -16,7 +16,7 @@ from lexseq.criteria.user_priority import PriorityCriterion
 from lexseq.drawing import draw_front, draw_gantt, draw_precedence
 from lexseq.formats import read, read_all, write
 from lexseq.fronts import front
-from lexseq.guards.errors import InfeasibleError, InputError, NotApplicableError
+from lexseq.guards.errors import InfeasibleError, InputError, NotApplicableError, UndecidedError
 from lexseq.inspection.classes import Classes, classify
 from lexseq.inspection.interchange import Breach, check_interchange
 from lexseq.inspection.reduction import Reduction, reduce
@@ -35,6 +35,7 @@ __all__ = [
     "PriorityCriterion",
     "Reduction",
     "Solution",
+    "UndecidedError",
     "check_interchange",
     "classify",
     "completion_cost",

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,11 +10,12 @@ import numpy as np
 from lexseq.criteria.conditions import Conditions
 from lexseq.criteria.objective import Objective, TimeCost, is_maximal_cost, reported
 from lexseq.criteria.registry import Criteria
+from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
 from lexseq.guards.errors import InputError, NotApplicableError
 from lexseq.problem.feasibility import job_positions
 from lexseq.problem.instance import Instance
-from lexseq.problem.solution import Solution, with_times
+from lexseq.problem.solution import Solution, placed
 from lexseq.routes import Problem, preferred
 from lexseq.solving import check_options, one_solve, problem_of, solve_problem
 from lexseq.subject_to import with_deadlines
@@ -74,9 +75,12 @@ def bounded_criterion(problem: Problem) -> int:
 
 
 def below(problem: Problem, maximum: Objective, jobs: np.ndarray) -> Problem | None:
-    """The problem with a maximal cost held below its value on a sequence, or None if it cannot be."""
+    """The problem with a maximal cost held below its value on a sequence, or None if it cannot be.
+
+    That is decided whatever the time limit, unless it is NP-hard.
+    """
     assert isinstance(maximum, TimeCost)
-    with budget.extended(math.inf):
+    with nullcontext() if problem.timing.varies else budget.extended(math.inf):
         ends = np.minimum(problem.latest_ends, maximum.latest_ends(maximum.greatest_cost(jobs), strictly=True))
         tighter, conflict = with_deadlines(problem, ends)
     return tighter if conflict is None else None
@@ -95,7 +99,7 @@ def _descend(instance: Instance, problem: Problem, algorithm: str) -> Iterator[S
                 left = below(left, problem.objectives[1], job_positions(instance, solution.sequence))
                 if left is not None:
                     budget.check()
-        except (budget.OutOfTimeError, KeyboardInterrupt):
+        except (budget.OutOfTimeError, TooLargeError, KeyboardInterrupt):
             solution = replace(solution, status="feasible")
         yield solution
         if solution.status != "optimal":
@@ -123,5 +127,5 @@ def _best_points(instance: Instance, problem: Problem, found: list[Solution]) ->
         if least is None or values[1] < least:
             least, proven = values[1], 2 * (solution.status == "optimal")
             point = replace(solution, values=list(map(reported, values)), proven=proven, lower_bound=None)
-            points.append(with_times(point, instance._jobs, jobs))
+            points.append(placed(point, problem.objectives[0].jobs, jobs))
     return points

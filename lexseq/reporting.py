@@ -11,7 +11,7 @@ import numpy as np
 from lexseq.arithmetic.rational import Exact, Value
 from lexseq.criteria.objective import reported
 from lexseq.guards import budget
-from lexseq.problem.solution import Outcome, Solution, with_times
+from lexseq.problem.solution import Outcome, Solution, placed
 from lexseq.routes import ROUTES, Problem
 
 #: Gets each better solution, and stops the search if it returns True.
@@ -41,21 +41,26 @@ def wants_bounds() -> bool:
 
 
 def solution_of(problem: Problem, route: str, outcome: Outcome) -> Solution:
-    """The outcome of a route in the caller's terms: ids for rows, and rounded values for irrational ones."""
+    """The outcome of a route in the caller's terms: ids for rows, and rounded values for irrational ones.
+
+    The outcome speaks only of the criteria that are not constant.
+    """
     sequence, jobs = np.asarray(outcome.sequence), problem.objectives[0].jobs
-    values = outcome.values or [objective.value(sequence) for objective in problem.objectives]
-    is_optimal = outcome.proven == len(problem.objectives)
+    varying = [at for at, objective in enumerate(problem.objectives) if not objective.is_constant]
+    known = dict(zip(varying, outcome.values or (), strict=False))
+    values = [known[at] if at in known else item.value(sequence) for at, item in enumerate(problem.objectives)]
+    is_optimal = outcome.proven >= len(varying)
     solution = Solution(
         sequence=jobs.ids.values.take(sequence).tolist(),
         values=[reported(value) for value in values],
         status="optimal" if is_optimal else "feasible",
         algorithm=route + "+cpsat" * outcome.used_cpsat if route == "exact" else route,
         reason="; ".join(filter(None, [ROUTES[route].reason, outcome.note])),
-        proven=outcome.proven,
+        proven=len(values) if is_optimal else varying[outcome.proven],
         lower_bound=None if is_optimal or outcome.bound is None else _from_below(outcome.bound),
         seconds=budget.clock().seconds,
     )
-    return with_times(solution, jobs, sequence)
+    return placed(solution, jobs, sequence)
 
 
 def _from_below(bound: Exact) -> Value:

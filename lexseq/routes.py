@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple, cast
@@ -13,8 +13,11 @@ from lexseq.algorithms import blocks
 from lexseq.algorithms.by_priority import sequence_by_priority
 from lexseq.algorithms.deadlines import DeadlineRule, Deadlines
 from lexseq.algorithms.lawler import lawler_passes
+from lexseq.algorithms.release_order import sequence_by_release
 from lexseq.algorithms.within_deadlines import broken_condition, sequence_within_deadlines
 from lexseq.arithmetic.column import INT64_ROOM
+from lexseq.criteria.completion import any_order
+from lexseq.criteria.lateness import Makespan
 from lexseq.criteria.objective import Objective, TimeCost, is_maximal_cost, priority_prefix
 from lexseq.criteria.tardiness import LateJobs
 from lexseq.graphs.order import Constraints
@@ -45,13 +48,24 @@ class Problem:
         return self.objectives[0].jobs.timing
 
     @property
+    def delays(self) -> Delays:
+        """Those of the timing, unless neither a criterion nor a deadline could notice them."""
+        is_timed = self.deadlines is not None or any(objective.reads_timing for objective in self.objectives)
+        return self.timing.delays if is_timed else Delays.NONE
+
+    def without_constants(self) -> "Problem":
+        """The problem without the criteria on which all sequences agree. If none is left, it gets one that is 0."""
+        varying = [objective for objective in self.objectives if not objective.is_constant]
+        return replace(self, objectives=varying or [any_order(self.objectives[0].jobs)])
+
+    @property
     def size(self) -> int:
         """The number of jobs."""
         return self.constraints.within.size
 
     @property
     def latest_ends(self) -> np.ndarray:
-        """Each job's deadline, which without `subject_to` is the total time."""
+        """Each job's deadline, which without `subject_to` is the horizon."""
         if self.deadlines is not None:
             return self.deadlines.ends
         horizon = self.timing.horizon
@@ -82,11 +96,11 @@ class Route(NamedTuple):
     #: The quick bounds of the search may be added to its outcome. The baseline must stand on its own.
     takes_bounds: bool = True
     #: What may keep the machine waiting between two jobs, without making it wrong.
-    covers: Delays = Delays.NONE
+    covers: Delays = Delays.FIXED
 
     def require_timing(self, problem: Problem) -> None:
         """Refuse a problem whose timing the algorithm does not cover."""
-        if uncovered := problem.timing.delays & ~self.covers:
+        if uncovered := problem.delays & ~self.covers:
             raise NotApplicableError(f"it does not cover {uncovered}")
 
     def compute(self, problem: Problem) -> Outcome:
@@ -94,6 +108,19 @@ class Route(NamedTuple):
         assert self.computes is not None
         self.require_timing(problem)
         return self.computes(problem)
+
+    def search(self, problem: Problem, state: "WholeState") -> None:
+        """Run an algorithm that searches. Where it can, it gets jobs that stand in for the delays."""
+        from lexseq.search.stand_ins import WithStandIns
+
+        assert self.searches is not None
+        if problem.delays and not problem.timing.varies and all(item.takes_stand_ins for item in problem.objectives):
+            padded = WithStandIns(state, problem.deadlines, self.takes_bounds)
+            parts = {"objectives": padded.objectives, "constraints": padded.constraints, "deadlines": padded.deadlines}
+            self.searches(replace(problem, **parts), padded.state)  # type: ignore[arg-type]
+        else:
+            self.require_timing(problem)
+            self.searches(problem, state)
 
 
 def require_priority(objectives: Sequence[Objective]) -> None:
@@ -167,7 +194,7 @@ def _block_lawler(problem: Problem) -> Outcome:
     block = blocks.block_numbers(leading, problem.size)
     chain, in_blocks = blocks.chain_of_blocks(block), np.argsort(block, kind="stable")
     if problem.deadlines is not None:
-        in_blocks, conflict = DeadlineRule(maxima[0].time.summable(), chain).attempt(problem.deadlines.ends)
+        in_blocks, conflict = DeadlineRule(problem.timing, chain).attempt(problem.deadlines.ends)
         if conflict is not None:
             raise NotApplicableError("no optimum of the leading criteria meets the deadlines of subject_to")
     if leading:
@@ -192,7 +219,13 @@ def _within_deadlines(problem: Problem, scanning: bool = False) -> Outcome:
     deadlines = problem.latest_ends
     if maxima:
         deadlines = _minimise_maxima(problem, maxima, problem.constraints, scanning=scanning).ends
-    return problem.solved(sequence_within_deadlines(np.argsort(-block, kind="stable"), jobs.clock, deadlines, order))
+    return problem.solved(sequence_within_deadlines(np.argsort(-block, kind="stable"), jobs.timing, deadlines, order))
+
+
+def _release_order(problem: Problem) -> Outcome:
+    if len(problem.objectives) > 1 or not isinstance(problem.objectives[0], Makespan):
+        raise NotApplicableError("Cmax must be the only criterion that differs between sequences")
+    return problem.solved(sequence_by_release(problem.timing, problem.constraints))
 
 
 def _transformations(problem: Problem) -> Outcome:
@@ -205,9 +238,9 @@ def _transformations(problem: Problem) -> Outcome:
 
 def polynomial(problem: Problem) -> Outcome | None:
     """An optimum, if one of the paper's algorithms covers the problem."""
-    for name in preferred(problem)[:-1]:
+    for route in (ROUTES[name] for name in preferred(problem) if ROUTES[name].computes is not None):
         with suppress(NotApplicableError):
-            return ROUTES[name].compute(problem)
+            return route.compute(problem)
     return None
 
 
@@ -226,7 +259,21 @@ def _exact(problem: Problem, state: "WholeState", only_cpsat: bool = False) -> N
     from lexseq.search.driver import solve_exactly
     from lexseq.search.methods import PieceMethods
 
-    solve_exactly(state, partial(_solve_leading, state), PieceMethods(state.scope, problem.workers, only_cpsat))
+    if problem.delays:
+        from lexseq.search.delayed.driver import solve_with_delays
+
+        solve_with_delays(state, partial(_solve_leading, state), problem.workers)
+    else:
+        solve_exactly(state, partial(_solve_leading, state), PieceMethods(state.scope, problem.workers, only_cpsat))
+
+
+def _carlier(problem: Problem, state: "WholeState") -> None:
+    _require_maximal(problem.objectives)
+    if problem.constraints.group is not None:
+        raise NotApplicableError("the instance has groups")
+    from lexseq.search.delayed.driver import solve_by_carlier
+
+    solve_by_carlier(state)
 
 
 def _heuristic(problem: Problem, state: "WholeState") -> None:
@@ -235,13 +282,13 @@ def _heuristic(problem: Problem, state: "WholeState") -> None:
     solve_heuristically(state, partial(_solve_leading, state))
 
 
-def _baseline(kind: str | None) -> Route:
+def _baseline(kind: str | None, covers: Delays) -> Route:
     def search(problem: Problem, state: "WholeState") -> None:
         from lexseq.search.baseline import solve_baseline
 
         solve_baseline(state, problem.deadlines, kind, problem.workers)
 
-    return Route(_BASELINE, searches=search, takes_bounds=False)
+    return Route(_BASELINE, searches=search, takes_bounds=False, covers=covers)
 
 
 def preferred(problem: Problem) -> list[str]:
@@ -255,6 +302,7 @@ _FREE = "there are no groups or precedence, and strong 1-priorities sort the job
 _MAXIMA = "every criterion is a maximum of non-decreasing costs (Section 5.2)"
 _THEOREM_8 = "any maximal costs come first, and the rest meet the conditions of Theorem 8 (Section 6)"
 _BASELINE = "every criterion can be stated exactly in integers"
+_RELEASE = Delays.LATE_START | Delays.RELEASE_DATES
 ROUTES = {
     "tree_like": Route(
         f"{_VECTOR} and the order is tree-like (Section 4.1)", partial(_by_priority, trees=True), is_quick=True
@@ -269,20 +317,40 @@ ROUTES = {
     "lawler": Route(_MAXIMA, _lawler),
     "block_lawler": Route(f"{_FREE}; the other criteria are maximal costs (Section 5.2)", _block_lawler),
     "within_deadlines": Route(_THEOREM_8, _within_deadlines),
-    "exact": Route("reductions and a complete search cover any criteria on any graph", searches=_exact),
+    "release_order": Route(
+        "Cmax is least if the jobs run in order of their release dates",
+        _release_order,
+        is_quick=True,
+        covers=_RELEASE,
+    ),
+    "carlier": Route(
+        "every criterion is a maximum of non-decreasing costs, and there are no groups or changeovers (Carlier, 1982)",
+        searches=_carlier,
+        covers=_RELEASE,
+    ),
+    "exact": Route(
+        "reductions and a complete search cover any criteria on any graph", searches=_exact, covers=Delays.ALL
+    ),
     # Only on request:
     "heuristic": Route(
-        "local search covers any criteria on any graph, and a bound may prove its result", searches=_heuristic
+        "local search covers any criteria on any graph, and a bound may prove its result",
+        searches=_heuristic,
+        covers=Delays.ALL,
     ),
     "algorithm_1": Route(_MAXIMA, partial(_lawler, scanning=True)),
     "algorithm_2": Route(_THEOREM_8, partial(_within_deadlines, scanning=True)),
-    "transformations": Route(f"{_VECTOR}; a chain is optimal (Section 4.2)", _transformations),
-    "cpsat": _baseline(None),
-    "cpsat_ordering": _baseline("ordering"),
-    "cpsat_reduced": Route(
-        f"the reductions keep an optimum, and {_BASELINE}", searches=partial(_exact, only_cpsat=True)
+    "transformations": Route(
+        f"{_VECTOR}; a chain is optimal (Section 4.2)", _transformations, covers=Delays.LATE_START
     ),
-    "cpsat_intervals": _baseline("intervals"),
+    "cpsat": _baseline(None, Delays.ALL),
+    "cpsat_ordering": _baseline("ordering", Delays.NONE),
+    "cpsat_reduced": Route(
+        f"the reductions keep an optimum, and {_BASELINE}",
+        searches=partial(_exact, only_cpsat=True),
+        covers=Delays.NONE,
+    ),
+    "cpsat_intervals": _baseline("intervals", _RELEASE),
+    "cpsat_circuit": _baseline("circuit", Delays.ALL),
 }
 #: The names that `solve` takes as `algorithm`, besides "auto".
 ALGORITHMS = tuple(ROUTES)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lexseq import kernels
-from lexseq.criteria.conditions import Conditions, bind_conditions
+from lexseq.criteria.conditions import Conditions, bind_conditions, bounded_criteria
 from lexseq.criteria.objective import Objective
 from lexseq.criteria.registry import Criteria
 from lexseq.graphs.order import Constraints
@@ -20,7 +20,7 @@ from lexseq.guards import budget, interrupts
 from lexseq.guards.errors import InputError, NotApplicableError, shorten, unknown
 from lexseq.guards.log import log
 from lexseq.problem.feasibility import job_positions, require_feasible
-from lexseq.problem.instance import Id, Instance, objectives_of
+from lexseq.problem.instance import Id, Instance, objectives_of, read_by, require_instance
 from lexseq.problem.solution import Outcome, Solution
 from lexseq.reporting import Progress, Reporter, solution_of, wants_bounds
 from lexseq.routes import ROUTES, Problem, polynomial, preferred
@@ -58,7 +58,8 @@ def solve(
     fails. `workers` is CP-SAT's thread count. `compiled` forces numba on or off for inner loops.
 
     `subject_to` lists bounds on maximal costs, such as `"Lmax(due=deadline) <= 0"`, or pairs of a criterion
-    and its bound. If no sequence meets them, `InfeasibleError` names jobs that cannot all be on time.
+    and its bound. If no sequence meets them, `InfeasibleError` names jobs that cannot all be on time. With release
+    dates or `setups` that may take long to decide, and `UndecidedError` says that the time ran out first.
 
     `seed` steers the random choices of local search and CP-SAT. `initial` is a feasible sequence that the answer is
     never worse than. `progress` is called with a `Solution` when the sequence or the bound improves, at most about ten
@@ -73,9 +74,12 @@ def solve(
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function that takes a Solution, not {shorten(progress)}.")
     with one_solve(time_limit, compiled):
-        problem = problem_of(instance, criteria, subject_to, workers, seed)
-        start = None if initial is None else _checked_initial(instance, problem, initial)
-        return solve_problem(problem, algorithm, start, progress)
+        start = None if initial is None else _checked_initial(instance, initial)
+        problem = problem_of(instance, criteria, subject_to, workers, seed, start)
+        if start is not None and problem.deadlines is not None and not problem.meets_deadlines(start):
+            late = start[(problem.timing.ends(start) > problem.deadlines.ends[start]).argmax()]
+            raise InputError(f"initial: The sequence is infeasible: job {instance._name_job(late)} breaks subject_to.")
+        return solve_problem(problem, algorithm, None if start is None else start.tolist(), progress)
 
 
 @contextmanager
@@ -103,25 +107,29 @@ def check_options(time_limit: float | None, algorithm: str, workers: int, seed: 
 
 
 def problem_of(
-    instance: Instance, criteria: Criteria | None, subject_to: Conditions | None = None, workers: int = 1, seed: int = 0
+    instance: Instance,
+    criteria: Criteria | None,
+    subject_to: Conditions | None = None,
+    workers: int = 1,
+    seed: int = 0,
+    known: np.ndarray | None = None,
 ) -> Problem:
-    """Bind the criteria and the conditions to an instance."""
+    """Bind the criteria and the conditions to an instance. A `known` sequence may show that those can be met."""
+    if subject_to and isinstance(instance, Instance):
+        instance = read_by(instance, bounded_criteria(subject_to))
     objectives, threads = objectives_of(instance, criteria), min(int(workers), _MOST_WORKERS)
     problem = Problem(objectives, instance._constraints, threads, seed=int(seed))
-    return constrained(problem, bind_conditions(subject_to, instance._jobs))
+    return constrained(problem, bind_conditions(subject_to, objectives[0].jobs), known)
 
 
-def _checked_initial(instance: Instance, problem: Problem, initial: Sequence[Id] | Solution) -> list[int]:
+def _checked_initial(instance: Instance, initial: Sequence[Id] | Solution) -> np.ndarray:
+    require_instance(instance)
     sequence = initial.sequence if isinstance(initial, Solution) else initial
     try:
         require_feasible(instance, sequence)
     except InputError as error:
         raise InputError(f"initial: {error}") from None
-    jobs = job_positions(instance, sequence)
-    if problem.deadlines is not None and not problem.meets_deadlines(jobs):
-        late = jobs[(problem.timing.ends(jobs) > problem.deadlines.ends[jobs]).argmax()]
-        raise InputError(f"initial: The sequence is infeasible: job {instance._name_job(late)} breaks subject_to.")
-    return jobs.tolist()
+    return job_positions(instance, sequence)
 
 
 def solve_problem(
@@ -131,7 +139,7 @@ def solve_problem(
     run = _Run(problem, initial, progress)
     with kernels.noting_misses() as misses:
         outcome = run.first_that_applies(algorithm)
-    if misses and outcome.proven < len(problem.objectives):
+    if misses and outcome.proven < len(run.problem.objectives):
         notes = outcome.note, _INTERPRETED + (_COMPILING if any(misses) else "")
         outcome = outcome._replace(note="; ".join(filter(None, notes)))
     solution = solution_of(problem, run.route, outcome)
@@ -150,14 +158,14 @@ class _Run:
     """Tries the routes in turn. The search and its state are loaded only if a route needs them, or is cut short."""
 
     def __init__(self, problem: Problem, initial: list[int] | None, progress: Progress | None) -> None:
-        self._problem, self._initial, self.route = problem, initial, ""
+        self._asked, self.problem, self._initial, self.route = problem, problem.without_constants(), initial, ""
         self.reporter = None if progress is None else Reporter(progress, self._solution_so_far)
 
     @cached_property
     def _state(self) -> "WholeState":
         from lexseq.search.whole import WholeProblem, new_state
 
-        problem = self._problem
+        problem = self.problem
         whole = WholeProblem(problem.objectives, problem.constraints, problem.deadlines, _relaxed_optimum)
         state = new_state(whole, problem.seed)
         state.listener = self.reporter
@@ -167,7 +175,7 @@ class _Run:
 
     def first_that_applies(self, algorithm: str) -> Outcome:
         """The outcome of the algorithm that is forced, or else of the first of the preferred that does not refuse."""
-        for name in preferred(self._problem) if algorithm == "auto" else [algorithm]:
+        for name in preferred(self.problem) if algorithm == "auto" else [algorithm]:
             self.route = name
             try:
                 outcome = self._run_route(is_forced=algorithm != "auto")
@@ -175,18 +183,17 @@ class _Run:
                 fault = str(error).rstrip(".")
                 log.info("The algorithm %s does not apply: %s.", self.route, fault)
             else:
-                log.info("The algorithm %s ran on %d jobs.", self.route, self._problem.size)
+                log.info("The algorithm %s ran on %d jobs.", self.route, self.problem.size)
                 return outcome
         raise NotApplicableError(f"The algorithm {self.route} does not apply: {fault}.")
 
     def _run_route(self, is_forced: bool) -> Outcome:
         # Stored on the run, this copy would make a cycle, which would keep the instance's arrays from being freed.
-        route, problem = ROUTES[self.route], replace(self._problem, keep=self._keep)
+        route, problem = ROUTES[self.route], replace(self.problem, keep=self._keep)
         overrun = (_FORCED_OVERRUN if is_forced else math.inf) if route.is_quick else budget.GRACE_SECONDS
         try:
             if route.searches is not None:
-                route.require_timing(problem)
-                route.searches(problem, self._state)
+                route.search(problem, self._state)
             else:
                 with budget.overrunning(overrun):
                     outcome = route.compute(problem)
@@ -225,4 +232,4 @@ class _Run:
             state.collect()
             if not state.is_solved:
                 learn_bounds(state)
-        return solution_of(self._problem, self.route, outcome(state, with_bounds=False))
+        return solution_of(self._asked, self.route, outcome(state, with_bounds=False))

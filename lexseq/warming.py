@@ -6,6 +6,8 @@ import numpy as np
 
 from lexseq import kernels
 from lexseq.problem.instance import Instance
+from lexseq.search.delayed.carlier import Carlier, least_preemptive_lateness
+from lexseq.search.delayed.compiling import load_engine as load_engine_with_delays
 from lexseq.search.network.compiling import load_engine
 from lexseq.search.special.tardiness import least_total_tardiness
 from lexseq.solving import solve
@@ -17,6 +19,7 @@ def warm_everything() -> None:
     """Every kernel. The search goes first, since it loses most by being interpreted."""
     warm_search()
     warm_polynomial()
+    warm_delays()
 
 
 @cache
@@ -31,6 +34,17 @@ def warm_search() -> None:
 def warm_engine() -> None:
     """The network engine alone."""
     load_engine()
+
+
+@cache
+def warm_delays() -> None:
+    """The local search, the engine and Carlier's method, for release dates and changeovers."""
+    jobs = Instance({"time": [4, 1, 2], "due": [6, 2, 9], "release": [0, 1, 0]})
+    with kernels.forced(True):
+        solve(jobs, ["sum_power"], algorithm="heuristic")
+        Carlier(jobs._jobs.timing, jobs._constraints.within).meet(np.array([6, 2, 9]))
+        least_preemptive_lateness(release=[0], length=[1], due=[1])
+    load_engine_with_delays()
 
 
 @cache

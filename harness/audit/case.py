@@ -67,7 +67,7 @@ class Case:
         time, end = self.time, start
         for position, job in enumerate(jobs, 1):
             end += time[job]
-            state = step(state, job, end, position)
+            state = step(state, job, end, position, None)
         return finish(state)
 
     def values(self, jobs: Sequence[int], start: int = 0) -> Vector:

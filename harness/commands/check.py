@@ -14,6 +14,7 @@ from harness.commands.notices import printing_notices
 from lexseq.criteria.registry import CRITERION_NAMES
 from lexseq.formats.text import read_text
 from lexseq.inspection.preflight import check_criteria
+from lexseq.problem.access import as_criteria_read
 
 
 @click.command()
@@ -59,7 +60,7 @@ def check(
     if not names:
         raise lexseq.InputError(f"{file} names no criteria. Give one or more with -c: {', '.join(CRITERION_NAMES)}.")
     check_criteria(instance, names, subject_to, is_front)
-    question = _Question(instance, names, subject_to, is_front)
+    question = _Question(as_criteria_read(instance, names, subject_to), names, subject_to, is_front)
 
     judged = question.judge([lexseq.Solution(sequence, reported or []) for sequence, reported in given])
     finding = (FrontFinding if is_front else Finding)(names, *judged)
@@ -68,7 +69,7 @@ def check(
         finding.is_optimum = finding.has_proof = finding.best is not None
     if finding.best is None and finding.values is not None:
         gc.enable()
-        solutions = question.solve(time_limit)
+        solutions = question.solve(time_limit, given[0][0])
         finding.best, _ = question.judge(solutions)
         finding.is_optimum = all(solution.status == "optimal" for solution in solutions)
     print(finding.as_json() if as_json else finding.as_text())
@@ -83,10 +84,12 @@ class _Question(NamedTuple):
     subject_to: tuple[str, ...]
     is_front: bool
 
-    def solve(self, time_limit: float) -> list[lexseq.Solution]:
+    def solve(self, time_limit: float, feasible: list[Any]) -> list[lexseq.Solution]:
+        """The best that can be found. With delays, a `feasible` sequence spares the search for a first one."""
         options: dict[str, Any] = {"time_limit": time_limit, "subject_to": self.subject_to}
         if self.is_front:
             return lexseq.front(self.instance, self.criteria, **options)
+        options |= {"initial": feasible} if self.subject_to else {}
         return [lexseq.solve(self.instance, self.criteria, **options)]
 
     def judge(self, solutions: list[lexseq.Solution]) -> tuple[list[Any] | None, str | None]:

@@ -9,8 +9,9 @@ import click
 _OPTIONS = {
     "format": ("NAME", "The format of {}. Default: by suffix or content."),
     "columns": ("NAMES", "The columns of {} in order, if it has no header: time,weight,due."),
-    "start": ("DATE", 'When the first job starts, if due dates are dates: "2027-03-01 06:00".'),
+    "start": ("DATE", 'When the machine starts, if the file has dates: "2027-03-01 06:00".'),
     "unit": ("UNIT", "The unit of plain numbers, such as hours. Other units are converted to it."),
+    "setups": ("TABLE", "A file of set-ups between types: a matrix, or columns from, to and time."),
 }
 
 

@@ -24,7 +24,8 @@ def _lexseq() -> None:
       lexseq solve jobs.csv -c sum_wC -c Lmax
       lexseq bench
 
-    Exit status: 0; 1 if an answer or solver is wrong, or failed under --strict; 2 for bad input; 130 after Ctrl-C.
+    Exit status: 0; 1 if an answer or solver is wrong, or failed under --strict; 2 for bad input; 3 if the time
+    ran out before any sequence met the conditions; 130 after Ctrl-C.
     """
 
 
@@ -41,6 +42,9 @@ def run() -> None:
         sys.exit(2)
     except BrokenPipeError:  # click's own main would exit with 1, which here means a wrong solver
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except lexseq.UndecidedError as error:
+        print(f"lexseq: {error}", file=sys.stderr)
+        sys.exit(3)
     except (lexseq.InputError, OSError, MemoryError) as error:
         print(f"lexseq: {str(error) or 'Out of memory.'}", file=sys.stderr)
         sys.exit(2)

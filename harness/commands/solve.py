@@ -15,8 +15,7 @@ from harness.commands.status_line import status_line
 from lexseq import InputError
 from lexseq.arithmetic.rational import brief
 from lexseq.criteria.conditions import parse_condition
-from lexseq.criteria.registry import CRITERION_NAMES
-from lexseq.criteria.registry import parse as parse_criterion
+from lexseq.criteria.registry import CRITERION_NAMES, simple_criteria
 from lexseq.drawing import SUFFIXES as PICTURE_SUFFIXES
 from lexseq.drawing import save_front, save_gantt
 from lexseq.formats import WRITTEN_SUFFIXES, suffix_of
@@ -25,7 +24,7 @@ from lexseq.formats.numbered import split_number
 from lexseq.formats.readers import FORMATS
 from lexseq.formats.schedule import front_text, schedule_text, values_as_json, write_front, write_schedule
 from lexseq.formats.summary import describe_reading
-from lexseq.problem.access import copy_of, number_column
+from lexseq.problem.access import as_criteria_read, copy_of, number_column
 from lexseq.routes import ALGORITHMS
 
 CHOICES = (
@@ -73,6 +72,7 @@ def solve(
       lexseq solve jobs.xlsx -c "Lmax(due=promised)" -c "sum_exp(base=1.1)" --json
       lexseq solve jobs.csv -c sum_C --subject-to "Lmax(due=deadline) <= 0"
       lexseq solve jobs.csv -c Tmax -c sum_C --front --plot front.png
+      lexseq solve orders.csv --setups changes.csv -c "sum_wT + 0.5*sum_setup"
       lexseq solve "wt40.txt#7" --time-limit 10
     """
     if gantt and is_front:
@@ -87,10 +87,11 @@ def solve(
     for target, is_picture in ((out, False), (gantt or plot, True)):
         if target is not None:
             suffix_of(target, PICTURE_SUFFIXES if is_picture else WRITTEN_SUFFIXES, "write the schedule to")
-    _check_targets([target for target in (out, gantt, plot, certificate) if target is not None], file)
+    _check_targets([target for target in (out, gantt, plot, certificate) if target is not None], file, reading)
     names = list(criteria) or instance.criteria
     if not names:
         raise InputError(f"{file} names no criteria. Give one or more with -c: {', '.join(CRITERION_NAMES)}.")
+    instance = as_criteria_read(instance, names, subject_to)
     options: dict[str, Any] = {"time_limit": time_limit, "algorithm": algorithm, "subject_to": subject_to}
     with status_line(names) as progress:
         if is_front:
@@ -119,13 +120,15 @@ def solve(
         _write_certificate(instance, names, subject_to, solutions, is_front, certificate)
 
 
-def _check_targets(targets: list[Path], instance_file: Path) -> None:
+def _check_targets(targets: list[Path], instance_file: Path, reading: dict[str, Any]) -> None:
     """Refuse files that cannot be written, before any time is spent on solving."""
     for target in targets:
         if not target.parent.is_dir():
             raise InputError(f"Cannot write {target}: there is no folder {target.parent}.")
         if target.exists() and target.samefile(split_number(instance_file)[0]):
             raise InputError(f"{target} is the instance itself. Choose another file to write to.")
+        if target.exists() and "setups" in reading and target.samefile(reading["setups"]):
+            raise InputError(f"{target} holds the set-ups. Choose another file to write to.")
     if len({target.resolve() for target in targets}) < len(targets):
         raise InputError("Two options name the same file to write to. Give each its own.")
 
@@ -156,7 +159,8 @@ def _write_certificate(
     except TooManySetsError:
         raise InputError(
             "No certificate is written, since it would leave too many sequences for the checker to enumerate. "
-            "Certificates cover the polynomial cases, most instances with sum_wC first, and small ones."
+            "Certificates cover the polynomial cases, most instances with sum_wC first, and small ones. "
+            "With release dates or changeovers they cover only small ones."
         ) from None
     except RefusedError as error:
         print(f"lexseq: The solver is at fault. Its certificate is refused, as {error}.", file=sys.stderr)
@@ -166,11 +170,7 @@ def _write_certificate(
 
 def _due_column(criteria: list[str]) -> str:
     """The column of due dates for the schedule: that of the first criterion that has one."""
-    for criterion in criteria:
-        _, parameters = parse_criterion(criterion)
-        if parameters.get("due"):
-            return parameters["due"]
-    return "due"
+    return next((parameters["due"] for _, parameters in simple_criteria(criteria) if "due" in parameters), "due")
 
 
 def _showing(instance: lexseq.Instance, due: str) -> lexseq.Instance:

@@ -1,6 +1,7 @@
-"""The moves that make an `Instance` smaller: fewer jobs, fewer arcs, fewer groups and smaller numbers."""
+"""The moves that make an `Instance` smaller: fewer jobs, fewer arcs, groups and set-ups, and smaller numbers."""
 
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -12,10 +13,11 @@ from harness.instances.shrinker import shrink
 from lexseq import Instance
 from lexseq.criteria.conditions import parse_condition
 from lexseq.criteria.registry import columns_read
-from lexseq.problem.access import copy_of, job_arcs, sound_columns
+from lexseq.problem.access import copy_of, delay_columns, job_arcs, sound_columns
 
 Id = int | str
 Arcs = list[tuple[Id, Id]]
+Setups = list[tuple[Id | None, Id, Any]]
 Job = dict[str, Any]  # by column; a column may hold anything
 
 _FEW = 5  # jobs
@@ -29,17 +31,31 @@ class _Draft:
     jobs: list[Job]
     arcs: Arcs
     group_arcs: Arcs
+    setups: Setups
+    type_column: str | None
 
     @classmethod
     def of(cls, instance: Instance, columns: Sequence[str]) -> "_Draft":
         rows = zip(*map(instance.column, columns), strict=True)
         jobs = [dict(zip(columns, row, strict=True)) for row in rows]
-        return cls(jobs, instance.precedence, instance.group_precedence)
+        return cls(
+            jobs,
+            instance.precedence,
+            instance.group_precedence,
+            instance.setups,
+            delay_columns(instance).get("setup_type"),
+        )
 
     def instance(self, criteria: Sequence[str]) -> Instance:
         groups = {str(job["group"]) for job in self.jobs if job.get("group") is not None}
         jobs = [{name: value for name, value in job.items() if groups or name != "group"} for job in self.jobs]
-        return Instance(jobs, self.arcs, _arcs_among(groups, self.group_arcs), criteria=criteria)
+        labels = ([job.get(self.type_column or ""), job.get("group"), job["id"]] for job in self.jobs)
+        types = {str(next(label for label in choices if label is not None)) for choices in labels}
+        setups = [
+            change for change in self.setups if {str(label) for label in change[:2] if label is not None} <= types
+        ]
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # about columns that a move has made odd
+            return Instance(jobs, self.arcs, _arcs_among(groups, self.group_arcs), criteria=criteria, setups=setups)
 
 
 def shrink_instance(
@@ -63,11 +79,14 @@ def shrink_instance(
 
     # Start without the columns that no criterion reads, unless the failure needs them.
     bounded = [parse_condition(condition)[0] for condition in subject_to]
-    needed = {"id", "group", *columns_read([*criteria, *bounded])}
-    for columns in ([name for name in instance.columns if name in needed], sound_columns(instance)):
+    needed = {"id", "group", *columns_read([*criteria, *bounded]), *delay_columns(instance).values()}
+    for columns in (
+        [name for name in instance.columns if name in needed],
+        [name for name in instance.columns if name in {*needed, *sound_columns(instance)}],
+    ):
         draft = _Draft.of(instance, columns)
         if fails(draft.instance(criteria)):
-            moves = [_without_jobs, _without_arcs, _without_groups, _with_smaller_numbers]
+            moves = [_without_jobs, _without_arcs, _without_groups, _with_smaller_setups, _with_smaller_numbers]
             return shrink(draft, moves, still_fails, deadline).instance(criteria)
     # The failure needs something that a draft loses, such as a decomposition tree.
     return copy_of(instance, criteria=criteria)
@@ -83,7 +102,9 @@ def few_jobs_of(instance: Instance) -> Instance:
     jobs = [{name: values[job] for name, values in columns.items()} for job in sorted(chosen)]
     inside = np.isin(tails, chosen) & np.isin(heads, chosen)
     arcs = [(instance.ids[tail], instance.ids[head]) for tail, head in zip(tails[inside], heads[inside], strict=True)]
-    return _Draft(jobs, arcs, []).instance(())
+    return _Draft(jobs, arcs, [], instance.setups, delay_columns(instance).get("setup_type")).instance(
+        instance.criteria
+    )
 
 
 def _without_jobs(draft: _Draft) -> Iterator[_Draft]:
@@ -117,18 +138,36 @@ def _without_groups(draft: _Draft) -> Iterator[_Draft]:
         yield replace(draft, jobs=jobs)
 
 
+def _with_smaller_setups(draft: _Draft) -> Iterator[_Draft]:
+    """Fewer changes between types, first of all those whose types are gone; and then shorter ones."""
+    setups = draft.instance(()).setups
+    if len(setups) < len(draft.setups):
+        yield replace(draft, setups=setups)
+    for gone in _chunks(len(setups)):
+        yield replace(draft, setups=[change for position, change in enumerate(setups) if position not in gone])
+    for position, (before, after, time_taken) in enumerate(setups):
+        for smaller in _smaller_sizes(time_taken):
+            yield replace(draft, setups=[*setups[:position], (before, after, smaller), *setups[position + 1 :]])
+
+
+def _smaller_sizes(size: Any) -> list[Any]:
+    return [
+        smaller
+        for smaller in dict.fromkeys([1, int(size), size // 2, size - size // 8, size - 1])
+        if 1 <= smaller < size
+    ]
+
+
 def _with_smaller_numbers(draft: _Draft) -> Iterator[_Draft]:
     """Whole numbers move towards 1 or -1, so that a positive time stays positive; others become whole."""
     for position, job in enumerate(draft.jobs):
         for name, value in job.items():
-            if name in ("id", "group") or not _is_number(value):
+            if name in ("id", "group", draft.type_column) or not _is_number(value):
                 continue
-            sign, size = (1 if value > 0 else -1), abs(value)
-            for smaller in dict.fromkeys([1, int(size), size // 2, size - size // 8, size - 1]):
-                if 1 <= smaller < size:
-                    jobs = list(draft.jobs)
-                    jobs[position] = job | {name: sign * smaller}
-                    yield replace(draft, jobs=jobs)
+            for smaller in _smaller_sizes(abs(value)):
+                jobs = list(draft.jobs)
+                jobs[position] = job | {name: smaller if value > 0 else -smaller}
+                yield replace(draft, jobs=jobs)
 
 
 def _chunks(count: int) -> Iterator[set[int]]:

@@ -11,12 +11,13 @@ from gmpy2 import mpq
 
 from harness.judge.definitions import evaluate, is_irrational
 from harness.judge.feasibility import InfeasibleError, check_conditions, checked_positions
+from harness.judge.machine import Machine
 from harness.records import values
 from harness.records.results import SolveResult, Status
 from harness.records.values import Exact
-from lexseq.criteria.registry import parse as parse_criterion
+from lexseq.criteria.registry import simple_criteria
 from lexseq.guards.errors import shorten
-from lexseq.problem.access import number_column
+from lexseq.problem.access import as_criteria_read, number_column
 from lexseq.problem.instance import Instance
 from lexseq.problem.solution import Solution
 
@@ -36,6 +37,7 @@ def check_answer(
     The answer comes from a solver that may be broken, so none of its types is trusted. A mere sequence claims the
     status `bare`.
     """
+    instance = as_criteria_read(instance, criteria, subject_to)
     solution = answer if isinstance(answer, Solution) else Solution(cast(Any, answer), status=bare)
     status = cast(Status, solution.status)
     if status in ("timeout", "out_of_memory", "error", "unsupported"):
@@ -96,16 +98,16 @@ def _slack(instance: Instance, criterion: str, true_value: str) -> Callable[[], 
     """
 
     def work_out() -> Exact:
-        value, (name, parameters) = values.decode(true_value), parse_criterion(criterion)
+        value = values.decode(true_value)
         slack = _ROUNDING * abs(value) if value else _CANCELLATION
-        if "due" not in parameters and name != "max_linear":
-            return slack
-        time = number_column(instance, "time")
-        subtracted = mpq(time.total, time.scale)
-        if "weight" in parameters:
-            weight = number_column(instance, parameters["weight"])
-            subtracted *= max(mpq(weight.magnitude, weight.scale), 1)
-        return max(slack, _CANCELLATION * subtracted)
+        for name, parameters in simple_criteria([criterion]):
+            if "due" in parameters or name in ("max_linear", "sum_wF"):
+                subtracted = Machine(instance).ends(range(len(instance)))[-1]
+                if "weight" in parameters:
+                    weight = number_column(instance, parameters["weight"])
+                    subtracted *= max(mpq(weight.magnitude, weight.scale), 1)
+                slack = max(slack, _CANCELLATION * subtracted)
+        return slack
 
     return work_out
 

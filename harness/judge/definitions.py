@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
-from itertools import accumulate
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
+from harness.judge.machine import Machine, filled, numbers
 from harness.judge.powers import exponential, power
 from harness.records.values import Exact
+from lexseq.criteria.registry import WEIGHTED_SUM
 from lexseq.criteria.registry import parse as parse_criterion
-from lexseq.problem.access import number_column, time_column
+from lexseq.problem.access import as_criteria_read, release_column
 from lexseq.problem.instance import Instance
 
 #: A job's cost, from the job, its end, and its position in the sequence, which counts from 1.
@@ -23,30 +24,20 @@ class Definition(NamedTuple):
     """A value built job by job. Among orders of one set of jobs, a lesser state never ends worse."""
 
     start: State
-    step: Callable[[State, int, Exact, int], State]  # the next state, from a state and the arguments of a `Cost`
+    #: The next state, from a state, the arguments of a `Cost`, and the previous job.
+    step: Callable[[State, int, Exact, int, int | None], State]
     finish: Callable[[State], Exact] = lambda state: state
     whole: Callable[[Sequence[int]], Exact] | None = None  # the value of a sequence at once, faster where numbers grow
     cost: Cost | None = None  # if the value is the sum, or the greatest, of the jobs' own costs
 
 
-def numbers(instance: Instance, name: str) -> list[Exact]:
-    """A column as `int` and `mpq`. Raises `InputError` if a job has no number there."""
-    column = number_column(instance, name)
-    units = column.units.tolist()
-    return units if column.scale == 1 else [mpq(unit, column.scale) for unit in units]
-
-
-def times(instance: Instance) -> list[Exact]:
-    """The times, or zeros where no criterion can have read them."""
-    given = "time" in instance.columns and time_column(instance).most > 0
-    return numbers(instance, "time") if given else [0] * len(instance)
-
-
 def is_irrational(criterion: str, instance: Instance) -> bool:
     """Whether values may be irrational, and so are stand-ins; see powers.py."""
-    _, given = parse_criterion(criterion)
+    name, given = parse_criterion(criterion)
+    if name == WEIGHTED_SUM:
+        return any(factor and is_irrational(term, instance) for factor, term in given["terms"])
     if given.get("base") is not None:
-        return any(time.denominator > 1 for time in times(instance))
+        return not Machine(instance).is_whole
     return given.get("gamma") is not None or given.get("exponent", 1).denominator > 1
 
 
@@ -59,6 +50,11 @@ def growth_of(parameters: Mapping[str, Any]) -> Callable[[Exact], Exact]:
 def define(instance: Instance, criterion: str) -> Definition:
     """Bind a criterion's definition to an instance."""
     name, given = parse_criterion(criterion)
+    if name == WEIGHTED_SUM:
+        return _weighted_sum([(mpq(factor), define(instance, term)) for factor, term in given["terms"]])
+    if name == "sum_setup":
+        setups = Machine(instance).setups
+        return Definition(0, lambda total, job, end, position, previous: total + setups(previous, job))
     columns = {key: numbers(instance, value) for key, value in given.items() if isinstance(value, str)}
     weight, due = columns.get("weight") or [1] * len(instance), columns.get("due", [])
     slope, exponent = (mpq(given.get(key) or 0) for key in ("slope", "exponent"))
@@ -67,10 +63,13 @@ def define(instance: Instance, criterion: str) -> Definition:
     if name == "test_cost":
         return _testing(columns["cost"], columns["pass_prob"])
     if name == "deteriorating_makespan":
-        return _deteriorating(columns["time"], columns["rate"])
+        return _deteriorating(columns["time"], columns["rate"], Machine(instance))
+    release = filled(instance, release_column(instance)) if name == "sum_wF" else []
     costs: dict[tuple[str, ...], Cost] = {
         ("sum_wC", "sum_C", "mean_C"): lambda job, end, position: weight[job] * end,
         ("sum_exp", "max_exp"): lambda job, end, position: weight[job] * growth(end),
+        ("sum_wF",): lambda job, end, position: weight[job] * (end - release[job]),
+        ("Cmax",): lambda job, end, position: end,
         ("Lmax",): lambda job, end, position: end - due[job],
         ("Tmax", "max_wT", "sum_T", "sum_wT"): lambda job, end, position: weight[job] * max(0, end - due[job]),
         ("max_linear",): lambda job, end, position: slope * end + weight[job],
@@ -79,11 +78,15 @@ def define(instance: Instance, criterion: str) -> Definition:
         ("sum_power",): lambda job, end, position: power(end, exponent),
     }
     (cost,) = (cost for names, cost in costs.items() if name in names)
-    if "max" in name:  # Lmax, Tmax and each name that starts with max_
-        return Definition(None, lambda most, *job: cost(*job) if most is None else max(most, cost(*job)), cost=cost)
-    total = Definition(0, lambda total, *job: total + cost(*job), cost=cost)
-    if name == "sum_exp" and not is_irrational(criterion, instance):
-        maps = [(factor * growth(time), growth(time)) for factor, time in zip(weight, times(instance), strict=True)]
+    if "max" in name:  # Cmax, Lmax, Tmax and each name that starts with max_
+
+        def greatest(most: State, job: int, end: Exact, position: int, previous: int | None) -> State:
+            return cost(job, end, position) if most is None else max(most, cost(job, end, position))
+
+        return Definition(None, greatest, cost=cost)
+    total = Definition(0, lambda total, job, end, position, previous: total + cost(job, end, position), cost=cost)
+    if name == "sum_exp" and (machine := Machine(instance)).is_plain and machine.is_whole:
+        maps = [(factor * growth(time), growth(time)) for factor, time in zip(weight, machine.time, strict=True)]
         return total._replace(whole=lambda jobs: _compose([maps[job] for job in jobs]))
     if name == "mean_C":
         return total._replace(finish=lambda total: mpq(total) / len(instance))
@@ -92,15 +95,16 @@ def define(instance: Instance, criterion: str) -> Definition:
 
 def evaluate(instance: Instance, criteria: Sequence[str], jobs: Sequence[int]) -> list[Exact]:
     """The values of a sequence of job positions."""
-    ends = list(accumulate(map(times(instance).__getitem__, jobs)))
+    instance = as_criteria_read(instance, criteria)
+    ends = Machine(instance).ends(jobs)
     values = []
     for criterion in criteria:
         state, step, finish, whole, _ = define(instance, criterion)
         if whole is not None:
             values.append(mpq(whole(jobs)))
             continue
-        for position, (job, end) in enumerate(zip(jobs, ends, strict=True), 1):
-            state = step(state, job, end, position)
+        for position, (job, end, previous) in enumerate(zip(jobs, ends, [None, *jobs], strict=False), 1):
+            state = step(state, job, end, position, previous)
         values.append(mpq(finish(state)))
     return values
 
@@ -109,18 +113,36 @@ def _testing(cost: list[Exact], passes: list[Exact]) -> Definition:
     """The state is the expected cost so far, and the probability that every test so far is passed."""
     return Definition(
         (0, 1),
-        lambda state, job, end, position: (state[0] + state[1] * cost[job], state[1] * passes[job]),
+        lambda state, job, end, position, previous: (state[0] + state[1] * cost[job], state[1] * passes[job]),
         lambda state: state[0],
         lambda jobs: _compose([(cost[job], passes[job]) for job in jobs]),
     )
 
 
-def _deteriorating(time: list[Exact], rate: list[Exact]) -> Definition:
-    """The state is the time at which the next job starts."""
+def _deteriorating(time: list[Exact], rate: list[Exact], machine: Machine) -> Definition:
+    """The state is the time at which the last job so far ends, by the criterion's own reckoning."""
+
+    def step(free_at: State, job: int, end: Exact, position: int, previous: int | None) -> State:
+        return (1 + rate[job]) * machine.start(previous, job, free_at) + time[job]
+
+    def whole(jobs: Sequence[int]) -> Exact:
+        return _compose([(time[job], 1 + rate[job]) for job in reversed(jobs)])
+
+    return Definition(0, step, whole=whole if machine.is_plain else None)
+
+
+class _TermStates(tuple[State, ...]):
+    """The states of a weighted sum's terms. One is no worse than another only if it is so in every term."""
+
+    def __le__(self, other: tuple[State, ...]) -> bool:
+        return all(own <= rival for own, rival in zip(self, other, strict=True))
+
+
+def _weighted_sum(terms: list[tuple[Exact, Definition]]) -> Definition:
     return Definition(
-        0,
-        lambda start, job, end, position: start + rate[job] * start + time[job],
-        whole=lambda jobs: _compose([(time[job], 1 + rate[job]) for job in reversed(jobs)]),
+        _TermStates(term.start for _, term in terms),
+        lambda states, *job: _TermStates(term.step(own, *job) for (_, term), own in zip(terms, states, strict=True)),
+        lambda states: sum(factor * term.finish(own) for (factor, term), own in zip(terms, states, strict=True)),
     )
 
 

@@ -8,10 +8,11 @@ from math import inf
 from operator import le
 from typing import NamedTuple
 
-from harness.judge.definitions import Definition, State, define, times
-from harness.judge.feasibility import group_keys
+from harness.judge.definitions import Definition, State, define
+from harness.judge.machine import Machine, group_keys
 from harness.judge.maxima import OnTime, always
 from harness.records.values import Exact
+from lexseq.problem.access import as_criteria_read
 from lexseq.problem.instance import Instance
 
 MOST_JOBS = 24
@@ -28,11 +29,12 @@ class Stretch(NamedTuple):
     """Jobs that fill a stretch of the sequence. In its sets, bit k stands for `jobs[k]`."""
 
     jobs: Sequence[int]
-    time: Sequence[Exact]  # of each of those jobs
-    predecessors: Sequence[int]  # for each, the set that must come before it
+    machine: Machine
+    predecessors: Sequence[int]  # for each job, the set that must come before it
     group_of: Sequence[int]  # for each, the set of its group
-    start: Exact = 0
+    start: Exact = 0  # when the job before the stretch ends
     position: int = 0  # the number of jobs before the stretch
+    previous: int | None = None  # the last of those
 
 
 def enumerate_optimum(instance: Instance, criteria: Sequence[str], on_time: OnTime = always) -> list[int | str]:
@@ -46,10 +48,15 @@ def enumerate_optimum(instance: Instance, criteria: Sequence[str], on_time: OnTi
 
 def enumerate_front(instance: Instance, criteria: Sequence[str], on_time: OnTime = always) -> list[list[int | str]]:
     """The same, but a sequence for each Pareto point, in lexicographic order of their values."""
+    instance = as_criteria_read(instance, criteria)
     definitions = [define(instance, criterion) for criterion in criteria]
-    whole = Stretch(range(len(instance)), times(instance), *_constraints(instance))
+    whole = Stretch(range(len(instance)), Machine(instance), *_constraints(instance))
     complete = extend([([definition.start for definition in definitions], ())], whole, definitions, on_time)
-    return [[instance.ids[job] for job in jobs] for _, jobs in sorted(complete, key=lambda prefix: prefix[0])]
+    points: list[Prefix] = []
+    for states, jobs in complete:
+        values = [definition.finish(state) for definition, state in zip(definitions, states, strict=True)]
+        _add_unless_dominated(points, values, jobs)
+    return [[instance.ids[job] for job in jobs] for _, jobs in sorted(points, key=lambda prefix: prefix[0])]
 
 
 def extend(
@@ -62,27 +69,29 @@ def extend(
 ) -> list[Prefix]:
     """Continue some prefixes with every feasible order of a stretch, and return those that may still be optimal.
 
-    A prefix is dropped only for another with the same jobs that is at least as good on every criterion, which needs
-    no theory of priorities and holds in any order of criteria. If the first criterion is a sum, a lesser start ends
-    strictly better, and the caller may say that the `first_decides`.
+    A prefix is dropped only for another with the same jobs, end and last type that is at least as good on every
+    criterion, which needs no theory of priorities and holds in any order of criteria. If the first criterion is a sum,
+    a lesser start ends strictly better, and the caller may say that the `first_decides`.
     """
-    # For each set of one size: its end, the rest of the group that it has begun, and its prefixes.
-    layer: dict[int, tuple[Exact, int, list[Prefix]]] = {0: (stretch.start, 0, prefixes)}
-    size, sets = len(stretch.jobs), 0
+    machine, size, sets = stretch.machine, len(stretch.jobs), 0
+    # By set, end and type of the last job: that job, the rest of the group that it has begun, and the prefixes.
+    layer: dict[tuple[int, Exact, object], tuple[int | None, int, list[Prefix]]]
+    layer = {(0, stretch.start, None): (stretch.previous, 0, prefixes)}
     for position in range(stretch.position + 1, stretch.position + size + 1):
-        next_layer: dict[int, tuple[Exact, int, list[Prefix]]] = {}
-        for done, (start, rest_of_group, own_prefixes) in layer.items():
+        earlier, layer = layer, {}
+        for (done, free_at, _), (previous, rest_of_group, own_prefixes) in earlier.items():
             candidates = rest_of_group or ~done
             for bit, job in enumerate(stretch.jobs):
                 if not candidates >> bit & 1 or stretch.predecessors[bit] & ~done:
                     continue
-                end, grown = start + stretch.time[bit], done | 1 << bit
+                end, grown = machine.start(previous, job, free_at) + machine.time[job], done | 1 << bit
                 if not on_time(job, end):
                     continue
-                _, _, kept = next_layer.setdefault(grown, (end, stretch.group_of[bit] & ~grown, []))
+                key = grown, end, machine.types and machine.types[job]
+                _, _, kept = layer.setdefault(key, (job, stretch.group_of[bit] & ~grown, []))
                 for states, order in own_prefixes:
                     next_states = [
-                        definition.step(state, job, end, position)
+                        definition.step(state, job, end, position, previous)
                         for definition, state in zip(definitions, states, strict=True)
                     ]
                     if first_decides and kept and next_states[0] != kept[0][0][0]:
@@ -90,9 +99,9 @@ def extend(
                             continue
                         kept.clear()
                     _add_unless_dominated(kept, next_states, (*order, job))
-            if sets + len(next_layer) > most_sets:
+            if sets + len(layer) > most_sets:
                 raise TooManySetsError
-        layer, sets = next_layer, sets + len(next_layer)
+        sets += len(layer)
     return [prefix for _, _, kept in layer.values() for prefix in kept]
 
 

@@ -1,11 +1,10 @@
 """Whether a sequence keeps every constraint."""
 
 from collections.abc import Sequence
-from itertools import accumulate
 
 import numpy as np
 
-from harness.judge.definitions import times
+from harness.judge.machine import Machine, group_keys
 from harness.judge.maxima import on_time_under
 from lexseq.guards.errors import shorten
 from lexseq.problem.access import job_arcs
@@ -16,11 +15,6 @@ _SERIES = -1  # in `Instance.decomposition`
 
 class InfeasibleError(Exception):
     """The message names the first constraint that a sequence breaks."""
-
-
-def group_keys(instance: Instance) -> list[int | str]:
-    """A key for each job's group. A job with no group has its position, which equals no name."""
-    return [job if name is None else str(name) for job, name in enumerate(instance.column("group"))]
 
 
 def checked_positions(instance: Instance, sequence: Sequence[object]) -> list[int]:
@@ -34,9 +28,10 @@ def checked_positions(instance: Instance, sequence: Sequence[object]) -> list[in
 
 def check_conditions(instance: Instance, jobs: list[int], subject_to: Sequence[str]) -> None:
     """Raise `InfeasibleError` unless a sequence of positions meets every condition."""
+    ends = Machine(instance).ends(jobs) if subject_to else []
     for condition in subject_to:
-        on_time, time = on_time_under(instance, [condition]), times(instance)
-        for job, end in zip(jobs, accumulate(time[job] for job in jobs), strict=True):
+        on_time = on_time_under(instance, [condition])
+        for job, end in zip(jobs, ends, strict=True):
             if not on_time(job, end):
                 raise InfeasibleError(f"job {shorten(instance.ids[job])} ends at {end}, too late for {condition}")
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from harness.judge.definitions import define, growth_of, numbers
+from harness.judge.definitions import define, growth_of
+from harness.judge.machine import numbers
 from harness.records.values import Exact
 from lexseq.criteria.conditions import parse_condition
 from lexseq.criteria.registry import parse as parse_criterion

@@ -28,6 +28,7 @@ class Recipe:
     columns: list[str] | None = None  # likewise
     start: str | None = None
     unit: str | None = None
+    setups: list[list[Any]] | None = None  # from a file of their own: from, to, and the time as text
 
 
 @dataclass(frozen=True)

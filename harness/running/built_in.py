@@ -65,6 +65,8 @@ class BuiltInCaller:
                 answer = solver(fresh, list(task.criteria), **options)
             except lexseq.InfeasibleError as error:
                 return Failure("infeasible", str(error))
+            except lexseq.UndecidedError as error:
+                return Failure("timeout", str(error))
             return list(answer) if isinstance(answer, Iterator) else answer
 
         if len(fresh) > _COLLECT_ABOVE_JOBS:

@@ -9,14 +9,17 @@ from harness.judge.answers import as_stored
 from harness.judge.certificates import certified_front, certified_optimum, check_conflict
 from harness.judge.certificates.fields import RefusedError
 from harness.judge.enumeration import TooManySetsError
+from harness.judge.machine import Machine
 from harness.judge.maxima import on_time_under
 from harness.records.results import SolveResult
 from harness.records.tasks import Task
 from harness.solvers.registry import LIBRARY
 from lexseq.certificates.on_request import certify, certify_conflict
+from lexseq.problem.access import as_criteria_read
 
 _SECONDS_TO_MAKE = 300
 _ENUMERATED_UP_TO = 12  # jobs, for a certificate that leaves everything to the checker
+_ENUMERATED_WITH_DELAYS = 9
 
 #: For the problem of the latest run: the fields of a result that say what was proven.
 _latest: dict[str, dict[str, Any]] = {}
@@ -46,10 +49,15 @@ def with_certificate(task: Task, instance: lexseq.Instance, result: SolveResult,
 def _proven(task: Task, instance: lexseq.Instance, answer: Any) -> dict[str, Any]:
     """`answer` is what the library returned, or None if it found the conditions infeasible."""
     criteria, subject_to, is_front = task.criteria, task.settings.subject_to, task.settings.front
+    instance = as_criteria_read(instance, criteria, subject_to)
     on_time = on_time_under(instance, subject_to)
     if answer is None:
-        check_conflict(instance, certify_conflict(instance, subject_to), on_time)
+        if (conflict := certify_conflict(instance, subject_to)) is None:
+            return {}
+        check_conflict(instance, conflict, on_time)
         return {"certified": []}
+    if Machine(instance).varies and len(instance) > _ENUMERATED_WITH_DELAYS:
+        return {}
     optimal = [point.sequence for point in answer] if is_front else answer.sequence
     certificate = certify(instance, criteria, optimal, subject_to, _SECONDS_TO_MAKE, is_front)
     if certificate is None:

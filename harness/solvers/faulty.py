@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import lexseq
-from lexseq.problem.access import copy_of
+from lexseq.problem.access import copy_of, delay_columns
 
 
 class _RoundedRatio(lexseq.PriorityCriterion):
@@ -37,6 +37,12 @@ def split_groups(instance: lexseq.Instance, criteria: Sequence[str]) -> list[int
     """Keep the arcs among jobs, and forget the groups."""
     ungrouped = copy_of(instance, columns={"group": [None] * len(instance)}, group_precedence=None)
     return lexseq.solve(ungrouped, criteria).sequence
+
+
+def ignore_delays(instance: lexseq.Instance, criteria: Sequence[str]) -> list[int | str]:
+    """Forget the set-ups and the release dates."""
+    zeros = {name: [0] * len(instance) for name in delay_columns(instance).values()}
+    return lexseq.solve(copy_of(instance, columns=zeros, setups=None), criteria).sequence
 
 
 def drop_an_arc(instance: lexseq.Instance, criteria: Sequence[str]) -> list[int | str]:

@@ -14,7 +14,7 @@ from lexseq.algorithms.strings import join as join_strings
 from lexseq.graphs.forest import Forest
 from lexseq.guards.errors import NotApplicableError
 from lexseq.problem.instance import Instance, objectives_of
-from lexseq.routes import require_priority
+from lexseq.routes import ROUTES, Problem, require_priority
 
 
 def merge_lists(instance: lexseq.Instance, criteria: Sequence[str]) -> list[int | str]:
@@ -54,6 +54,7 @@ def _strings_on_forest(instance: Instance, criteria: Sequence[str]) -> tuple[Str
     """
     objectives, forest = objectives_of(instance, criteria), instance._constraints.within.forest
     require_priority(objectives)
+    ROUTES["tree_like"].require_timing(Problem(objectives, instance._constraints))
     if forest is None or instance._constraints.group is not None:
         raise NotApplicableError("List merging needs a tree-like order and no groups.")
     return Strings(objectives, forest.nodes), forest

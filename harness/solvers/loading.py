@@ -11,7 +11,7 @@ from harness.solvers.registry import HARNESS, LIBRARY
 from lexseq.inspection.preflight import search_need
 from lexseq.kernels import forced as forced_compilation
 from lexseq.problem.access import copy_of
-from lexseq.warming import warm_polynomial, warm_search
+from lexseq.warming import warm_delays, warm_polynomial, warm_search
 
 Solver = Callable[..., object]  # of an instance and its criteria
 
@@ -57,6 +57,8 @@ def load_search(task: Task, instance: lexseq.Instance) -> bool | None:
     if need == "none" or (need == "slight" and not settings.compiled):
         return settings.compiled
     warm_search()
+    if need == "delays":
+        warm_delays()
     if len(instance) >= _LARGE_GRAPH:
         warm_polynomial()
     return settings.compiled or None

@@ -10,6 +10,7 @@ HARNESS = {
     "faulty_first_criterion": "harness.solvers.faulty:first_criterion_only",
     "faulty_split_groups": "harness.solvers.faulty:split_groups",
     "faulty_dropped_arc": "harness.solvers.faulty:drop_an_arc",
+    "faulty_no_delays": "harness.solvers.faulty:ignore_delays",
     "faulty_algorithm_1": "harness.audit.printed:algorithm_1",
 }
 NAMES = (*LIBRARY, *HARNESS)

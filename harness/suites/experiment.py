@@ -7,7 +7,7 @@ from typing import Any
 
 import generators
 from generators.job_data import JobData
-from generators.options import check_choice, check_flag, check_number
+from generators.options import DELAY_OPTIONS, check_choice, check_flag, check_number
 from harness.instances.building import FILLABLE
 from harness.suites.bounds import Bound
 from lexseq import InputError
@@ -20,7 +20,7 @@ from lexseq.guards.limits import JOBS as MOST_JOBS
 
 STUDIES = ("claims", "reductions", "speed")
 MOST_RUNS = 1_000_000  # of a suite, all of whose tasks and records are held in memory
-_RANGES = ("time", "weight", "cost", "pass_prob", "rate")
+_RANGES = ("time", "weight", "cost", "pass_prob", "rate", "group_setup", "setups")
 
 
 @dataclass
@@ -34,6 +34,7 @@ class Experiment:
     columns: list[str] | None = None
     start: str | None = None
     unit: str | None = None
+    setups: str | None = None  # a file. For a family it is one of the options instead
     known: str | None = None
     study: str | None = None
     sizes: list[int] = field(default_factory=list)
@@ -74,16 +75,16 @@ def checked_experiment(table: dict[str, Any], default_name: str) -> Experiment:
         check_choice("family", table["family"], generators.__all__)
     options = [item.name for item in fields(JobData)]
     if "family" in table:
-        options += [*getattr(generators, table["family"]).__kwdefaults__, "group_sizes", "group_graph"]
+        options += [*getattr(generators, table["family"]).__kwdefaults__, "group_sizes", "group_graph", *DELAY_OPTIONS]
     given: dict[str, Any] = {"options": {}}
     for key, value in table.items():
-        if key in _READERS:
+        if key in _READERS and key not in options:
             given[key] = _READERS[key](key, value)
         elif key in options:
             is_sweep = isinstance(value, list) and value and (key not in _RANGES or isinstance(value[0], list))
             given["options"][key] = value if is_sweep else [value]
         else:
-            raise unknown("key", key, [*_READERS, *options])
+            raise unknown("key", key, dict.fromkeys([*_READERS, *options]))
     experiment = Experiment(**given)
     if "" in experiment.bound:  # one bound for all solvers
         experiment.bound = dict.fromkeys(experiment.solvers, experiment.bound[""])
@@ -208,6 +209,7 @@ _READERS: dict[str, Callable[[str, Any], Any]] = {
     "columns": lambda _, names: list(read_options(columns=names).columns or ()),
     "start": lambda _, start: str(read_options(start=start, unit="hours").start),
     "unit": lambda _, unit: read_options(unit=unit).unit,
+    "setups": _text,
     "known": _text,
     "study": _checked(check_choice, STUDIES),
     "sizes": partial(_listed, _count),

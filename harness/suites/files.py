@@ -65,7 +65,7 @@ def _is_instance_file(path: Path, options: ReadOptions) -> bool:
     format = options.format
     if by_suffix := format_of(path):
         return format in (None, by_suffix)
-    is_recognised = format is None and path.suffix.lower() in (".txt", ".dat") and recognise(path)
+    is_recognised = format is None and path.suffix.lower() in (".txt", ".dat", ".instance") and recognise(path)
     if format in (None, *TARDINESS_FORMATS) and not (is_recognised or starts_with_number(path)):
         return False
     try:

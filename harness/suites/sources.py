@@ -16,7 +16,9 @@ from harness.records.tasks import Recipe
 from harness.suites.experiment import Experiment
 from harness.suites.files import Located, locate
 from lexseq import InputError, Instance
-from lexseq.formats.options import read_options
+from lexseq.arithmetic.rational import spell
+from lexseq.formats.options import ReadOptions, read_options
+from lexseq.formats.readers import open_file
 from lexseq.inspection.preflight import check_criteria
 
 NAMED_ON_COMMAND_LINE = "--files"
@@ -64,13 +66,22 @@ def from_files(experiment: Experiment, folder: Path, named: str | None) -> Itera
             found += locate(Path(), named, options)
     hashes = {path: _file_hash(path) for path in dict.fromkeys(path for path, _ in found)}
     root = os.path.commonpath([path.parent for path in hashes]) if hashes else ""
+    setups = None if experiment.setups is None else _listed_setups(folder / experiment.setups, found, options)
     for path, number in dict.fromkeys(found):
         file = path.relative_to(root).as_posix()
         name = file if number is None else f"{file}#{number}"
         if number is not None and Path(root, name) in hashes:
             raise InputError(f"{name} is both a file and an instance of {file}. Rename that file.")
-        as_it_is = Recipe(file=file, sha256=hashes[path], number=number, **experiment.reading)
+        as_it_is = Recipe(file=file, sha256=hashes[path], number=number, setups=setups, **experiment.reading)
         yield from _from_file(experiment, as_it_is, path, name)
+
+
+def _listed_setups(file: Path, found: list[Located], options: ReadOptions) -> list[list[Any]] | None:
+    """The set-ups of a file, which must suit every instance, in the form that a recipe carries."""
+    changes = []
+    for path, number in found:
+        changes = open_file(str(path), options._replace(setups=file)).instance(number).setups
+    return [[before, after, spell(time)] for before, after, time in changes] or None
 
 
 def _file_hash(path: Path) -> str:

@@ -64,7 +64,7 @@ def fewest_late_jobs(objective: LateJobs, block: np.ndarray) -> np.ndarray:
     >>> lexseq.solve(lexseq.Instance({"time": [4, 2, 2], "due": [4, 5, 6]}), ["sum_U"]).values
     [1]
     """
-    due = objective.as_ends(widened(objective.due.units, objective.tick) // objective.tick)
+    due = objective.as_ends(widened(objective.due.units, objective.tick) // objective.tick) - objective.timing.origin
     jobs = np.argsort(due)
     jobs = jobs[np.argsort(_narrowed(block[jobs]), kind="stable")]
     compiled = due.dtype != object and kernels.compiles([_put_off], len(jobs), must_finish=True)

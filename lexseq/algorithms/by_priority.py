@@ -11,6 +11,7 @@ from lexseq.algorithms.strings import LAST, Strings, Table, follow_links, join, 
 from lexseq.algorithms.tree_like import merge_forest
 from lexseq.criteria.objective import Objective
 from lexseq.graphs.order import Constraints, Order
+from lexseq.jobs.timing import Delays
 from lexseq.kernels import Integers, indices, kernel
 
 
@@ -18,7 +19,8 @@ def sequence_by_priority(objectives: Sequence[Objective], constraints: Constrain
     """Return an optimal sequence of job positions. O(mn log n). Section 4.1 and Note 3.
 
     Applies when the criteria are a priority-generating vector and both orders are tree-like or, if
-    not `trees`, series-parallel.
+    not `trees`, series-parallel. The best order of a group is the same wherever it starts. So once that is known, its
+    first job takes the group's set-up as its own, and the groups are ordered as before.
 
     >>> import lexseq
     >>> jobs = lexseq.Instance({"time": [3, 1, 2], "weight": [1, 5, 2]}, precedence=[(0, 1)])
@@ -28,15 +30,27 @@ def sequence_by_priority(objectives: Sequence[Objective], constraints: Constrain
     merge = merge_forest if trees else merge_series_parallel
     jobs, shape = _layout(constraints.within, trees)
     for_groups = [] if constraints.group is None else [join_groups]
-    strings = Strings(objectives, jobs, [merge, remaining_rows, follow_links, *SORTING_KERNELS, *for_groups])
+    runners: list[Any] = [merge, remaining_rows, follow_links, *SORTING_KERNELS, *for_groups]
+    strings = Strings(objectives, jobs, runners)
     strings.launch(merge, np.arange(len(jobs), dtype=np.int32), shape)
     if constraints.group is not None and constraints.between is not None:
         group = constraints.group.take(jobs)
         rows = sort_strings(strings, strings.launch(remaining_rows), group)
         heads = strings.launch(join_groups, rows, group.take(rows), constraints.between.size)
+        if Delays.GROUP_SETUPS in objectives[0].jobs.timing.delays:
+            objectives, jobs = with_first_jobs(objectives, jobs.take(heads)), strings.spell_out(heads)
+            strings, rows = Strings(objectives, jobs, runners), np.arange(len(jobs), dtype=np.int32)
+            heads = strings.launch(join_groups, rows, constraints.group.take(jobs), constraints.between.size)
         groups, shape = _layout(constraints.between, trees)
         strings.launch(merge, heads.take(groups), shape)
     return strings.spell_out(sort_strings(strings, strings.launch(remaining_rows)))
+
+
+def with_first_jobs(objectives: Sequence[Objective], firsts: np.ndarray) -> list[Objective]:
+    """The criteria, where each of these jobs is the first of its group and has the group's set-up as its own."""
+    jobs = objectives[0].jobs
+    settled = jobs.changed(timing=jobs.timing.with_first_jobs(firsts))
+    return [objective.on(settled) for objective in objectives]
 
 
 def order_pieces(

@@ -1,15 +1,18 @@
 """Meeting a deadline for every job, under arcs and groups; or finding jobs that cannot all meet theirs."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from lexseq import kernels
-from lexseq.arithmetic.column import Column
+from lexseq.arithmetic.column import Column, widened
 from lexseq.criteria.lateness import LinearMax
+from lexseq.criteria.objective import Criterion, Objective, bind
 from lexseq.graphs.order import Constraints, Order
 from lexseq.graphs.topological import topological_order
 from lexseq.jobs.table import Jobs
+from lexseq.jobs.timing import Timing
 from lexseq.kernels import Integers, kernel, pause
 
 
@@ -19,9 +22,11 @@ class Deadlines(NamedTuple):
     ends: np.ndarray
     sequence: np.ndarray
 
-    def as_criterion(self, jobs: Jobs) -> LinearMax:
+    def as_criterion(self, jobs: Jobs) -> Objective:
         """The greatest overrun of a deadline. Its optimum is 0, so in front of other criteria it enforces them."""
-        return LinearMax(jobs, "subject_to", 1, Column(self.ends.copy(), jobs.clock.scale), -1, clipped=True)
+        ends = Column(self.ends.copy(), jobs.clock.scale)
+        overrun = partial(LinearMax, name="subject_to", slope=1, offset=ends, side=-1, clipped=True)
+        return bind(Criterion("subject_to", overrun), jobs)
 
 
 class Trial(NamedTuple):
@@ -37,21 +42,20 @@ class DeadlineRule:
     """The rule of Lawler (1973): a job inherits the deadlines of its successors, and the earliest goes first.
 
     The jobs of each group are ordered so. That gives the latest time at which the group may end, and the same rule
-    then orders the groups. Each trial takes O(n log n + k).
+    then orders the groups, with their set-ups. The timing must not vary. Each trial takes O(n log n + k).
 
-    >>> rule = DeadlineRule(np.array([2, 2, 1]), Constraints(Order(3)))
+    >>> rule = DeadlineRule(Timing(Column(np.array([2, 2, 1]))), Constraints(Order(3)))
     >>> rule.attempt(np.array([5, 2, 3])).sequence.tolist(), rule.attempt(np.array([3, 2, 5])).conflict.tolist()
     ([1, 2, 0], [0, 1])
     """
 
-    def __init__(self, time: np.ndarray, constraints: Constraints) -> None:
-        """No sum of `time` may overflow its type."""
-        self._time, self._group = time, constraints.group
+    def __init__(self, timing: Timing, constraints: Constraints) -> None:
+        self._timing, self._time, self._group = timing, widened(timing.length.units, timing.horizon), constraints.group
         self._heirs = [_Inheritance(order) for order in constraints.orders]
 
     def attempt(self, deadlines: np.ndarray) -> Trial:
         """Try to end every job by its deadline."""
-        jobs, inherited = self._heirs[0].sorted(deadlines)
+        jobs, inherited = self._heirs[0].sorted(deadlines - self._timing.origin)
         if self._group is None:
             return Trial(jobs, _conflict(jobs, self._time, inherited))
 
@@ -64,7 +68,7 @@ class DeadlineRule:
         group_deadlines = np.minimum.reduceat(allowed, starts)
         groups, group_inherited = self._heirs[1].sorted(group_deadlines)
         sequence = jobs[np.argsort(np.argsort(groups)[group[jobs]], kind="stable")]
-        late_groups = _conflict(groups, group_time, group_inherited)
+        late_groups = _conflict(groups, group_time + self._timing.setups_of_groups(len(groups)), group_inherited)
         if late_groups is None:
             return Trial(sequence, None)
         # Of each such group, take the jobs that are due no later than the one that sets its deadline.

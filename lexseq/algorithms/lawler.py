@@ -38,7 +38,7 @@ def lawler_passes(
         elif isinstance(objective, LinearMax) and constraints.group is None:
             # With one slope, the job of least cost is the same at every end, so a heap can find it.
             by_cost = np.argsort(objective.offset.units, kind="stable")
-            sequence = sequence_within_deadlines(by_cost, objective.time, deadlines, constraints.within)
+            sequence = sequence_within_deadlines(by_cost, objective.timing, deadlines, constraints.within)
         else:
             sequence = _pass_by_bisection(objective, deadlines, constraints)
         deadlines = np.minimum(deadlines, objective.latest_ends(objective.greatest_cost(sequence)))
@@ -48,7 +48,7 @@ def lawler_passes(
 def _pass_by_bisection(objective: TimeCost, deadlines: np.ndarray, constraints: Constraints) -> np.ndarray:
     """Search for the least bound on the costs whose deadlines can be met."""
     time = objective.time.summable()
-    rule = DeadlineRule(time, constraints)
+    rule = DeadlineRule(objective.timing, constraints)
     best = rule.attempt(deadlines).sequence
     least: State = int(objective.costs(np.arange(len(time)), time).max())
     reached: State = objective.greatest_cost(best)

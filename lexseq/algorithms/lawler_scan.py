@@ -7,6 +7,7 @@ import numpy as np
 from lexseq.criteria.objective import State, TimeCost
 from lexseq.graphs.order import Constraints, Order
 from lexseq.guards import budget
+from lexseq.jobs.timing import Timing
 
 Cost = Callable[[int, int], State]
 
@@ -17,7 +18,7 @@ def pass_by_scanning(objective: TimeCost, deadlines: np.ndarray, constraints: Co
     A group's best cost never falls as its end grows, so the same rule orders the groups. O(n²) costs without groups,
     and O(q(q + Σ size²)) with q groups.
     """
-    return np.array(_Pass(objective.cost, objective.time.integers, deadlines.tolist(), constraints).run())
+    return np.array(_Pass(objective.cost, objective.timing, deadlines.tolist(), constraints).run())
 
 
 class _Pass:
@@ -27,15 +28,16 @@ class _Pass:
     exceeds the optimum, and any element within it will do without a search for the least.
     """
 
-    def __init__(self, cost: Cost, time: list[int], deadlines: list[int], constraints: Constraints) -> None:
-        self._cost, self._time, self._deadlines = cost, time, deadlines
+    def __init__(self, cost: Cost, timing: Timing, deadlines: list[int], constraints: Constraints) -> None:
+        self._cost, self._timing, self._time, self._deadlines = cost, timing, timing.length.integers, deadlines
         self._members = constraints.members()
         self._within = constraints.within
         self._between = constraints.between or Order(1)
 
     def run(self) -> list[int]:
-        spans = [sum(self._time[job] for job in jobs) for jobs in self._members]
-        found = _from_the_end(range(len(spans)), self._between, spans, sum(spans), None, self._place_group)
+        setups = self._timing.setups_of_groups(len(self._members)).tolist()
+        spans = [sum((self._time[job] for job in jobs), setups[group]) for group, jobs in enumerate(self._members)]
+        found = _from_the_end(range(len(spans)), self._between, spans, self._timing.horizon, None, self._place_group)
         assert found is not None, "the deadlines come from a feasible sequence"
         return found[1][::-1]
 

@@ -5,11 +5,10 @@ import heapq
 import numpy as np
 
 from lexseq import kernels
-from lexseq.arithmetic.column import Column
 from lexseq.graphs.order import Order
 from lexseq.graphs.topological import adjacency
 from lexseq.jobs.table import Jobs
-from lexseq.jobs.timing import end_after
+from lexseq.jobs.timing import Timing, end_after
 from lexseq.kernels import Integers, indices, kernel, pause
 
 
@@ -39,7 +38,9 @@ def broken_condition(block: np.ndarray, jobs: Jobs, order: Order, timed: bool) -
     return None
 
 
-def sequence_within_deadlines(last_first: np.ndarray, time: Column, deadlines: np.ndarray, order: Order) -> np.ndarray:
+def sequence_within_deadlines(
+    last_first: np.ndarray, timing: Timing, deadlines: np.ndarray, order: Order
+) -> np.ndarray:
     """Return a sequence that meets feasible deadlines. From the end, each place takes the first job that it can.
 
     First is meant as in `last_first`. If that lists the jobs by rising priority, and conditions (21) and (22) hold, the
@@ -54,10 +55,10 @@ def sequence_within_deadlines(last_first: np.ndarray, time: Column, deadlines: n
     # From here on a job goes by its rank in `last_first`, so the heap holds plain numbers.
     rank = np.arange(nodes, dtype=np.int32)
     rank[last_first] = np.arange(order.size, dtype=np.int32)
-    deadlines = deadlines[last_first]
+    deadlines = deadlines[last_first] - timing.origin
     by_deadline = np.argsort(deadlines)
     compiled = deadlines.dtype != object and kernels.compiles([_fill_from_the_end], nodes + len(tails))
-    arguments = time.units[last_first], by_deadline, deadlines[by_deadline], nodes, rank[tails], rank[heads]
+    arguments = timing.length.units[last_first], by_deadline, deadlines[by_deadline], nodes, rank[tails], rank[heads]
     return last_first[kernels.launch(_fill_from_the_end, compiled, *arguments)]
 
 

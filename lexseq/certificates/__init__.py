@@ -11,10 +11,12 @@ from typing import Any
 import numpy as np
 
 from lexseq.algorithms.deadlines import DeadlineRule
-from lexseq.certificates.pieces import prove_by_pieces, prove_by_priority
+from lexseq.certificates.pieces import left_whole, prove_by_pieces, prove_by_priority
 from lexseq.certificates.stages import prove_by_stages
 from lexseq.criteria.conditions import Condition
+from lexseq.criteria.registry import WEIGHTED_SUM, parse
 from lexseq.fronts import below, bounded_criterion
+from lexseq.jobs.timing import Timing
 from lexseq.problem.instance import Instance
 from lexseq.routes import Problem
 from lexseq.subject_to import latest_ends
@@ -26,13 +28,21 @@ def make_certificate(instance: Instance, problem: Problem, optimal: np.ndarray) 
     """Return a certificate as JSON data, given one `optimal` sequence of job positions.
 
     Its own sequence may be another with the same values. Outside the polynomial cases it leaves some pieces for the
-    checker to enumerate, and those may prove too large.
+    checker to enumerate, and those may prove too large. With release dates, changeovers or a weighted sum it leaves
+    everything.
     """
-    sequence, proof = (
-        prove_by_priority(problem, optimal, instance.decomposition)
-        or prove_by_stages(problem)
-        or prove_by_pieces(problem, optimal)
+    varying = problem.without_constants()
+    has_sum = any(
+        parse(objective.name)[0] == WEIGHTED_SUM for objective in problem.objectives if not objective.is_constant
     )
+    if problem.timing.varies or has_sum or all(objective.is_constant for objective in problem.objectives):
+        sequence, proof = left_whole(problem, optimal)
+    else:
+        sequence, proof = (
+            prove_by_priority(varying, optimal, instance.decomposition)
+            or prove_by_stages(varying)
+            or prove_by_pieces(varying, optimal)
+        )
     return {
         "certificate": FORMAT,
         "criteria": [objective.name for objective in problem.objectives],
@@ -67,10 +77,13 @@ def make_front_certificate(instance: Instance, problem: Problem, points: Sequenc
     }
 
 
-def make_conflict_certificate(instance: Instance, conditions: Sequence[Condition]) -> dict[str, Any]:
+def make_conflict_certificate(instance: Instance, conditions: Sequence[Condition]) -> dict[str, Any] | None:
     """A certificate that no sequence meets the conditions: a witness, as places in a sequence that keeps the rest."""
-    rule = DeadlineRule(instance._jobs.clock.summable(), instance._constraints)
+    timing = instance._jobs.timing
+    rule = DeadlineRule(Timing(timing.length) if timing.varies else timing, instance._constraints)
     sequence, conflict = rule.attempt(latest_ends(conditions))
+    if timing.varies and conflict is None:
+        return None
     return {
         "certificate": FORMAT,
         "criteria": [],

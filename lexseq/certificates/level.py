@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lexseq.algorithms.by_priority import order_pieces
+from lexseq.algorithms.by_priority import order_pieces, with_first_jobs
 from lexseq.criteria.objective import Objective
+from lexseq.jobs.timing import Delays
 
 _NONE = np.zeros(0, dtype=np.int64)
 
@@ -62,9 +63,12 @@ class Level:
 
     @classmethod
     def of_groups(cls, inner: "Level", group: np.ndarray) -> "Level":
-        """Each run of the level of jobs is a unit."""
+        """Each run of the level of jobs is a unit, whose first job has the group's set-up."""
         sequence, starts = inner.sequence(), inner.run_starts
-        level = cls(inner.objectives, sequence, starts, group[sequence[starts]], np.zeros(1, dtype=np.int64))
+        objectives = inner.objectives
+        if objectives[0].jobs.timing.delays == Delays.GROUP_SETUPS:
+            objectives = with_first_jobs(objectives, sequence[starts])
+        level = cls(objectives, sequence, starts, group[sequence[starts]], np.zeros(1, dtype=np.int64))
         level.is_string = np.logical_and.reduceat(inner.is_settled, starts)
         return level
 

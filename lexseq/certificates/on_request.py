@@ -25,7 +25,9 @@ def certify(
     """
     try:
         with budget.limited(time_limit):
-            problem = problem_of(instance, criteria, subject_to)
+            problem = problem_of(
+                instance, criteria, subject_to, known=job_positions(instance, optimal[0] if is_front else optimal)
+            )
             if is_front:
                 return make_front_certificate(instance, problem, [job_positions(instance, ids) for ids in optimal])
             return make_certificate(instance, problem, job_positions(instance, optimal))
@@ -33,6 +35,6 @@ def certify(
         return None
 
 
-def certify_conflict(instance: Instance, subject_to: Sequence[str]) -> dict[str, Any]:
-    """A certificate that no sequence meets the conditions."""
+def certify_conflict(instance: Instance, subject_to: Sequence[str]) -> dict[str, Any] | None:
+    """A certificate that no sequence meets the conditions. None if only a search over the delays shows that."""
     return make_conflict_certificate(instance, bind_conditions(subject_to, instance._jobs))

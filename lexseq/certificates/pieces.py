@@ -37,10 +37,15 @@ def prove_by_pieces(problem: Problem, optimal: np.ndarray) -> Proven:
     """With sum_wC first and no deadlines, the flows that cut an `optimal` sequence into pieces. Else it stays whole."""
 
     def cut(level: Level, order: Order) -> None:
-        if isinstance(first := problem.objectives[0], WeightedCompletion) and problem.deadlines is None:
+        if isinstance(first := level.objectives[0], WeightedCompletion) and problem.deadlines is None:
             cut_by_flows(level, first, level.unit_of[np.array(order.arcs)])
 
     return _prove(problem, optimal, cut, tree_as_arcs=True)
+
+
+def left_whole(problem: Problem, optimal: np.ndarray) -> Proven:
+    """A certificate with no steps, all of whose sequences the checker must enumerate."""
+    return _prove(problem, optimal, lambda level, order: None, tree_as_arcs=True)
 
 
 def _prove(problem: Problem, sequence: np.ndarray, work: Callable[[Level, Order], None], tree_as_arcs: bool) -> Proven:

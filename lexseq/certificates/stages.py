@@ -35,8 +35,7 @@ def prove_by_stages(problem: Problem) -> tuple[np.ndarray, dict[str, Any]] | Non
     if maxima:
         if leading:
             constraints = blocks.chain_of_blocks(blocks.block_numbers(leading, problem.size))
-        time, place = maxima[0].time, np.argsort(sequence)
-        rule, deadlines = DeadlineRule(time.summable(), constraints), problem.latest_ends
+        place, rule, deadlines = np.argsort(sequence), DeadlineRule(problem.timing, constraints), problem.latest_ends
         for maximum in maxima:
             reached = maximum.greatest_cost(sequence)
             conflict = rule.attempt(np.minimum(deadlines, maximum.latest_ends(reached, strictly=True))).conflict

@@ -2,21 +2,29 @@
 
 from functools import singledispatch
 
-from lexseq.arithmetic.rational import Exact
+from lexseq.arithmetic.rational import Exact, quotient
 from lexseq.cpsat.model import Expression, Model
-from lexseq.criteria.completion import WeightedCompletion
+from lexseq.criteria.completion import WeightedCompletion, WeightedFlow
+from lexseq.criteria.delays import MissedDeadline, TotalSetup
 from lexseq.criteria.exponential import ExponentialMax, ExponentialSum
 from lexseq.criteria.lateness import LinearMax
 from lexseq.criteria.non_adjacent import PositionCost, PowerSum
 from lexseq.criteria.objective import Objective, TimeCost
 from lexseq.criteria.tardiness import DueCost, LateJobs, Tardiness
+from lexseq.criteria.weighted_sums import SumOfCosts, WeightedSum
 from lexseq.guards.errors import NotApplicableError
 
 
 def value_of_bound(objective: Objective, bound: int) -> Exact | None:
     """The value that a bound on the expression for a whole instance stands for, or None if it only ranks."""
-    is_the_state = isinstance(objective, WeightedCompletion | LinearMax | DueCost)
-    return objective.value_of_state(bound) if is_the_state else None
+    return quotient(bound, objective.unit) if _is_the_state(objective) else None
+
+
+def _is_the_state(objective: Objective) -> bool:
+    """Whether the expression is the value times the criterion's unit."""
+    if isinstance(objective, PowerSum):
+        return objective.exponent in range(1, 63) and objective.time.scale == 1
+    return isinstance(objective, WeightedCompletion | LinearMax | DueCost | TotalSetup | WeightedSum)
 
 
 @singledispatch
@@ -38,6 +46,36 @@ def _position_cost(objective: PositionCost, model: Model) -> Expression:
 @expression_of.register
 def _weighted_completion(objective: WeightedCompletion, model: Model) -> Expression:
     return model.weighted_ends(objective.weight.integers)
+
+
+@expression_of.register
+def _weighted_flow(objective: WeightedFlow, model: Model) -> Expression:
+    credit = model.fitted(sum(objective.credit.integers[job] for job in model.jobs))
+    return _weighted_completion(objective, model) - credit
+
+
+@expression_of.register
+def _total_setup(objective: TotalSetup, model: Model) -> Expression:
+    return model.total_setup()
+
+
+@expression_of.register
+def _missed_deadline(objective: MissedDeadline, model: Model) -> Expression:
+    return model.greatest([model.ends_after(job, int(objective.deadlines[job])) for job in model.jobs], 1)
+
+
+@expression_of.register
+def _sum_of_costs(objective: SumOfCosts, model: Model) -> Expression:
+    if all(_is_the_state(part) for _, part in objective.multiples):
+        return _weighted_sum(objective, model)
+    return _time_cost(objective, model)
+
+
+@expression_of.register(WeightedSum)
+def _weighted_sum(objective: WeightedSum | SumOfCosts, model: Model) -> Expression:
+    if not all(_is_the_state(part) for _, part in objective.multiples):
+        raise NotApplicableError(f"CP-SAT cannot state {objective.name} exactly in 64-bit integers.")
+    return model.linear_sum([(multiple, expression_of(part, model)) for multiple, part in objective.multiples])
 
 
 @expression_of.register

@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable
 from typing import TypeAlias
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from lexseq.criteria.objective import Objective, State
 from lexseq.graphs.poset import bits
 from lexseq.guards import budget
 from lexseq.guards.errors import NotApplicableError
+from lexseq.jobs.timing import Timing
 from lexseq.problem.piece import Piece
 
 Expression: TypeAlias = cp_model.LinearExpr  # or an integer, which CP-SAT takes wherever it takes one of these
@@ -25,8 +27,9 @@ class Model:
     def __init__(self, piece: Piece) -> None:
         self.piece, self.cp = piece, cp_model.CpModel()
         self.jobs = piece.poset.jobs()
+        self.timing = piece.timing if piece.has_delays else Timing(piece.timing.length)
         self.spans = [sum(piece.time[job] for job in string) for string in piece.poset.strings]
-        self.horizon = self.fitted(piece.start + sum(self.spans))
+        self.horizon = self.fitted(piece.timing.horizon if piece.has_delays else piece.start + sum(self.spans))
         self._variables: dict[tuple[int, bool], Expression] = {}
         self._places: dict[int, tuple[int, int, int]] = {}  # by job: element, and time and jobs after it there
         for element, string in enumerate(piece.poset.strings):
@@ -61,6 +64,9 @@ class Model:
         """The least and greatest end, or position, that precedence allows an element."""
         (start, sizes), poset = self.sizes(by_position), self.piece.poset
         ahead, behind = (sum(sizes[other] for other in bits(side[element])) for side in (poset.before, poset.after))
+        if self.piece.has_delays and not by_position:
+            earliest = self.piece.timing.earliest_ends.integers[poset.strings[element][0]]
+            return max(earliest, ahead + sizes[element]), self.horizon - behind
         return start + ahead + sizes[element], start + sum(sizes) - behind
 
     def variable(self, element: int, by_position: bool) -> Expression:
@@ -75,10 +81,27 @@ class Model:
         element, behind, _ = self._places[job]
         return self.variable(element, False) - behind
 
+    def total_setup(self) -> Expression:
+        """The total of the set-ups, in the clock's units."""
+        if self.piece.timing.changeover is not None:
+            raise NotApplicableError("only the circuit model can state changeovers")
+        return sum(self.piece.timing.setups(np.array(self.jobs)).tolist())
+
     def weighted_ends(self, weight: list[int]) -> Expression:
         """Σ weight·C over the piece."""
         self.fitted(sum(abs(weight[job]) for job in self.jobs) * max(self.horizon, 1))
         return sum(weight[job] * self.end(job) for job in self.jobs)
+
+    def linear_sum(self, terms: list[tuple[int, Expression]]) -> Expression:
+        """A sum of multiples of expressions, if its greatest size fits."""
+        total = sum(self.fitted(multiple) * expression for multiple, expression in terms)
+        if not isinstance(total, int):
+            flat = cp_model.FlatIntExpr(total)
+            sizes = (max(map(abs, self.cp.proto.variables[variable.index].domain)) for variable in flat.vars)
+            self.fitted(
+                abs(flat.offset) + sum(abs(factor) * size for factor, size in zip(flat.coeffs, sizes, strict=True))
+            )
+        return total
 
     def greatest(self, expressions: list[Expression], reach: int) -> Expression:
         """A variable equal to the greatest of expressions whose size is at most `reach`."""

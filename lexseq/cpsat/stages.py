@@ -8,7 +8,9 @@ from functools import partial
 from ortools.sat.python import cp_model
 
 from lexseq.arithmetic.rational import Exact
+from lexseq.cpsat.circuit_model import CircuitModel
 from lexseq.cpsat.expressions import expression_of, value_of_bound
+from lexseq.cpsat.idle_model import IdleModel, why_not_idle
 from lexseq.cpsat.interval_model import IntervalModel
 from lexseq.cpsat.model import Model
 from lexseq.cpsat.ordering_model import OrderingModel
@@ -18,7 +20,7 @@ from lexseq.graphs.poset import TooLargeError
 from lexseq.guards.limits import is_supervised
 from lexseq.problem.piece import Piece
 
-MODELS: dict[str, type[Model]] = {"ordering": OrderingModel, "intervals": IntervalModel}
+MODELS: dict[str, type[Model]] = {"ordering": OrderingModel, "intervals": IntervalModel, "circuit": CircuitModel}
 #: Takes the jobs in order, the number of criteria that they are proven for, and a bound on the next or None.
 Report = Callable[[list[int], int, Exact | None], None]
 _TRIPLES_IN_MEMORY = 700_000  # in the ordering model, which takes nearly 2 KB for each
@@ -26,13 +28,15 @@ _TRIPLES_IN_MEMORY = 700_000  # in the ordering model, which takes nearly 2 KB f
 
 def best_model(piece: Piece) -> str:
     """The model that measured better for such criteria; docs/algorithms.md has the figures."""
+    if piece.has_delays:
+        return "circuit" if why_not_idle(piece) else "intervals"
     suits_intervals = all(objective.maximal or isinstance(objective, LateJobs) for objective in piece.objectives)
     return "intervals" if suits_intervals or len(piece.poset) > 400 else "ordering"
 
 
 def model_within_memory(piece: Piece) -> str:
     """`best_model`, unless that would take the solver past about 1.5 GB."""
-    return best_model(piece) if _has_few_triples(piece) else "intervals"
+    return best_model(piece) if piece.has_delays or _has_few_triples(piece) else "intervals"
 
 
 def _has_few_triples(piece: Piece) -> bool:
@@ -49,11 +53,11 @@ def solve_with_cpsat(piece: Piece, report: Report, kind: str | None, workers: in
     kind = kind or (best_model if is_supervised() else model_within_memory)(piece)
     if kind == "ordering" and not is_supervised() and not _has_few_triples(piece):
         raise TooLargeError("the model would be too large")
-    model = MODELS[kind](piece)
-    if isinstance(model, IntervalModel):
+    model = IdleModel(piece) if kind == "intervals" and piece.has_delays else MODELS[kind](piece)
+    if not isinstance(model, OrderingModel):
         model.state_sequence()
     expressions = [expression_of(objective, model) for objective in piece.objectives]
-    if not isinstance(model, IntervalModel):  # the costly part, so after any refusal
+    if isinstance(model, OrderingModel):  # the costly part, so after any refusal
         model.state_sequence()
     for job in model.jobs if piece.windows else ():
         earliest, latest = piece.windows[job]  # type: ignore[index]
@@ -93,4 +97,6 @@ def _solver(model: Model, workers: int, seed: int) -> cp_model.CpSolver:
         parameters.new_constraints_batch_size, parameters.cut_level = 1000, 0
         parameters.cp_model_presolve = False
         parameters.cp_model_probing_level = parameters.symmetry_level = 0
+    elif isinstance(model, CircuitModel) and not model.has_ends:
+        parameters.linearization_level = 2  # which adds the cuts against subtours
     return solver

@@ -31,6 +31,7 @@ class AffineSum(Objective):
     """
 
     initial_state = (0, 1)  # the sum so far, and the product of the factors
+    reads_timing, rising = False, True
 
     def __init__(
         self,
@@ -62,7 +63,7 @@ class AffineSum(Objective):
         pairs = zip(self.weight.integers, factors, strict=True)
         return [(weight * factor if self.scaled else weight, factor) for weight, factor in pairs]
 
-    def step(self, state: State, job: int, end: int, position: int) -> State:
+    def step(self, state: State, job: int, end: int, position: int, previous: int) -> State:
         term, factor = self._steps[job]
         return state[0] + state[1] * term, state[1] * factor
 
@@ -81,7 +82,7 @@ class AffineSum(Objective):
             return self.value_of_state((tail[0], mpq(tail[1])))  # the divisor would cancel
         return self.value_of_state((_divided(tail[0], tail[2], reduce(lcm, self._bottoms)), None))
 
-    def value_from_below(self, sequence: np.ndarray) -> Exact:
+    def value_from_below(self, sequence: np.ndarray) -> Exact | None:
         with context(precision=128):
             factors = [f.approximate(100) if isinstance(f, Real) else mpfr(f) for f in self.factors]
             along = np.array(factors, dtype=object)[self.kind[sequence]]

@@ -74,6 +74,13 @@ def bind_conditions(conditions: Conditions | None, jobs: Jobs) -> list[Condition
     return bound
 
 
+def bounded_criteria(conditions: Conditions | None) -> list[object]:
+    """The criteria that some conditions bound. Whatever is no condition is left for `bind_conditions` to refuse."""
+    listed = [conditions] if isinstance(conditions, str) else conditions if isinstance(conditions, Sequence) else []
+    pairs = (parse_condition(item) if isinstance(item, str) else item for item in listed)
+    return [pair[0] for pair in pairs if isinstance(pair, tuple | list) and pair]
+
+
 def jobs_under(criterion: AnyCriterion, bound: Rational, jobs: Jobs) -> Jobs:
     """The jobs as a condition reads them. A job whose cell of dates is empty has no deadline."""
     column = parse(criterion)[1].get("due") if isinstance(criterion, str) else None

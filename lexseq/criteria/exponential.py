@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from lexseq.arithmetic.rational import Exact, Rational, log2, sign
 from lexseq.arithmetic.real import exponential, power, total
 from lexseq.criteria.affine import AffineSum, distinct
-from lexseq.criteria.objective import TimeCost
+from lexseq.criteria.objective import State, TimeCost
 from lexseq.criteria.priorities import BY_SUMMARIES, JobPriorities, Priority, by_time
 from lexseq.jobs.table import Jobs
 
@@ -23,14 +23,14 @@ class Growth:
     """The function b^time, for a rational b or for b = e^gamma."""
 
     def __init__(self, jobs: Jobs, name: str, base: Rational | None, gamma: Rational | None) -> None:
-        self.time = jobs.numbers("time", name)
+        self.time = jobs.lengths(name)
         self._base, self._gamma, self.is_natural = base, gamma, base is None
         self.side = sign((gamma or 0) if base is None else base - 1)
         self.at: Callable[[int], Any] = lru_cache(maxsize=1024)(self._at)
-        self.at(self.time.total)  # refuses a power past the limit
+        self.at(jobs.timing.horizon)  # refuses a power past the limit
         # log2(b) for one unit of the clock, and a bound on its error; 0 and infinity if floats cannot say.
         self.rate, self.error = 0.0, math.inf
-        if max(self.time.scale, self.time.total, math.ceil(abs(Fraction(gamma or 0)))) < 2**900:
+        if max(self.time.scale, jobs.timing.horizon, math.ceil(abs(Fraction(gamma or 0)))) < 2**900:
             logarithm = float(gamma or 0) / math.log(2) if base is None else log2(base)
             self.rate = logarithm / self.time.scale
             self.error = 1e-11 * (1 + abs(logarithm)) / self.time.scale
@@ -55,7 +55,9 @@ class Growth:
 
 
 class ExponentialSum(AffineSum):
-    """Σ weight·b^C"""
+    """Σ weight·b^C. As an affine sum it knows only the jobs' lengths, so with delays it is added up from their ends."""
+
+    reads_timing = takes_stand_ins = True
 
     def __init__(
         self, jobs: Jobs, base: Rational | None = None, gamma: Rational | None = None, weight: str = "weight"
@@ -65,10 +67,19 @@ class ExponentialSum(AffineSum):
         units = [int(time * growth.time.scale) for time in times]
         inverses = [growth.at(-unit) for unit in units] if growth.side > 0 else []
         factors = [growth.at(unit) for unit in units]
-        super().__init__(jobs, jobs.numbers(weight, "sum_exp"), kind, factors, scaled=True, inverses=inverses)
+        super().__init__(jobs, jobs.weights_of_sum(weight, "sum_exp"), kind, factors, scaled=True, inverses=inverses)
+        self.rising = self.weight.least >= 0 if growth.side > 0 else self.weight.most <= 0
+
+    def step(self, state: State, job: int, end: int, position: int, previous: int) -> State:
+        if not self.jobs.timing.delays:
+            return super().step(state, job, end, position, previous)
+        return state[0] + self.weight.integers[job] * self.growth.at(end), 1
+
+    def value_from_below(self, sequence: np.ndarray) -> Exact | None:
+        return None if self.jobs.timing.delays else super().value_from_below(sequence)
 
     def value(self, sequence: np.ndarray) -> Exact:
-        if not self.growth.is_natural:
+        if not self.growth.is_natural and not self.jobs.timing.delays:
             return super().value(sequence)
         # Powers of e have nothing in common, so joining strings would only multiply each term out log n times.
         ends, weights = self.jobs.timing.ends(sequence).tolist(), self.weight.take(sequence).tolist()

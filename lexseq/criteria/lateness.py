@@ -68,6 +68,14 @@ class LinearMax(TimeCost):
         return unclipped
 
 
+class Makespan(LinearMax):
+    """The last end."""
+
+    def __init__(self, jobs: Jobs) -> None:
+        super().__init__(jobs, "Cmax", 1, Column.constant(jobs.size, 0), 1)
+        self.is_constant = not self.timing.varies
+
+
 def max_lateness(jobs: Jobs, due: str = "due") -> LinearMax:
     """max (C − due)"""
     return LinearMax(jobs, "Lmax", 1, jobs.dates(due, "Lmax"), -1)

@@ -21,7 +21,8 @@ Function = Callable[[Any], Any]
 class PositionCost(Objective):
     """Σ weight·function(position). Its trend is read off the values at 1..n."""
 
-    positional = True
+    positional = rising = True
+    reads_timing = False
 
     def __init__(self, jobs: Jobs, name: str, function: Function, weight: str) -> None:
         super().__init__(jobs)
@@ -51,7 +52,7 @@ class PositionCost(Objective):
         factors = np.array(self.factors, dtype=object)[positions - 1]
         return compact(self.weight.units[jobs].astype(object) * factors)
 
-    def step(self, state: State, job: int, end: int, position: int) -> State:
+    def step(self, state: State, job: int, end: int, position: int, previous: int) -> State:
         return state + self.cost(job, position)
 
     def value(self, sequence: np.ndarray) -> Exact:
@@ -138,12 +139,14 @@ class PowerSum(CompletionCost):
 class StartDependentMakespan(Objective):
     """The last end, where a job that starts at s takes function(s) + time, and the function never falls."""
 
+    reads_timing, rising = False, True
+
     def __init__(self, jobs: Jobs, function: Function) -> None:
         super().__init__(jobs)
         self._times = jobs.numbers("time", "start_dependent_makespan").values()
         self._function = function
 
-    def step(self, state: State, job: int, end: int, position: int) -> State:
+    def step(self, state: State, job: int, end: int, position: int, previous: int) -> State:
         return state + self._function(state) + self._times[job]
 
     @property

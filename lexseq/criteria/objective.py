@@ -3,7 +3,7 @@
 Sections and theorems are those of Janiak, Shafransky and Tuzikov (2001). A *string* is a run of jobs that stay
 together. A criterion is *priority-generating* if strings have priorities such that, of two adjacent ones, the greater
 is never worse in front. Ends are on the *clock*: times multiplied by their common denominator, so that all are whole.
-A *milestone* is a job whose time is 0.
+A job's `time` here is its length, which includes its own set-up. A *milestone* is a job whose length is 0.
 """
 
 import operator
@@ -19,6 +19,7 @@ from lexseq.arithmetic.rational import Exact, Value, plain, quotient
 from lexseq.criteria.priorities import RATIO, RISING_MAX, JobPriorities, Priority
 from lexseq.guards import budget
 from lexseq.jobs.table import Jobs
+from lexseq.jobs.timing import NO_JOB
 
 #: What a criterion remembers about the jobs sequenced so far. For most it is their total cost, as an integer. Each
 #: criterion chooses its own type, and others only compare states.
@@ -39,6 +40,8 @@ class Objective:
     """
 
     name = ""
+    #: What it was bound from, if by `bind`.
+    criterion: "Criterion"
     initial_state: State = 0
     #: States are kept in whole numbers where possible, so a state is the value multiplied by this.
     unit = 1
@@ -53,12 +56,24 @@ class Objective:
     strong = False
     #: Some job of time 0 costs less the later it ends, as with a negative weight.
     delays_milestones = False
+    #: The value depends on when the jobs end, or on their set-ups.
+    reads_timing = True
+    #: No job's cost falls as its end grows. The field calls such a criterion regular.
+    rising = False
+    #: Every feasible sequence has the same value.
+    is_constant = False
+    #: It keeps its values on `Jobs.with_stand_ins`.
+    takes_stand_ins = False
 
     def __init__(self, jobs: Jobs) -> None:
         self.jobs = jobs
 
-    def step(self, state: State, job: int, end: int, position: int) -> State:
-        """The state after `job`, which ends at `end` on the clock and stands at `position`, counted from 1."""
+    def on(self, jobs: Jobs) -> "Objective":
+        """The same criterion, bound to other jobs."""
+        return bind(self.criterion, jobs)
+
+    def step(self, state: State, job: int, end: int, position: int, previous: int) -> State:
+        """The state after `job`, which follows `previous`, ends at `end`, and stands at `position`, counted from 1."""
         raise NotImplementedError
 
     def value_of_state(self, state: State) -> Exact:
@@ -67,9 +82,9 @@ class Objective:
 
     def value(self, sequence: np.ndarray) -> Exact:
         """The exact value of a whole sequence."""
-        state = self.initial_state
+        state, previous = self.initial_state, NO_JOB
         for position, (job, end) in enumerate(self.jobs.timing.walk(sequence.tolist()), 1):
-            state = self.step(state, job, end, position)
+            state, previous = self.step(state, job, end, position, previous), job
         return self.value_of_state(state)
 
     def value_from_below(self, sequence: np.ndarray) -> Exact | None:
@@ -103,8 +118,6 @@ class Objective:
 class TimeCost(Objective):
     """The sum, or if `maximal` the greatest, of costs that depend only on a job and its end."""
 
-    #: No job's cost falls as its end grows.
-    rising = False
     #: Each job's cost either never falls or never rises; different jobs may differ in which. Every
     #: maximum must be so. A sum that is not must clear this flag.
     monotone = True
@@ -113,10 +126,14 @@ class TimeCost(Objective):
 
     def __init__(self, jobs: Jobs, name: str) -> None:
         super().__init__(jobs)
-        self.time = jobs.numbers("time", name)  # the clock, but an error that names the criterion if there is none
+        self.time = jobs.lengths(name)
         self.timing = jobs.timing
         if self.maximal:
             self.initial_state = None  # the maximum of no costs
+
+    @property
+    def takes_stand_ins(self) -> bool:  # type: ignore[override]
+        return self.maximal and self.rising
 
     def cost(self, job: int, end: int) -> Exact:
         """The cost, multiplied by `unit`, of ending `job` at `end` on the clock."""
@@ -151,7 +168,7 @@ class TimeCost(Objective):
     def latest_ends(self, bound: State, strictly: bool = False) -> np.ndarray:
         """For rising costs, the latest end at which each job costs at most `bound`, or `strictly` less.
 
-        It is at most the total time, and less than the job's own time if there is no such end.
+        It is at most the horizon, and less than the job's own time if there is no such end.
         """
         return self.latest_ends_where(partial(operator.gt if strictly else operator.ge, bound))
 
@@ -168,12 +185,12 @@ class TimeCost(Objective):
         return self.as_ends(np.array(ends, dtype=object))
 
     def as_ends(self, ends: np.ndarray) -> np.ndarray:
-        """Whole numbers cut to lie between −1 and the total time, in 64 bits unless that needs more."""
+        """Whole numbers cut to lie between −1 and the horizon, in 64 bits unless that needs more."""
         total = self.timing.horizon
         cut = np.maximum(np.minimum(widened(ends, total), total), -1)
         return cut.astype(np.int64 if total < INT64_ROOM else object, copy=False)
 
-    def step(self, state: State, job: int, end: int, position: int) -> State:
+    def step(self, state: State, job: int, end: int, position: int, previous: int) -> State:
         cost = self.cost(job, end)
         if not self.maximal:
             return state + cost
@@ -197,6 +214,21 @@ class TimeCost(Objective):
         return sum(costs)
 
 
+class SummarisedState:
+    """The state of a criterion with `unranked_states`. It ranks by value alone, so that summaries need no order."""
+
+    __slots__ = ("summary", "value")
+
+    def __init__(self, value: Any, summary: Any) -> None:
+        self.value, self.summary = value, summary
+
+    def __eq__(self, other: Any) -> bool:
+        return bool(self.value == other.value)
+
+    def __lt__(self, other: "SummarisedState") -> bool:
+        return bool(self.value < other.value)
+
+
 @dataclass(frozen=True)
 class Criterion:
     """A criterion with its parameters, not yet bound to an instance."""
@@ -214,7 +246,7 @@ class Criterion:
 def bind(criterion: Criterion, jobs: Jobs) -> Objective:
     """Bind a criterion to the data of an instance."""
     objective = criterion._bind(jobs)
-    objective.name = criterion._name
+    objective.name, objective.criterion = criterion._name, criterion
     return objective
 
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from lexseq.arithmetic.rational import Exact
 from lexseq.criteria.affine import AffineSum, distinct
-from lexseq.criteria.objective import State
+from lexseq.criteria.delays import DelayedMakespan
+from lexseq.criteria.objective import Objective, State
 from lexseq.criteria.priorities import JobPriorities
 from lexseq.jobs.table import Jobs
 
@@ -16,6 +17,15 @@ def least_cost_testing(jobs: Jobs, cost: str = "cost", pass_prob: str = "pass_pr
     return AffineSum(jobs, jobs.numbers(cost, "test_cost"), kind, factors, scaled=False)
 
 
+def deteriorating_makespan(jobs: Jobs, rate: str = "rate", time: str = "time") -> Objective:
+    """The last end, where a job that starts at s takes rate·s + time"""
+    plain = DeterioratingMakespan(jobs, rate, time)
+    if not jobs.timing.delays and not jobs.timing.has_setups:
+        return plain
+    rates, times = (jobs.numbers(name, "deteriorating_makespan").values() for name in (rate, time))
+    return DelayedMakespan(jobs, lambda job, start: rates[job] * start + times[job])
+
+
 class DeterioratingMakespan(AffineSum):
     """The last end, where a job that starts at s takes rate·s + time.
 
@@ -25,7 +35,7 @@ class DeterioratingMakespan(AffineSum):
 
     reads_product = True
 
-    def __init__(self, jobs: Jobs, rate: str = "rate", time: str = "time") -> None:
+    def __init__(self, jobs: Jobs, rate: str, time: str) -> None:
         name = "deteriorating_makespan"
         kind, rates = distinct(jobs.numbers(rate, name))
         times = jobs.numbers(time, name)

@@ -1,12 +1,13 @@
 """The criteria by name, and the syntax `name(parameter=value, ...)`."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from pkgutil import resolve_name
 from typing import Any
 
-from lexseq.arithmetic.rational import exact
+from lexseq.arithmetic.rational import Rational, exact
 from lexseq.criteria.objective import Criterion, Objective
 from lexseq.criteria.user_priority import PriorityCriterion, UserPriority
 from lexseq.guards.errors import InputError, shorten, unknown
@@ -18,7 +19,7 @@ CRITERIA = {
     "mean_C": "completion:mean",
     "sum_exp": "exponential:ExponentialSum",
     "test_cost": "products:least_cost_testing",
-    "deteriorating_makespan": "products:DeterioratingMakespan",
+    "deteriorating_makespan": "products:deteriorating_makespan",
     "Lmax": "lateness:max_lateness",
     "Tmax": "lateness:max_tardiness",
     "max_linear": "lateness:max_linear",
@@ -30,8 +31,17 @@ CRITERIA = {
     "sum_wU": "tardiness:weighted_late_jobs",
     "sum_T": "tardiness:tardiness",
     "sum_wT": "tardiness:weighted_tardiness",
+    "Cmax": "lateness:Makespan",
+    "sum_setup": "delays:TotalSetup",
+    "sum_wF": "completion:WeightedFlow",
 }
 CRITERION_NAMES = tuple(CRITERIA)
+WEIGHTED_SUM = "+"
+_TERM = re.compile(
+    r"\s*(?:(?P<before>[-+]?[0-9.][0-9./]*(?:[eE][-+]?[0-9]+)?)\s*[*·×]\s*)?"
+    r"(?P<criterion>[^\W\d]\w*\s*(?:\((?:[^()]|\([^()]*\))*\))?)"
+    r"(?:\s*[*·×]\s*(?P<after>[-+]?[0-9.][0-9./]*(?:[eE][-+]?[0-9]+)?))?\s*(?P<sign>[-+]|$)"
+)
 _NUMBERS = ("base", "gamma", "slope", "exponent")  # every other parameter names a column
 
 AnyCriterion = str | Criterion | PriorityCriterion
@@ -50,9 +60,15 @@ def as_criteria(criteria: Criteria) -> list[Criterion]:
 def parse(text: str) -> tuple[str, dict[str, Any]]:
     """Return a criterion's name and all its parameters, defaults included.
 
+    A weighted sum has the name `WEIGHTED_SUM`, and its `terms`: pairs of a factor and the text of a criterion.
+
     >>> parse("max_linear(slope=1/2)")
     ('max_linear', {'slope': Fraction(1, 2), 'weight': 'weight'})
+    >>> parse("sum_wT + 0.5*sum_setup")
+    ('+', {'terms': [(1, 'sum_wT'), (Fraction(1, 2), 'sum_setup')]})
     """
+    if terms := _terms(text):
+        return WEIGHTED_SUM, {"terms": terms}
     match = re.fullmatch(r"\s*(\w+)\s*(?:\((.*)\))?\s*", text)
     if not match and "," in text:
         raise InputError(
@@ -82,10 +98,45 @@ def parse(text: str) -> tuple[str, dict[str, Any]]:
     return name, parameters
 
 
+def _terms(text: str) -> list[tuple[Rational, str]]:
+    """The terms of a weighted sum, or none if the text is not one."""
+    matches, at = [], 0
+    while (match := _TERM.match(text, at)) is not None:
+        matches.append(match)
+        at = match.end()
+    is_whole = bool(matches) and at == len(text) and not matches[-1]["sign"]
+    if not is_whole or not (len(matches) > 1 or matches[0]["before"] or matches[0]["after"]):
+        return []
+    try:
+        factors = [exact(exact(match["before"] or 1) * exact(match["after"] or 1)) for match in matches]
+    except InputError as error:
+        raise InputError(f"In {shorten(text)}, {error}.") from None
+    if min(factors) < 0 or any(match["sign"] == "-" for match in matches):
+        raise InputError(f"In {shorten(text)}, a factor is negative. A weighted sum only adds criteria.")
+    terms = [(factor, match["criterion"].strip()) for factor, match in zip(factors, matches, strict=True)]
+    for _, term in terms:
+        parse(term)
+    return terms
+
+
+def simple_criteria(criteria: Iterable[str]) -> list[tuple[str, dict[str, Any]]]:
+    """What `parse` returns for each of some criteria, with a weighted sum replaced by its terms."""
+    return [parse(term) for text in criteria for _, term in _terms(text) or [(1, text)]]
+
+
+def columns_named(criteria: Iterable[object]) -> list[str]:
+    """The columns that the parameters of criteria name, in order. A criterion that is defined in Python names none."""
+    named = []
+    for criterion in criteria:
+        with suppress(InputError):
+            parameters = [parameters for _, parameters in simple_criteria([str(criterion)])]
+            named += [value for given in parameters for value in given.values() if isinstance(value, str)]
+    return named
+
+
 def columns_read(criteria: Sequence[str]) -> list[str]:
     """The columns that named criteria read, with `time`, in the criteria's order."""
-    named = (value for text in criteria for value in parse(text)[1].values() if isinstance(value, str))
-    return list(dict.fromkeys(["time", *named]))
+    return list(dict.fromkeys(["time", *columns_named(criteria)]))
 
 
 def _as_criterion(criterion: AnyCriterion) -> Criterion:
@@ -101,6 +152,9 @@ def _as_criterion(criterion: AnyCriterion) -> Criterion:
 @cache
 def _named(text: str) -> Criterion:
     name, parameters = parse(text)
+    if name == WEIGHTED_SUM:
+        terms = [(factor, _named(term)) for factor, term in parameters["terms"]]
+        return Criterion(text.strip(), partial(resolve_name("lexseq.criteria.weighted_sums:weighted_sum"), terms=terms))
     return Criterion(text.strip(), partial(_builder(name)[0], **parameters))
 
 

@@ -17,7 +17,7 @@ class DueCost(TimeCost):
 
     def __init__(self, jobs: Jobs, name: str, due: str, weight: str | None) -> None:
         super().__init__(jobs, name)
-        self.weight = Column.constant(jobs.size, 1) if weight is None else jobs.numbers(weight, name)
+        self.weight = jobs.numbers(weight, name) if self.maximal and weight else jobs.weights_of_sum(weight, name)
         dates = jobs.dates(due, name)
         self.scale = math.lcm(self.time.scale, dates.scale)
         self.tick = self.scale // self.time.scale
@@ -26,6 +26,10 @@ class DueCost(TimeCost):
             self.weight = self.weight.without_negatives()
         self.rising = self.weight.least >= 0
         self.unit = self.weight.scale
+
+    @property
+    def takes_stand_ins(self) -> bool:  # type: ignore[override]
+        return self.rising or not self.maximal
 
     def lateness(self, jobs: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """End less due date, on the due dates' scale, in a type in which a weight may multiply it."""

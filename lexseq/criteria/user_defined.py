@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from lexseq.arithmetic.rational import Exact, Rational, brief, exact, plain, quotient, sign
+from lexseq.criteria.delays import DelayedMakespan
 from lexseq.criteria.lateness import LinearMax, max_lateness
 from lexseq.criteria.non_adjacent import CompletionCost, PositionCost, StartDependentMakespan
 from lexseq.criteria.objective import Criterion, Objective, TimeCost
@@ -54,7 +55,10 @@ def start_dependent_makespan(function: Function, *, name: str = "start_dependent
 
     def bind(jobs: Jobs) -> Objective:
         _spot_check(name, _exactly(function, name), _sample_times(jobs, name), 1, False)
-        return StartDependentMakespan(jobs, _exactly(function, name))
+        extra, times = _exactly(function, name), jobs.numbers("time", name).values()
+        if jobs.timing.delays or jobs.timing.has_setups:
+            return DelayedMakespan(jobs, lambda job, start: extra(start) + times[job])
+        return StartDependentMakespan(jobs, extra)
 
     return Criterion(name, bind)
 
@@ -87,7 +91,7 @@ def completion_cost(
 class JobCost(TimeCost):
     """Σ function(job, C), for a function that never falls."""
 
-    rising = True
+    rising = takes_stand_ins = True
 
     def __init__(self, jobs: Jobs, name: str, function: Callable[[Job, Any], Any]) -> None:
         super().__init__(jobs, name)
@@ -97,6 +101,8 @@ class JobCost(TimeCost):
             _spot_check(name, lambda end, row=row: self._function(row, end), times, 1, False)  # type: ignore[misc]
 
     def cost(self, job: int, end: int) -> Exact:
+        if job >= self.jobs.size - self.jobs.stand_ins and not self.maximal:
+            return 0
         return self._function(self._rows[job], quotient(end, self.time.scale))
 
 
@@ -142,8 +148,8 @@ def _exactly(function: Callable[..., Any], name: str) -> Callable[..., Rational]
 
 
 def _sample_times(jobs: Jobs, name: str) -> list[Rational]:
-    time = jobs.numbers("time", name)
-    ends = {time.least + (time.total - time.least) * step // 16 for step in range(17)}
+    time = jobs.lengths(name)
+    ends = {time.least + (jobs.timing.horizon - time.least) * step // 16 for step in range(17)}
     return [quotient(end, time.scale) for end in sorted(ends)]
 
 

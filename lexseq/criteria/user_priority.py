@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from lexseq.arithmetic.rational import Exact
-from lexseq.criteria.objective import Objective, State
+from lexseq.criteria.objective import Objective, State, SummarisedState
 from lexseq.criteria.priorities import BY_SUMMARIES, Priority
 from lexseq.criteria.user_defined import result_of
 from lexseq.jobs.table import Job, Jobs
@@ -49,6 +49,7 @@ class UserPriority(Objective):
     """A `PriorityCriterion` bound to jobs. A state is the value so far, and the summary."""
 
     initial_state = None
+    reads_timing, rising = False, True
 
     def __init__(self, jobs: Jobs, criterion: PriorityCriterion) -> None:
         super().__init__(jobs)
@@ -64,9 +65,9 @@ class UserPriority(Objective):
         one, other = self._criterion.priority(first), self._criterion.priority(second)
         return 1 if one > other else -1 if one < other else 0
 
-    def step(self, state: State, job: int, end: int, position: int) -> State:
+    def step(self, state: State, job: int, end: int, position: int, previous: int) -> State:
         summary = self._summaries[job] if state is None else self.join(state.summary, self._summaries[job])
-        return _State(result_of(self.name, self._criterion.value(summary)), summary)
+        return SummarisedState(result_of(self.name, self._criterion.value(summary)), summary)
 
     def value_of_state(self, state: State) -> Exact:
         return state.value
@@ -74,18 +75,3 @@ class UserPriority(Objective):
     @property
     def priority(self) -> Priority:
         return Priority(BY_SUMMARIES, rules=self)
-
-
-class _State:
-    """Ranks by value alone, so that summaries need no order."""
-
-    __slots__ = ("summary", "value")
-
-    def __init__(self, value: Any, summary: Any) -> None:
-        self.value, self.summary = value, summary
-
-    def __eq__(self, other: Any) -> bool:
-        return bool(self.value == other.value)
-
-    def __lt__(self, other: "_State") -> bool:
-        return bool(self.value < other.value)

@@ -11,8 +11,8 @@ from lexseq.formats import suffix_of
 from lexseq.formats.atomic import write_atomically
 from lexseq.guards.errors import InputError, shorten
 from lexseq.problem.feasibility import require_feasible
-from lexseq.problem.instance import Id, Instance
-from lexseq.problem.solution import Solution
+from lexseq.problem.instance import Id, Instance, read_by, with_plain_columns
+from lexseq.problem.solution import Solution, plain_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,11 +25,17 @@ def draw_gantt(instance: Instance, solution: Solution | Sequence[Id], ax: "Axes 
     """Draw a solution, or a feasible sequence of the instance's ids, on `ax` or on a new pyplot figure.
 
     Each job has a row, with a bar in its group's colour, a mark at its due date, and a red line from
-    there to its end if it is late. An instance with no times is drawn by position.
+    there to its end if it is late. Set-ups are hatched, idle time is shaded, and releases and deadlines are marked.
+    An instance with no times is drawn by position.
     A sequence that breaks a constraint raises `InputError`, which names it.
     """
     sequence = solution.sequence if isinstance(solution, Solution) else solution
     require_feasible(instance, sequence)
+    instance = (
+        with_plain_columns(instance, plain_columns(solution))
+        if isinstance(solution, Solution)
+        else read_by(instance, instance.criteria)
+    )
     return draw_any_sequence(instance, sequence, ax)
 
 

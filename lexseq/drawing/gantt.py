@@ -13,10 +13,14 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.dates import AutoDateLocator, num2date
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
+from lexseq.arithmetic.column import Column
+from lexseq.drawing.delays import draw_delays, draw_limits
 from lexseq.drawing.style import GROUP_COLOURS, INK, LATE, NO_GROUP, VERBATIM, size_in_points
-from lexseq.formats.schedule import printable, schedule_columns
+from lexseq.formats.schedule import limit_columns, printable, schedule_columns
 from lexseq.guards.errors import InputError
 from lexseq.jobs.calendars import Calendar, spell_dates
+from lexseq.jobs.delay_columns import setup_types
+from lexseq.problem.feasibility import job_positions
 from lexseq.problem.instance import Id, Instance
 
 _MOST_ROWS = 5_000  # far more than a picture resolves; a longer schedule is sampled evenly
@@ -34,7 +38,15 @@ def chart_columns(instance: Instance, sequence: Sequence[Id]) -> Columns:
     """The rows to draw."""
     size = len(sequence)
     shown = np.linspace(0, size - 1, min(size, _MOST_ROWS)).round().astype(int)
-    return schedule_columns(instance, sequence, shown)
+    order, jobs = job_positions(instance, sequence), instance._jobs
+    columns = schedule_columns(instance, order, shown) | limit_columns(instance, order[shown], "due")
+    if jobs.timing.release is not None and "end" in columns:
+        ends = jobs.timing.ends(order)
+        idle = np.diff(ends, prepend=0) - jobs.timing.time.take(order) - jobs.timing.setups(order)
+        columns["idle"] = Column(idle[shown], jobs.clock.scale).values()
+    if jobs.timing.changeover is not None and "group" not in columns and len(set(types := setup_types(jobs))) < size:
+        columns["type"] = [types[job] for job in order[shown].tolist()]
+    return columns
 
 
 def draw(ax: Axes, columns: Columns, calendar: Calendar | None = None) -> None:
@@ -45,7 +57,8 @@ def draw(ax: Axes, columns: Columns, calendar: Calendar | None = None) -> None:
     starts, ends = (_floats(columns["start"]), _floats(columns["end"])) if timed else (rows - 1, rows)
     row_points = size_in_points(ax)[1] / max(size, 1)
     labelled = row_points >= _LABEL_POINTS
-    colours = _draw_groups(ax, columns, row_points) if "group" in columns else [GROUP_COLOURS[0]] * len(rows)
+    kind = next((name for name in ("group", "type") if name in columns), None)
+    colours = [GROUP_COLOURS[0]] * len(rows) if kind is None else _draw_groups(ax, columns, kind, row_points)
     corners = np.array([[starts, rows - 0.35], [ends, rows - 0.35], [ends, rows + 0.35], [starts, rows + 0.35]])
     outline = 0.8 if labelled else 2  # keeps a bar visible however short or thin it is
     bars = PolyCollection(list(corners.transpose(2, 0, 1)), color=colours, linewidth=outline, zorder=3, gid="jobs")
@@ -53,14 +66,22 @@ def draw(ax: Axes, columns: Columns, calendar: Calendar | None = None) -> None:
     span = float(ends.max(initial=0)) or 1
     left, right = 0.0, span
     title = f"{size:,} job{'s' * (size != 1)}" + f", {len(rows):,} of them drawn" * (len(rows) < size)
+    amounts: dict[str, np.ndarray] = {
+        name: _floats(columns[name]) for name in ("setup", "idle", "release", "deadline") if name in columns and timed
+    }
+    handles: list[Artist] = []
     if "lateness" in columns:
         due = _floats(columns["due"])
         late = np.array([lateness is not None and lateness > 0 for lateness in columns["lateness"]], dtype=bool)
         left = max(np.nanmin(due, initial=0), -span / 2)
         right = min(np.nanmax(due, initial=span), 1.5 * span)
         handles = _draw_due_dates(ax, rows, ends, due, late, (left, right), labelled)
-        ax.legend(handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, borderaxespad=0)
         title += f", {np.count_nonzero(late):,}{' of those' * (len(rows) < size)} late"
+    handles += draw_delays(ax, rows, starts, amounts) + draw_limits(ax, rows, amounts, right, labelled)
+    if handles:
+        columns_of_legend = 3 if len(handles) in (3, 5, 6) else 4
+        where: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
+        ax.legend(handles=handles, ncols=columns_of_legend, frameon=False, columnspacing=1.2, **where)
     ax.set_title(title, loc="left")
     ax.set_xlim(left - 0.015 * span, right + 0.015 * span)
     ax.set_ylim(max(size, 1) + 0.5 + 0.005 * size, 0.5 - 0.005 * size)
@@ -94,12 +115,12 @@ def _show_dates(ax: Axes, calendar: Calendar) -> None:
     ax.set_xlabel("date")
 
 
-def _draw_groups(ax: Axes, columns: Columns, row_points: float) -> list[str]:
-    """Shade and name each run of a group's jobs, where there is room. Return each job's colour."""
-    names = [None if group is None else str(group) for group in columns["group"]]
+def _draw_groups(ax: Axes, columns: Columns, kind: str, row_points: float) -> list[str]:
+    """Shade and name each run of jobs of one group, or one type, where there is room. Return each job's colour."""
+    names = [None if group is None else str(group) for group in columns[kind]]
     named = dict.fromkeys(name for name in names if name is not None)
     colour = {name: GROUP_COLOURS[at % len(GROUP_COLOURS)] for at, name in enumerate(named)}
-    ax.text(1.01, 1.005, "group", transform=ax.transAxes, va="bottom", style="italic", color=INK, fontsize=9)
+    ax.text(1.01, 1.005, kind, transform=ax.transAxes, va="bottom", style="italic", color=INK, fontsize=9)
     for name, run in groupby(zip(names, columns["position"], strict=True), key=lambda pair: pair[0]):
         rows = [row for _, row in run]
         height = (rows[-1] - rows[0] + 1) * row_points

@@ -10,19 +10,20 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path
 from pkgutil import resolve_name
+from typing import Any
 
 from lexseq.formats import tardiness
 from lexseq.formats.atomic import write_atomically
 from lexseq.formats.numbered import split_number
 from lexseq.formats.options import read_options
-from lexseq.formats.readers import READERS, format_of, open_file
+from lexseq.formats.readers import format_of, open_file
 from lexseq.formats.tardiness import writing as tardiness_writing
 from lexseq.formats.text import naming
 from lexseq.guards.errors import InputError, shorten
 from lexseq.problem.instance import Instance
 
-WRITTEN_FORMATS = ("json", "csv", "tsv", "xlsx", *tardiness.FORMATS)
-WRITTEN_SUFFIXES = tuple(f".{name}" for name in WRITTEN_FORMATS if name in READERS)
+WRITTEN_FORMATS = ("json", "csv", "tsv", "xlsx", *tardiness.FORMATS, "wtsds", "sop")
+WRITTEN_SUFFIXES = tuple(f".{name}" for name in WRITTEN_FORMATS[:4])
 
 
 def read(
@@ -32,22 +33,26 @@ def read(
     columns: Sequence[str] | str | None = None,
     start: str | date | None = None,
     unit: str | None = None,
+    setups: Any = None,
 ) -> Instance:
     """Read an instance. `"wt40.txt#7"` is the seventh of a file that holds several.
 
-    The suffix tells `json`, `csv`, `tsv`, `xlsx`, `sm` and `mm` (PSPLIB), `rcp` (Patterson), and `in2` and `alb`
-    (assembly lines). With any other suffix the content tells these, and `orlib-wt`, `tanaka` and `geiger`.
-    `format` names one outright. `columns` names the columns of a file that has no header, in order.
+    The suffix tells `json`, `csv`, `tsv`, `xlsx`, `sm` and `mm` (PSPLIB), `rcp` (Patterson), `in2` and `alb`
+    (assembly lines), `wtsds` and `sop`. With any other suffix the content tells these, and `orlib-wt`, `tanaka` and
+    `geiger`. `format` names one outright. `columns` names the columns of a file that has no header, in order.
 
     `unit`, such as "hours", is that of plain numbers. Times in other units, or written as 1:30:00, are converted to it.
-    With `start` too, such as "2027-03-01 06:00", due dates and deadlines may be dates, and count from that moment.
+    With `start` too, such as "2027-03-01 06:00", due dates, deadlines and releases may be dates, which count from then.
+
+    `setups` is a file with a table of set-ups between types, or anything that `Instance` takes as `setups`. A workbook
+    may hold that table itself, in a sheet named `setups`.
 
     A file that is broken or ambiguous raises `InputError`, which names the place and the cure. Whatever was guessed
     or passed over, and could change an answer, is named in a warning.
     """
     _require_path(path, "read an instance from")
     file, number = split_number(path)
-    return open_file(file, read_options(format, columns, start, unit)).instance(number)
+    return open_file(file, read_options(format, columns, start, unit, setups)).instance(number)
 
 
 def read_all(
@@ -57,11 +62,12 @@ def read_all(
     columns: Sequence[str] | str | None = None,
     start: str | date | None = None,
     unit: str | None = None,
+    setups: Any = None,
 ) -> list[Instance]:
     """Read every instance of a file, in order. Only `orlib-wt` holds more than one. The arguments are `read`'s."""
     _require_path(path, "read instances from")
     file, number = split_number(path)
-    opened = open_file(file, read_options(format, columns, start, unit))
+    opened = open_file(file, read_options(format, columns, start, unit, setups))
     return list(map(opened.instance, range(1, opened.count + 1) if number is None else [number]))
 
 
@@ -70,7 +76,8 @@ def write(instance: Instance | Sequence[Instance], path: str | os.PathLike[str],
 
     `json` holds everything. `csv`, `tsv` and `xlsx` hold no criteria, and a decomposition tree only as arcs.
     `orlib-wt`, `tanaka` and `geiger` hold whole times, weights and due dates, and number the jobs from 1 in the order
-    given. They refuse arcs and groups, and warn of other columns and criteria. `orlib-wt` also takes a list.
+    given. They refuse arcs, groups and delays, and warn of other columns and criteria. `orlib-wt` also takes a list.
+    `setups` go into `json`, `xlsx`, `wtsds` (which numbers the jobs from 0) and `sop` alone.
     """
     instances = list(instance) if isinstance(instance, Sequence) else [instance]
     if not instances or not all(isinstance(item, Instance) for item in instances):
@@ -84,10 +91,16 @@ def write(instance: Instance | Sequence[Instance], path: str | os.PathLike[str],
             data = tardiness_writing.encode(instances, chosen)
             if lost := tardiness_writing.left_out(instances):
                 warnings.warn(f"{path}: The format {chosen} leaves out {', '.join(lost)}.", stacklevel=2)
+        elif chosen in ("wtsds", "sop"):
+            data = resolve_name(f"lexseq.formats.setup_benchmarks:encode_{chosen}")(instances[0])
         elif chosen == "json":
             data = resolve_name("lexseq.formats.json_file:dumps")(instances[0])
         else:
             data = resolve_name("lexseq.formats.export:encode_instance")(instances[0], f".{chosen}")
+            for name in sorted(instances[0]._jobs.plain):
+                warnings.warn(
+                    f"{path}: The column {name!r} is mere data, but in a table it takes effect.", stacklevel=2
+                )
     write_atomically(path, data)
 
 

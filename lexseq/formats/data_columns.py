@@ -21,7 +21,7 @@ from lexseq.formats.units import Durations, is_clock, names_units, read_duration
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.calendars import Calendar
 from lexseq.jobs.labels import frozen_objects
-from lexseq.jobs.spelling import is_date_name, is_release_name, meaning, unit_named
+from lexseq.jobs.spelling import delay_role, is_date_name, is_release_name, meaning, unit_named
 from lexseq.jobs.table import NUMERIC, Origin
 
 Values = Column | list[Rational | None]
@@ -123,7 +123,7 @@ def _times_of_dates(cells: Cells, name: str, origin: Origin, calendar: Calendar)
 
 def _durations(cells: Cells, name: str, origin: Origin, unit: str | None) -> Durations:
     """The column without its units, if it holds times."""
-    is_time = name == "time" or meaning(name) == "due"
+    is_time = name == "time" or meaning(name) == "due" or delay_role(name) in ("release", "setup", "group_setup")
     may_be_time = unit is not None and name not in NUMERIC and (is_date_name(name) or names_units(cells))
     _require_one_suffix(cells, may_differ=unit is not None and (is_time or may_be_time))
     if not is_time and not may_be_time:

@@ -89,6 +89,24 @@ def parse_table(text: str, delimiters: str = ",;\t|") -> tuple[Table, str]:
     return _table(rows[at], text[offsets[at] :], delimiter, first_row=at + 2), delimiter
 
 
+def plain_rows(text: str) -> tuple[list[list[str]], str]:
+    """The cells of a table with no known header, and its delimiter: the one that splits the most of its first rows."""
+    if fenced := _FENCED.fullmatch(text):
+        text = f"\n{fenced[1]}"
+    delimiters = "\t;|,"
+    if (declared := _DECLARATION.match(text)) and declared[1] != '"':
+        text, delimiters = text[declared.end() :], declared[1]
+
+    def rows_split(delimiter: str) -> int:
+        return sum(len(row) > 1 for row in _head(text, delimiter)[0])
+
+    delimiter = max(delimiters, key=rows_split)
+    if not rows_split(delimiter):
+        return [line.split() for line in text.split("\n")], " "
+    text = re.sub(rf'" +(?={re.escape(delimiter)}|\n|$)', '"', text)
+    return list(map(_clean, _rows(text, delimiter, 1))), delimiter
+
+
 def _has_times(rows: list[list[str]]) -> bool:
     """Whether a row is a header that names the times and more."""
     at, score = find_header(rows)

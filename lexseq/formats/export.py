@@ -1,6 +1,6 @@
 """Instances and other columns as CSV, TSV or xlsx."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,18 +14,24 @@ from lexseq.formats.notation import DASHES
 from lexseq.formats.references import list_predecessors
 from lexseq.graphs.decomposition import expand
 from lexseq.guards.errors import InputError, shorten
+from lexseq.jobs.changeovers import Change
 from lexseq.jobs.labels import Labels
 from lexseq.problem.instance import Instance
 
 _NOT_IN_LISTS = " \t,;|[]'"  # what an id must lack, for a plain list of ids to be read back in only one way
 
 
-def encode_columns(columns: Mapping[str, Writable], suffix: str) -> bytes:
-    """The content of a file with this suffix. Text stays text, and numbers stay exact."""
+def encode_columns(columns: Mapping[str, Writable], suffix: str, setups: Sequence[Change] = ()) -> bytes:
+    """The content of a file with this suffix. Text stays text, and numbers stay exact. `setups` need a workbook."""
     if suffix == ".xlsx":
         from lexseq.formats import workbook_writing
 
-        return workbook_writing.encode({name: _as_list(values) for name, values in columns.items()})
+        sheets = {"jobs": {name: _as_list(values) for name, values in columns.items()}}
+        if setups:
+            sheets["setups"] = dict(zip(("from", "to", "time"), map(list, zip(*setups, strict=True)), strict=True))
+        return workbook_writing.encode(sheets)
+    if setups:
+        raise InputError("One table cannot hold both the jobs and the set-ups between their types. Write JSON or xlsx.")
     return delimited_writing.encode(columns, "\t" if suffix == ".tsv" else ",")
 
 
@@ -56,7 +62,7 @@ def encode_instance(instance: Instance, suffix: str) -> bytes:
             instance._group_arcs, instance._group_names, instance._group, "group"
         )
     _require_same_reading(columns)
-    return encode_columns(columns, suffix)
+    return encode_columns(columns, suffix, instance.setups)
 
 
 def _as_list(values: Writable) -> list[Any]:

@@ -1,4 +1,4 @@
-"""Instances as JSON, format 1."""
+"""Instances as JSON. Format 2 adds release dates and set-ups. In format 1, columns of those names are mere data."""
 
 import json
 import re
@@ -21,13 +21,13 @@ from lexseq.formats.options import ReadOptions
 from lexseq.formats.text import notify, read_text
 from lexseq.guards.errors import InputError, shorten, unknown
 from lexseq.jobs.input import columns_of_rows
-from lexseq.jobs.spelling import dependency_kind, meaning, misspelt_column
-from lexseq.jobs.table import NUMERIC, Origin
-from lexseq.problem.instance import Instance
+from lexseq.jobs.spelling import delay_role, dependency_kind, meaning, misspelt_column
+from lexseq.jobs.table import NUMERIC, Jobs, Origin
+from lexseq.problem.instance import Instance, jobs_read_by
 from lexseq.problem.precedence import OPERATORS
 
-FORMAT = 1
-_KEYS = ("format", "note", "criteria", "jobs", "precedence", "group_precedence", "decomposition")
+FORMAT = 2
+_KEYS = ("format", "note", "criteria", "jobs", "precedence", "group_precedence", "decomposition", "setups")
 _FRACTION = re.compile(r"-?[1-9][0-9]{0,399}/[1-9][0-9]{0,399}")
 _quote = json.JSONEncoder(ensure_ascii=False).encode
 
@@ -46,7 +46,9 @@ def loads(text: str, file: str = "", options: ReadOptions | None = None) -> Inst
     document = parse(text)
     if not isinstance(document, dict):
         raise InputError('An instance is a JSON object, such as {"jobs": [{"id": "a", "time": 5}]}.')
-    _check_format(document.get("format", FORMAT))
+    is_format_1 = _checked_format(document.get("format", FORMAT)) == 1
+    if is_format_1 and "setups" in document:
+        raise InputError('Format 1 has no "setups". Write "format": 2.')
     for key in document:
         if key not in _KEYS:
             raise unknown("key", key, _KEYS)
@@ -58,13 +60,16 @@ def loads(text: str, file: str = "", options: ReadOptions | None = None) -> Inst
             notify(file, f'The key {name!r} is kept as data, and gives no arcs. List arcs under "precedence".')
     if options is not None and options.unit is not None:
         columns, origin = _with_dates(columns, origin, options)
+    jobs = Jobs(columns, origin)
+    if plain := frozenset(name for name in jobs.columns if is_format_1 and delay_role(name)):
+        jobs = jobs.changed(plain=plain)
     return Instance(
-        columns,
+        jobs,
         document.get("precedence"),
         document.get("group_precedence"),
         decomposition=document.get("decomposition"),
         criteria=document.get("criteria"),
-        _origin=origin,
+        setups=document.get("setups"),
     )
 
 
@@ -107,12 +112,13 @@ def dumps(instance: Instance, note: str | None = None) -> str:
     ids = _encode_all(jobs.values("id"))
     tails, heads = np.array(ids, dtype=object)[instance._arcs].tolist()
     parts = {
-        "format": str(FORMAT),
+        "format": str(_format_for(instance)),
         "note": note and _quote(note),
         "criteria": instance.criteria and _quote(instance.criteria),
         "jobs": encode_rows(columns),
         "precedence": _lines(f"[{tail}, {head}]" for tail, head in zip(tails, heads, strict=True)),
         "group_precedence": _lines(map(_quote, instance.group_precedence)),
+        "setups": _lines(f"[{', '.join(map(encode, change))}]" for change in instance.setups),
     }
     if instance.decomposition is not None:
         joins = {code: f'{{"{name}": 2}}' for name, code in OPERATORS.items()}
@@ -156,11 +162,22 @@ def _lines(items: Iterable[str]) -> str:
     return text and f"[\n  {text}]"
 
 
-def _check_format(version: Any) -> None:
+def _format_for(instance: Instance) -> int:
+    """The least format that holds an instance's meaning."""
+    jobs = instance._jobs
+    if not instance.setups and all(name in jobs.plain or not delay_role(name) for name in jobs.columns):
+        return 1
+    for name in jobs.plain - jobs_read_by(jobs.changed(plain=frozenset()), instance.criteria).plain:
+        raise InputError(f"Beside the set-ups, the column {name!r} would no longer be mere data. Rename it.")
+    return FORMAT
+
+
+def _checked_format(version: Any) -> int:
     if type(version) in (int, float) and version > FORMAT:
         raise InputError(f"The file has format {version}, and this lexseq reads format {FORMAT}. Upgrade lexseq.")
-    if version not in (FORMAT, str(FORMAT)) or version is True:
+    if version not in (1, 2, "1", "2") or version is True:
         raise InputError(f'{shorten(version)} is not a format version. Write "format": {FORMAT}.')
+    return int(version)
 
 
 def _columns(jobs: Any) -> dict[str, list[Any]]:

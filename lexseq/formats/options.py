@@ -1,8 +1,8 @@
-"""What a caller may say about a file: its format, its columns, its start and its unit of time."""
+"""What a caller may say about a file: its format, its columns, its start, its unit of time and its set-ups."""
 
 from collections.abc import Sequence
 from datetime import date, datetime, timezone
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lexseq.guards.errors import InputError, shorten, unknown
 from lexseq.jobs.calendars import SECONDS, Calendar
@@ -18,6 +18,7 @@ class ReadOptions(NamedTuple):
     columns: tuple[str, ...] | None = None
     start: datetime | None = None
     unit: str | None = None
+    setups: Any = None  # the path of a file, or whatever `Instance` takes
 
     @property
     def calendar(self) -> Calendar | None:
@@ -30,11 +31,12 @@ def read_options(
     columns: Sequence[str] | str | None = None,
     start: str | date | None = None,
     unit: str | None = None,
+    setups: Any = None,
 ) -> ReadOptions:
     """Check the options as a caller gives them.
 
     >>> read_options(columns="p, w, due", unit="h")
-    ReadOptions(format=None, columns=('time', 'weight', 'due'), start=None, unit='hours')
+    ReadOptions(format=None, columns=('time', 'weight', 'due'), start=None, unit='hours', setups=None)
     """
     if start is not None and unit is None:
         raise InputError("A start needs the unit of the jobs' times too. Give unit= or --unit, such as hours.")
@@ -43,6 +45,7 @@ def read_options(
         None if columns is None else _column_names(columns),
         None if start is None else _moment(start),
         None if unit is None else _unit(unit),
+        setups,
     )
 
 

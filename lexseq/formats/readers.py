@@ -18,7 +18,7 @@ from lexseq.formats.tardiness.lines import JobLists
 from lexseq.formats.tardiness.plausibility import DoubtError
 from lexseq.formats.text import naming, notify, read_text
 from lexseq.guards.errors import InputError, unknown
-from lexseq.problem.instance import Instance, warn_of_unread_times
+from lexseq.problem.instance import Instance, warn_of_doubtful_times
 
 # The formats whose name is also their suffix. Imported on use, so that reading JSON loads no library for the others.
 READERS = {
@@ -31,6 +31,8 @@ READERS = {
     "rcp": "networks:read_patterson",
     "in2": "assembly_lines:read_in2",
     "alb": "assembly_lines:read_alb",
+    "wtsds": "setup_benchmarks:read_wtsds",
+    "sop": "setup_benchmarks:read_sop",
 }
 FORMATS = (*READERS, *tardiness.FORMATS)
 _TAKE_OPTIONS = ("json", "csv", "tsv", "xlsx", "spaced")
@@ -49,9 +51,23 @@ class OpenedFile(NamedTuple):
         """The instance of that number, from 1, which may be None if there is only one."""
         with naming(self.file):
             instance = self.build(checked_number(number, self.count, self.file))
+        if self.options.setups is not None:
+            instance = _with_given_setups(instance, self.file, self.options)
         instance._jobs.origin = replace(instance._jobs.origin, calendar=self.options.calendar)
-        warn_of_unread_times(instance._jobs)
+        warn_of_doubtful_times(instance)
         return instance
+
+
+def _with_given_setups(instance: Instance, file: str, options: ReadOptions) -> Instance:
+    from lexseq.formats.setup_tables import read_setups, with_setups
+
+    if instance.setups:
+        raise InputError(f"{file} has set-ups of its own. Leave out setups= or --setups, or remove those.")
+    if not isinstance(options.setups, str | os.PathLike):
+        return instance._replace(setups=options.setups)
+    table = read_setups(os.fspath(options.setups), options)
+    with naming(options.setups):
+        return with_setups(instance, table)
 
 
 def open_file(file: str, options: ReadOptions) -> OpenedFile:

@@ -26,6 +26,10 @@ def recognise(path: str | os.PathLike[str]) -> str | None:
     text = unify_line_ends(_decode_start(head))
     if text.lstrip().startswith("{"):
         return "json"
+    if re.search(r"(?im)^\s*(Begin Problem Specification|Process Times:)", text):
+        return "wtsds"
+    if re.search(r"(?m)^\s*TYPE\s*:\s*SOP\b", text):
+        return "sop"
     if "PRECEDENCE RELATIONS" in text:
         return "mm"  # which reads a single mode too
     if re.search(r"<\s*(task times|number of tasks)\s*>", text, re.IGNORECASE):

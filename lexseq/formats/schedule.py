@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from lexseq.arithmetic.column import Column
-from lexseq.arithmetic.rational import Rational, brief, quotient, spell
+from lexseq.arithmetic.rational import Rational, brief, spell
 from lexseq.formats import WRITTEN_SUFFIXES, suffix_of
 from lexseq.formats.atomic import write_atomically
 from lexseq.formats.text import naming
 from lexseq.jobs.calendars import spell_dates
 from lexseq.problem.feasibility import job_positions
-from lexseq.problem.instance import Id, Instance
+from lexseq.problem.instance import Instance
 from lexseq.problem.solution import Solution, known_rows
 
 _SHOWN, _HEAD, _TAIL = 40, 20, 10  # more rows than the first are cut to the other two
@@ -22,34 +22,28 @@ _WIDEST = 40
 
 
 def schedule_columns(
-    instance: Instance, sequence: Sequence[Id], shown: np.ndarray | None = None, due_column: str = "due"
+    instance: Instance, order: np.ndarray, shown: np.ndarray | None, due_column: str = "due"
 ) -> dict[str, Any]:
-    """Position, id, and where the instance has them, group, start, end, due and lateness; for all or those `shown`.
+    """Position, id, and where the instance has them, group, setup, start, end, due and lateness.
 
-    The sequence need not be feasible.
+    `setup` is the total of a job's set-ups. The rows are all, or those `shown`. The `order` of the jobs need not be
+    feasible.
 
-    >>> schedule_columns(Instance({"id": ["a"], "time": [5], "due": [3]}), ["a"])
+    >>> schedule_columns(Instance({"id": ["a"], "time": [5], "due": [3]}), np.array([0]), None)
     {'position': [1], 'id': ['a'], 'start': [0], 'end': [5], 'due': [3], 'lateness': [2]}
     """
-    return _columns(instance, job_positions(instance, sequence), shown, due_column)
-
-
-def _rows(instance: Instance, solution: Solution) -> np.ndarray:
-    rows = known_rows(solution, instance._jobs)
-    return job_positions(instance, solution.sequence) if rows is None else rows
-
-
-def _columns(instance: Instance, order: np.ndarray, shown: np.ndarray | None, due_column: str) -> dict[str, Any]:
     jobs = instance._jobs
     shown = np.arange(len(order)) if shown is None else shown
     picked = order[shown]
     columns = {"position": (shown + 1).tolist(), "id": jobs.ids.values[picked].tolist()}
     if jobs.group_labels is not None:
         columns["group"] = [None if label == "" else label for label in jobs.group_labels[picked].tolist()]
-    if isinstance(time := jobs.columns.get("time"), Column):
-        ends = jobs.timing.ends(order)[shown]
-        columns["start"] = [quotient(units, time.scale) for units in jobs.timing.starts(picked, ends).tolist()]
-        columns["end"] = [quotient(units, time.scale) for units in ends.tolist()]
+    if (timing := jobs.timing).has_setups:
+        columns["setup"] = Column(timing.setups(order)[shown], jobs.clock.scale).values()
+    if isinstance(jobs.columns.get("time"), Column):
+        ends = timing.ends(order)[shown]
+        columns["start"] = Column(timing.starts(picked, ends), jobs.clock.scale).values()
+        columns["end"] = Column(ends, jobs.clock.scale).values()
     name = jobs.resolve(due_column) or "due"
     if (due := jobs.columns.get(name)) is not None and name not in jobs.origin.faults:
         columns["due"] = _picked(due if due_column == "due" else jobs.numbers(due_column, "The schedule"), picked)
@@ -58,12 +52,29 @@ def _columns(instance: Instance, order: np.ndarray, shown: np.ndarray | None, du
     return columns
 
 
+def limit_columns(instance: Instance, picked: np.ndarray, due: str) -> dict[str, list[Any]]:
+    """For some jobs, the release and the deadline, as far as the instance has those besides the `due` dates."""
+    jobs, columns = instance._jobs, {}
+    if jobs.timing.release is not None:
+        columns["release"] = _picked(jobs.timing.release, picked)
+    if (name := jobs.resolve("deadline")) and name not in ("due", jobs.resolve(due), *jobs.origin.faults):
+        deadlines = _picked(jobs.columns[name], picked)
+        columns |= {"deadline": deadlines} if not any(isinstance(cell, str) for cell in deadlines) else {}
+    return columns
+
+
+def rows_of(instance: Instance, solution: Solution) -> np.ndarray:
+    """The rows of a solution's jobs, in order."""
+    rows = known_rows(solution, instance._jobs)
+    return job_positions(instance, solution.sequence) if rows is None else rows
+
+
 def _with_dates(instance: Instance, columns: dict[str, list[Any]], as_text: bool) -> dict[str, list[Any]]:
     """The schedule with its moments as dates, if the instance was read with a start."""
     calendar = instance._jobs.origin.calendar
     if calendar is None:
         return columns
-    moments = [name for name in ("start", "end", "due", "deadline") if name in columns]
+    moments = [name for name in ("start", "end", "due", "release", "deadline") if name in columns]
     dated = {name: [None if time is None else calendar.date_at(time) for time in columns[name]] for name in moments}
     return columns | {name: spell_dates(dates) if as_text else dates for name, dates in dated.items()}
 
@@ -101,8 +112,8 @@ def _full_columns(
     instance: Instance, solution: Solution, due: str, path: str | os.PathLike[str]
 ) -> dict[str, list[Any]]:
     """The schedule's columns, and after them the user's others, under the headers that they came with."""
-    jobs, order = instance._jobs, _rows(instance, solution)
-    columns = _columns(instance, order, None, due)
+    jobs, order = instance._jobs, rows_of(instance, solution)
+    columns = schedule_columns(instance, order, None, due)
     columns = _with_dates(instance, columns, as_text=not os.fspath(path).lower().endswith(".xlsx"))
     for name, column in jobs.columns.items():
         if name != "due" or due != "due" or name in jobs.origin.faults:
@@ -139,12 +150,8 @@ def _unused(name: str, taken: Iterable[str]) -> str:
 
 def schedule_text(instance: Instance, solution: Solution, due: str = "due") -> str:
     """An aligned table with no final line end. A long schedule shows its first and last jobs."""
-    order, shown = _rows(instance, solution), _shown(len(solution.sequence))
-    columns = _columns(instance, order, shown, due)
-    jobs = instance._jobs
-    if (name := jobs.resolve("deadline")) and name not in ("due", jobs.resolve(due), *jobs.origin.faults):
-        deadlines = _picked(jobs.columns[name], order[shown])
-        columns |= {"deadline": deadlines} if not any(isinstance(cell, str) for cell in deadlines) else {}
+    order, shown = rows_of(instance, solution), _shown(len(solution.sequence))
+    columns = schedule_columns(instance, order, shown, due) | limit_columns(instance, order[shown], due)
     return _aligned(
         _with_dates(instance, columns, as_text=True), ("id", "group"), len(solution.sequence) - len(shown), "jobs"
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from lexseq.criteria.registry import columns_read
 from lexseq.formats.schedule import printable
+from lexseq.jobs.delay_columns import delaying_columns
 from lexseq.problem.instance import Instance
 
 
@@ -15,6 +16,12 @@ def describe_reading(instance: Instance, criteria: Sequence[str], due_column: st
     counts = f"jobs {len(instance):,}, arcs {instance._arcs.shape[1]:,}, named groups {len(instance._group_names):,}"
     if instance.decomposition is not None:
         counts += ", a decomposition tree"
+    delays = delaying_columns(jobs)
+    if "release" in delays:
+        counts += ", release dates"
+    kinds = {"of jobs": "setup" in delays, "of groups": "group_setup" in delays, "between types": bool(instance.setups)}
+    if any(kinds.values()):
+        counts += f", set-ups {' and '.join(kind for kind, is_given in kinds.items() if is_given)}"
     notes = [f"Read: {counts}"]
     if headers and "id" not in headers:
         notes.append("No column is named id, so the jobs are numbered from 0")
@@ -24,7 +31,7 @@ def describe_reading(instance: Instance, criteria: Sequence[str], due_column: st
         notes.append(f"Times and values are in {jobs.origin.calendar.unit}")
     if due_column != "due":
         notes.append(f"Due dates are shown from {due_column!r}")
-    used = set(map(jobs.resolve, needed))
+    used = {*map(jobs.resolve, needed), *delays.values()}
     if unused := [printable(headers.get(column, column), 30) for column in jobs.columns if column not in used]:
         notes.append(f"Columns not used: {', '.join(unused)}")
     for name in jobs.columns:

@@ -17,7 +17,7 @@ from lexseq.formats.references import find_references
 from lexseq.formats.text import notify
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.labels import Labels, Numerals, frozen_objects, number_groups
-from lexseq.jobs.spelling import dependency_kind, squeeze
+from lexseq.jobs.spelling import delay_role, dependency_kind, squeeze
 from lexseq.jobs.table import Jobs, Origin
 from lexseq.problem.instance import Instance
 from lexseq.problem.precedence import Positions
@@ -30,7 +30,7 @@ def build_instance(table: Table, file: str, usual_mark: str, options: ReadOption
     """`usual_mark` is the decimal mark to assume for a number such as 1.250 where no cell proves one, or empty."""
     cells, origin = _named_cells(table, file)
     for name in cells:
-        if name in _LABELS or outline.is_outline(name):
+        if name in _LABELS or outline.is_outline(name) or delay_role(name) == "setup_type":
             with locating(name, origin):
                 require_sound(cells[name])
     with locating(next(filter(outline.is_level, cells), ""), origin):

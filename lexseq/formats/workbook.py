@@ -4,7 +4,8 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,16 +20,18 @@ from lexseq.formats.headerless import named_table
 from lexseq.formats.options import ReadOptions
 from lexseq.formats.sheet_details import Rows, SetAside, add_details, address
 from lexseq.formats.table import build_instance
-from lexseq.formats.text import read_bytes
+from lexseq.formats.text import naming, read_bytes
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError
-from lexseq.jobs.spelling import dependency_kind, is_date_name, meaning
+from lexseq.jobs.spelling import delay_role, dependency_kind, is_date_name, meaning, squeeze
 from lexseq.problem.instance import Instance
 
 Cell = tuple[int, int]  # row and column, from 0
 
 _ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)([0-9]+)["'][^>]*(?<!/)>""")
-_SHARED = ("id", "group", "group_after", "due", "pass_prob", "rate")  # a merged cell plainly holds for each of its jobs
+# In these columns, a merged cell plainly holds for each of its jobs.
+_SHARED = ("id", "group", "group_after", "group_setup", "setup_type", "due", "pass_prob", "rate")
+_SETUP_SHEET = re.compile("(setup|changeover)(s|times?|matrix)|changeover")
 _DAY_ZERO, _FIRST_REAL_DAY = datetime(1899, 12, 31), datetime(1900, 3, 1)
 _MOST_NAMED = 10  # rows in a message
 
@@ -40,24 +43,70 @@ class _Sheet(NamedTuple):
 
 def read(path: Path, options: ReadOptions) -> Instance:
     """Read the instance in a workbook."""
-    return build_instance(read_table(path, options.columns), str(path), ".", options)
+    table, setup_rows = _read_sheets(path, options.columns)
+    instance = build_instance(table, str(path), ".", options)
+    if setup_rows is None:
+        return instance
+    from lexseq.formats.setup_tables import of_rows, with_setups
+
+    with naming("the sheet of set-ups"):
+        return with_setups(instance, of_rows(setup_rows, str(path), ".", options))
 
 
-def read_table(path: Path, columns: Sequence[str] | None = None) -> Table:
-    """Read the one visible sheet that holds a table of jobs, or of several the one named `jobs`."""
+def read_setup_sheet(path: Path) -> Rows:
+    """The cells of the sheet named `setups`, or of the only one that is not empty."""
     data = read_bytes(path)
+    with _parsing():
+        sheets = {name: sheet for name, sheet in _sheets(data).items() if any(map(any, sheet.rows))}
+        if (name := _setup_sheet(sheets) or (min(sheets) if len(sheets) == 1 else None)) is None:
+            raise InputError(
+                "No sheet is named 'setups', and there is not just one. Give that name to the one to read."
+            )
+        add_details(data, name, sheets[name].rows)
+    return sheets[name].rows
+
+
+def _setup_sheet(sheets: Collection[str]) -> str | None:
+    names = [name for name in sheets if _SETUP_SHEET.fullmatch(squeeze(name))]
+    if len(names) > 1:
+        raise InputError(f"The sheets {', '.join(map(repr, names))} all hold set-ups. Rename all but one.")
+    return names[0] if names else None
+
+
+@contextmanager
+def _parsing() -> Iterator[None]:
     try:
-        _check_size(data)
-        sheets = _sheets(data)
-        name = _choose(sheets, has_header=columns is None)
-        rows, merged = sheets[name]
-        aside = add_details(data, name, rows)
+        yield
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
     except BaseException:  # three libraries parse it, and a panic in calamine is no Exception
         raise InputError(
             "This is not an xlsx workbook, or it is damaged or has a password. Save it again as xlsx or CSV."
         ) from None
+
+
+def read_table(path: Path, columns: Sequence[str] | None = None) -> Table:
+    """Read the one visible sheet that holds a table of jobs, or of several the one named `jobs`."""
+    return _read_sheets(path, columns)[0]
+
+
+def _read_sheets(path: Path, columns: Sequence[str] | None) -> tuple[Table, Rows | None]:
+    """That table, and the cells of any sheet of set-ups beside it."""
+    data, setup_rows = read_bytes(path), None
+    with _parsing():
+        sheets = {name: sheet for name, sheet in _sheets(data).items() if any(map(any, sheet.rows))}
+        if len(sheets) > 1 and (name := _setup_sheet(sheets)):
+            add_details(data, name, setup_rows := sheets.pop(name).rows)
+        name = _choose(sheets, has_header=columns is None)
+        rows, merged = sheets.pop(name)
+        aside = add_details(data, name, rows)
+    unread = [other for other in sheets if re.search("setup|changeover", squeeze(other)) and setup_rows is None]
+    notices = tuple(f"The sheet {other!r} is not read. If it holds set-ups, name it 'setups'." for other in unread)
+    table = _table(rows, merged, columns)
+    return table._replace(notices=table.notices + notices + _notices(table, aside)), setup_rows
+
+
+def _table(rows: Rows, merged: list[tuple[Cell, Cell]], columns: Sequence[str] | None) -> Table:
     if columns is not None:
         _unmerge(rows, merged, [], -1, is_transposed=False)
         table = named_table(rows, columns, None)
@@ -72,7 +121,7 @@ def read_table(path: Path, columns: Sequence[str] | None = None) -> Table:
         jobs, notices = layouts.split_second_table(rows[at + 1 :], at + 2)
         _refuse_rows_of_errors(rows[at], jobs, at + 2)
         table = table_of_rows(rows[at], jobs, at + 2)._replace(notices=notices)
-    return table._replace(notices=table.notices + _notices(table, aside))
+    return table
 
 
 def _unmerge(rows: Rows, merged: list[tuple[Cell, Cell]], headers: Sequence[str], at: int, is_transposed: bool) -> None:
@@ -85,7 +134,9 @@ def _unmerge(rows: Rows, merged: list[tuple[Cell, Cell]], headers: Sequence[str]
             continue
         value, field = rows[top][left], top if is_transposed else left
         header = headers[field] if field < len(headers) else ""
-        is_shared = meaning(header) in _SHARED or is_date_name(header) or dependency_kind(header)
+        is_shared = (
+            (meaning(header) or delay_role(header)) in _SHARED or is_date_name(header) or dependency_kind(header)
+        )
         cells = f"the cells {address(top, left)} to {address(bottom, right)} are merged"
         for row in range(top, min(bottom + 1, len(rows))) if value else ():
             for column in range(left, min(right + 1, len(rows[row]))):
@@ -140,6 +191,7 @@ def _column_number(letters: bytes) -> int:
 
 
 def _sheets(data: bytes) -> dict[str, _Sheet]:
+    _check_size(data)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = {}
     for about in book.sheets_metadata:

@@ -17,12 +17,20 @@ _ROWS, _CHARACTERS, _DIGITS = 2**20 - 1, 2**15 - 1, 15  # what Excel holds
 _ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
-def encode(columns: dict[str, list[Any]]) -> bytes:
-    """One sheet. A number that Excel would round is written as text, and no text is ever a formula."""
+def encode(sheets: dict[str, dict[str, list[Any]]]) -> bytes:
+    """The columns of each sheet. A number that Excel would round is written as text, and no text is ever a formula."""
+    book = Workbook(write_only=True)
+    for name, columns in sheets.items():
+        _add_sheet(book, name, columns)
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def _add_sheet(book: Workbook, title: str, columns: dict[str, list[Any]]) -> None:
     limits.check("rows for a workbook (CSV holds more)", len(next(iter(columns.values()))), _ROWS)
     stored = [[_stored(value) for value in (name, *values)] for name, values in columns.items()]
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("jobs")
+    sheet = book.create_sheet(title)
     sheet.freeze_panes = "A2"
     for number, cells in enumerate(stored, 1):  # a date that is too wide for its column shows as ####
         widest = max(len(str(cell)) for cell in cells[:100])
@@ -35,9 +43,6 @@ def encode(columns: dict[str, list[Any]]) -> bytes:
 
     for row in zip(*stored, strict=True):
         sheet.append([text_cell(value) if isinstance(value, str) else value for value in row])
-    file = io.BytesIO()
-    book.save(file)
-    return file.getvalue()
 
 
 def _stored(value: Any) -> str | float | datetime | None:

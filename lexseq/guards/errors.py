@@ -20,6 +20,13 @@ class InfeasibleError(InputError):
         self.jobs = list(jobs)
 
 
+class UndecidedError(RuntimeError):
+    """The search ended with neither a sequence that meets `subject_to` nor a proof that there is none.
+
+    Only release dates and `setups` can make that hard. Allow more time, or give an `initial` sequence that meets it.
+    """
+
+
 def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
     """Return the error for a name that is not one of `choices`."""
     valid = list(choices)

@@ -15,11 +15,14 @@ import numpy as np
 
 from lexseq.criteria.affine import AffineSum
 from lexseq.criteria.completion import WeightedCompletion
+from lexseq.criteria.delays import TotalSetup
 from lexseq.criteria.exponential import ExponentialSum
+from lexseq.criteria.lateness import Makespan
 from lexseq.criteria.non_adjacent import CompletionCost, PositionCost
-from lexseq.criteria.objective import Objective
+from lexseq.criteria.objective import Objective, TimeCost
 from lexseq.criteria.tardiness import DueCost, LateJobs
 from lexseq.criteria.user_defined import JobCost
+from lexseq.criteria.weighted_sums import SumOfCosts, WeightedSum
 from lexseq.guards import budget
 from lexseq.heuristics.moves import EXPONENTIAL, LATE, NEARLY_LATE, TABULATED, TARDINESS, Costs
 from lexseq.kernels import Mode
@@ -37,11 +40,17 @@ class Stretch(NamedTuple):
     time: np.ndarray  # of each, as Python integers
     start: int
     position: int  # the number of jobs before them
+    delay: int = 0  # the most that delays may add to their total time
+
+    @property
+    def total(self) -> int:
+        """The longest that the jobs may take."""
+        return int(self.time.sum()) + self.delay
 
     @property
     def length(self) -> int:
-        """The total time, but at least 1."""
-        return max(int(self.time.sum()), 1)
+        """The same, but at least 1."""
+        return max(self.total, 1)
 
     @property
     def time_unit(self) -> int:
@@ -75,6 +84,9 @@ class Level(NamedTuple):
     terms: list[Term]
     spread: float  # about the most that one job's cost can vary
     step: float  # the least change in the total that matters
+    worth: float = 1.0  # of a unit of these costs, in units of the criterion's state
+    per_change: float = 0.0  # the cost of a unit of time that goes into a change between jobs
+    per_makespan: float = 0.0  # and of one by which the last job ends later
 
 
 def window_level(stretch: Stretch, windows: Sequence[Window]) -> Level:
@@ -97,13 +109,20 @@ def guide_level(late: Level) -> Level:
     return Level(late.clock, [guide], late.spread, 0.0)
 
 
-def combined(levels: Sequence[Level], mode: Mode) -> Costs:
-    """The weighted sum of levels that share a clock. Weights are powers of 2, so whole costs stay exact."""
-    terms, curves, least_step = [], [np.zeros(2)], None
+def level_weights(levels: Sequence[Level]) -> list[float]:
+    """Powers of 2, so that whole costs stay exact."""
+    weights, least_step = [], 1.0
     for level in levels:
         spread = max(level.spread, 1e-300) if level.spread else 1.0  # a level may be constant
-        scale = 2.0 ** math.floor(math.log2((least_step or 1) / (4 * spread)))
-        least_step = max(scale * max(level.step, _FINEST * spread), 1e-100)
+        weights.append(2.0 ** math.floor(math.log2(least_step / (4 * spread))))
+        least_step = max(weights[-1] * max(level.step, _FINEST * spread), 1e-100)
+    return weights
+
+
+def combined(levels: Sequence[Level], mode: Mode) -> Costs:
+    """The weighted sum of levels that share a clock."""
+    terms, curves = [], [np.zeros(2)]
+    for level, scale in zip(levels, level_weights(levels), strict=True):
         for term in level.terms:
             offsets = term.offsets + sum(map(len, curves)) if term.shape == TABULATED else term.offsets
             terms.append(term._replace(weights=term.weights * scale, offsets=offsets))
@@ -131,7 +150,7 @@ def level_of(objective: Objective, stretch: Stretch) -> Level | None:
 def _weighted_completion(objective: WeightedCompletion, stretch: Stretch) -> Level:
     weights, step = _scaled(objective.weight.units[stretch.jobs])
     spread = np.abs(weights).max() * stretch.length / stretch.time_unit
-    return Level(stretch.clock(), [Term(TARDINESS, weights, 0 * weights)], spread, step)
+    return Level(stretch.clock(), [Term(TARDINESS, weights, 0 * weights)], spread, step, stretch.time_unit / step)
 
 
 @level_of.register
@@ -139,15 +158,16 @@ def _due_cost(objective: DueCost, stretch: Stretch) -> Level:
     weights, step = _scaled(objective.weight.units[stretch.jobs])
     due = stretch.moments(objective.due.units[stretch.jobs], objective.tick)
     if isinstance(objective, LateJobs):
-        return Level(stretch.clock(), [Term(LATE, weights, due)], np.abs(weights).max(), step)
+        return Level(stretch.clock(), [Term(LATE, weights, due)], np.abs(weights).max(), step, 1 / step)
     spread = np.abs(weights).max() * stretch.length / stretch.time_unit
-    return Level(stretch.clock(), [Term(TARDINESS, weights, due)], spread, step / objective.tick)
+    step /= objective.tick
+    return Level(stretch.clock(), [Term(TARDINESS, weights, due)], spread, step, stretch.time_unit / step)
 
 
 @level_of.register
 def _completion_cost(objective: CompletionCost, stretch: Stretch) -> Level:
     gap, least = -(-stretch.length // _CURVE_POINTS), int(stretch.time.min())
-    most = int(stretch.time.sum())
+    most = stretch.total
     ends = (stretch.start + min(max(end, least), most) for end in range(0, stretch.length + 3 * gap, gap))
     curve = [float(objective.cost(0, end)) for end in ends]
     return _tabulated(stretch.clock(), np.ones(len(stretch.jobs)), curve, stretch.time_unit / gap)
@@ -156,7 +176,7 @@ def _completion_cost(objective: CompletionCost, stretch: Stretch) -> Level:
 @level_of.register
 def _job_cost(objective: JobCost, stretch: Stretch) -> Level:
     """Each job has a curve of its own, through as many points as there is time to ask the user's function for."""
-    total, points = int(stretch.time.sum()), max(min(_JOB_CURVE_POINTS, _MOST_CALLS // len(stretch.jobs)), 2)
+    total, points = stretch.total, max(min(_JOB_CURVE_POINTS, _MOST_CALLS // len(stretch.jobs)), 2)
     gap = -(-stretch.length // points)
     curves = []
     for job, time in zip(stretch.jobs.tolist(), stretch.time.tolist(), strict=True):
@@ -179,7 +199,7 @@ def _position_cost(objective: PositionCost, stretch: Stretch) -> Level:
 def _exponential_sum(objective: ExponentialSum, stretch: Stretch) -> Level:
     weights, _ = _scaled(objective.weight.units[stretch.jobs])
     rate, clock = objective.growth.rate * math.log(2) * stretch.time_unit, stretch.clock()
-    dearest_end = np.full(len(clock), clock.sum() if rate > 0 else 0.0)
+    dearest_end = np.full(len(clock), stretch.total / stretch.time_unit if rate > 0 else 0.0)
     return Level(clock, [Term(EXPONENTIAL, weights, dearest_end, rate)], np.abs(weights).max(), 0.0)
 
 
@@ -191,6 +211,39 @@ def _affine_sum(objective: AffineSum, stretch: Stretch) -> Level:
     dearest_end = np.full(len(clock), clock[clock < 0].sum())
     term = Term(EXPONENTIAL, weights if objective.scaled else weights / factors, dearest_end, -1.0)
     return Level(clock, [term], np.abs(weights).max(), 0.0)
+
+
+@level_of.register
+def _total_setup(objective: TotalSetup, stretch: Stretch) -> Level:
+    no_costs = Term(TARDINESS, *np.zeros((2, len(stretch.jobs))))
+    spread = 4 * stretch.delay / stretch.time_unit / len(stretch.jobs)
+    return Level(stretch.clock(), [no_costs], spread, 1.0, stretch.time_unit, per_change=1.0)
+
+
+@level_of.register
+def _makespan(objective: Makespan, stretch: Stretch) -> Level:
+    no_costs = Term(TARDINESS, *np.zeros((2, len(stretch.jobs))))
+    return Level(
+        stretch.clock(), [no_costs], stretch.delay / stretch.time_unit, 1.0, stretch.time_unit, per_makespan=1.0
+    )
+
+
+@level_of.register(SumOfCosts)
+@level_of.register(WeightedSum)
+def _weighted_sum(objective: SumOfCosts | WeightedSum, stretch: Stretch) -> Level | None:
+    total = Level(stretch.clock(), [], 0.0, 1.0)
+    for multiple, part in objective.multiples:
+        is_on_clock = isinstance(part, TimeCost | TotalSetup) and (not part.maximal or isinstance(part, Makespan))
+        if not is_on_clock or (level := level_of(part, stretch)) is None:
+            return None
+        factor = multiple * level.worth
+        total = total._replace(
+            terms=total.terms + [term._replace(weights=factor * term.weights) for term in level.terms],
+            spread=total.spread + factor * level.spread,
+            per_change=total.per_change + factor * level.per_change,
+            per_makespan=total.per_makespan + factor * level.per_makespan,
+        )
+    return total
 
 
 def _tabulated(clock: np.ndarray, weights: np.ndarray, curve: list[float], points_a_unit: float) -> Level:

@@ -7,14 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lexseq.criteria.lateness import Makespan
 from lexseq.criteria.objective import Objective, TimeCost
 from lexseq.criteria.tardiness import LateJobs
 from lexseq.graphs.order import Constraints
-from lexseq.heuristics.float_costs import Level, Stretch, combined, guide_level, level_of, window_level
+from lexseq.heuristics.delayed_moves import FloatDelays
+from lexseq.heuristics.delayed_search import DelayedSearch, delayed_search_is_compiled
+from lexseq.heuristics.float_costs import Level, Stretch, combined, guide_level, level_of, level_weights, window_level
 from lexseq.heuristics.iterated import LocalSearch, new_schedule, search_is_compiled
 from lexseq.heuristics.moves import Units, far_side, shift
-from lexseq.kernels import Mode
+from lexseq.jobs.timing import Timing
+from lexseq.kernels import Floats, Mode
 from lexseq.problem.piece import Piece, Windows, windows_within
+
+_LONGEST_BLOCK, _BLOCK_WITHOUT_CHANGEOVERS = 12, 3  # jobs that one move carries
 
 
 class Neighbourhood(NamedTuple):
@@ -24,6 +30,7 @@ class Neighbourhood(NamedTuple):
     arcs: np.ndarray  # a row of tails and a row of heads, all within groups
     group: np.ndarray | None
     group_arcs: np.ndarray
+    timing: Timing | None = None  # if it has delays that matter
 
     @classmethod
     def of_piece(cls, piece: Piece) -> "Neighbourhood":
@@ -42,13 +49,28 @@ class Neighbourhood(NamedTuple):
         return cls(stretch, arcs[:, ~crosses], group, np.unique(group[arcs[:, crosses]], axis=1))
 
     @classmethod
-    def of_instance(cls, time: list[int], constraints: Constraints, sequence: list[int]) -> "Neighbourhood":
+    def of_instance(cls, timing: Timing, constraints: Constraints, sequence: list[int]) -> "Neighbourhood":
         """All the jobs, under arcs that a feasible `sequence` keeps."""
-        stretch = Stretch(np.arange(len(time)), np.array(time, dtype=object), 0, 0)
-        arcs = constraints.within.few_arcs(sequence)
+        time = timing.length
+        stretch = Stretch(np.arange(len(time)), time.units.astype(object), 0, 0, timing.horizon - time.total)
+        arcs, delayed = constraints.within.few_arcs(sequence), timing if timing.delays else None
         if constraints.between is None:
-            return cls(stretch, arcs, None, arcs[:, :0])
-        return cls(stretch, arcs, constraints.group, constraints.between.few_arcs(list(constraints.gather(sequence))))
+            return cls(stretch, arcs, None, arcs[:, :0], delayed)
+        group_arcs = constraints.between.few_arcs(list(constraints.gather(sequence)))
+        return cls(stretch, arcs, constraints.group, group_arcs, delayed)
+
+    def is_compiled(self, work: float) -> bool:
+        """Whether to compile the search of these jobs, for about so many moves."""
+        return search_is_compiled(work) if self.timing is None else delayed_search_is_compiled(work)
+
+    def search(self, levels: Sequence[Level], order: np.ndarray, work: float, seed: int) -> LocalSearch:
+        """A search from an order of places. Delays play no part if the levels have a clock of their own."""
+        if self.timing is None or not np.array_equal(levels[0].clock, self.stretch.clock()):
+            mode = Mode(search_is_compiled(work))
+            return LocalSearch(combined(levels, mode), *self.units(mode), order, mode, seed)
+        mode = Mode(delayed_search_is_compiled(work))
+        delays = _float_delays(self.timing, self.stretch.time_unit, levels, mode)
+        return DelayedSearch(combined(levels, mode), delays, *self.units(mode), order, mode, seed)
 
     def units(self, mode: Mode) -> tuple[Units, Units]:
         """The jobs and the groups as the moves take them. Without groups the second is empty."""
@@ -57,6 +79,27 @@ class Neighbourhood(NamedTuple):
             return job_units(size, self.arcs, mode)
         jobs = _units(np.arange(size), self.group, self.arcs, mode)
         return jobs, _units(self.group, np.zeros(size), self.group_arcs, mode)
+
+
+def _float_delays(timing: Timing, time_unit: int, levels: Sequence[Level], mode: Mode) -> FloatDelays:
+    def floats(amounts: np.ndarray) -> Floats:
+        return mode.flat((amounts / time_unit).astype(float))
+
+    weighted, nothing = list(zip(level_weights(levels), levels, strict=True)), np.zeros(0, np.int32)
+    changeover = np.zeros((2, 1)) if timing.changeover is None else timing.changeover
+    return FloatDelays(
+        earliest_end=floats(timing.earliest_ends.units),
+        setup_type=mode.flat(
+            np.zeros(len(timing.length), np.int32) if timing.setup_type is None else timing.setup_type
+        ),
+        types=changeover.shape[1],
+        changeover=floats(changeover),
+        group=mode.flat(nothing if timing.group is None else timing.group.astype(np.int32)),
+        group_setup=floats(nothing if timing.group_setup is None else timing.group_setup.units[timing.group]),
+        per_change=float(sum(weight * level.per_change for weight, level in weighted)),
+        per_makespan=float(sum(weight * level.per_makespan for weight, level in weighted)),
+        longest_block=_BLOCK_WITHOUT_CHANGEOVERS if timing.changeover is None else _LONGEST_BLOCK,
+    )
 
 
 def job_units(size: int, arcs: np.ndarray, mode: Mode) -> tuple[Units, Units]:
@@ -109,17 +152,20 @@ class Improver:
         #: If other criteria follow a count of late jobs, a second search that minds only that count.
         self._scout: LocalSearch | None = None
         if levels and (self.criteria_covered or not objectives):
-            mode = Mode(search_is_compiled(work))
-            start = *neighbourhood.units(mode), self._place[sequence], mode, seed
+            start = self._place[sequence], work, seed
             if guided is not None and len(guided) <= len(levels):
-                self._scout = LocalSearch(combined(guided, mode), *start)
-            self._search = LocalSearch(combined(levels if self._scout or guided is None else guided, mode), *start)
+                self._scout = neighbourhood.search(guided, *start)
+            self._search = neighbourhood.search(levels if self._scout or guided is None else guided, *start)
         self._chance = random.Random(seed)
         self._interpreted_units: tuple[Units, Units] | None = None
 
     def _level(self, objective: Objective, sequence: Sequence[int], lowers_maxima: bool) -> Level | None:
         stretch = self._neighbourhood.stretch
-        if isinstance(objective, TimeCost) and objective.maximal:
+        if (
+            isinstance(objective, TimeCost)
+            and objective.maximal
+            and not (stretch.delay and isinstance(objective, Makespan))
+        ):
             jobs = stretch.jobs.tolist()
             greatest = objective.greatest_cost(sequence, stretch.start)
             lower = lowers_maxima and windows_within(objective, jobs, stretch.start, greatest, strictly=True)

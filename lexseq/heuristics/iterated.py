@@ -12,7 +12,7 @@ from lexseq.heuristics.moves import Costs, Schedule, Units, best_shift, best_swa
 from lexseq.kernels import COMPILE_FROM, Flat, Floats, Integers, Mode, are_on_disk, compiles, helper, inline, kernel
 
 # The entries of `Walk.counters`.
-_QUEUED, _LOW, _HIGH, _RANDOM, _REACH, _ROUNDS, _FAILURES, _IS_FORCED = range(8)
+QUEUED, _LOW, _HIGH, _RANDOM, REACH, ROUNDS, _FAILURES, _IS_FORCED = range(8)
 # The entries of `Walk.totals`. Each is a cost less that of the best sequence.
 _CURRENT, _ACCEPTED, _TOLERANCE = range(3)
 
@@ -71,7 +71,7 @@ class LocalSearch:
 
         self._schedule = new_schedule(size, mode)
         accepted, best, queue, is_queued = (mode.flat(np.zeros(size, np.int32)) for _ in range(4))
-        self._walk = Walk(accepted, best, queue, is_queued, mode.flat(np.zeros(8, np.int64)), mode.flat(np.zeros(3)))
+        self._walk = Walk(accepted, best, queue, is_queued, mode.flat(np.zeros(8, np.int64)), mode.flat(np.zeros(4)))
         self._walk.counters[_RANDOM] = 1 + seed * 1_000_003 % (_MODULUS - 1)
         self._data = costs, jobs, groups
         self.restart(order)
@@ -81,11 +81,13 @@ class LocalSearch:
         schedule_order, accepted, best = (self._mode.flat(order.astype(np.int32)) for _ in range(3))
         self._schedule = self._schedule._replace(order=schedule_order)
         self._walk = self._walk._replace(accepted=accepted, best=best)
-        self._walk.counters[_REACH] = self._walk.counters[_ROUNDS] = 0
+        self._walk.counters[REACH] = self._walk.counters[ROUNDS] = 0
 
     def run(self, work: int) -> bool:
         """Try about `work` moves. Return whether `best` has changed."""
-        work = work if self._mode.compiled else work // _INTERPRETED_SHARE + 1
+        return self._call(work if self._mode.compiled else work // _INTERPRETED_SHARE + 1)
+
+    def _call(self, work: int) -> bool:
         return self._mode.call(search, *self._data, self._schedule, self._walk, work)
 
     @property
@@ -96,22 +98,22 @@ class LocalSearch:
     @property
     def rounds(self) -> int:
         """The number of descents that have ended since the last restart."""
-        return int(self._walk.counters[_ROUNDS])
+        return int(self._walk.counters[ROUNDS])
 
 
 @kernel
 def search(costs: Costs, jobs: Units, groups: Units, schedule: Schedule, walk: Walk, work: int) -> bool:
     """See `LocalSearch.run`."""
     counters, size = walk.counters, len(schedule.order)
-    if counters[_REACH] == 0:
+    if counters[REACH] == 0:
         _begin(costs, schedule, walk)
     has_improved = False
     while work > 0:
-        if counters[_QUEUED]:
+        if counters[QUEUED]:
             work -= _improve_one_job(costs, jobs, groups, schedule, walk)
-        elif counters[_ROUNDS] == 0 and counters[_REACH] < size:  # the first descent looks ever further
-            counters[_REACH] *= 4
-            _enqueue(schedule, walk, 0, size - 1)
+        elif counters[ROUNDS] == 0 and counters[REACH] < size:  # the first descent looks ever further
+            counters[REACH] *= 4
+            enqueue(schedule, walk, 0, size - 1)
         else:
             has_improved |= _keep_if_best(schedule, walk)
             _end_round(costs, schedule, walk)
@@ -123,30 +125,41 @@ def search(costs: Costs, jobs: Units, groups: Units, schedule: Schedule, walk: W
 def _begin(costs: Costs, schedule: Schedule, walk: Walk) -> None:
     last = len(schedule.order) - 1
     refresh(costs, schedule, 0, last)
-    _enqueue(schedule, walk, 0, last)
+    enqueue(schedule, walk, 0, last)
     greatest = 0.0
     for at in range(last + 1):
         greatest = max(greatest, abs(schedule.cost[at]))
     walk.totals[_CURRENT] = walk.totals[_ACCEPTED] = 0.0
     walk.totals[_TOLERANCE] = greatest * 1e-14  # a smaller gain may be rounding
-    walk.counters[_REACH], walk.counters[_LOW], walk.counters[_HIGH] = 25, 0, last
+    walk.counters[REACH], walk.counters[_LOW], walk.counters[_HIGH] = 25, 0, last
     walk.counters[_FAILURES], walk.counters[_IS_FORCED] = 0, 1
 
 
 @inline
-def _draw(walk: Walk, count: int) -> int:
+def draw(walk: Walk, count: int) -> int:
     """A random number below `count`, by the generator of Park and Miller."""
     walk.counters[_RANDOM] = walk.counters[_RANDOM] * 48271 % _MODULUS
     return walk.counters[_RANDOM] % count
 
 
 @helper
-def _enqueue(schedule: Schedule, walk: Walk, low: int, high: int) -> None:
+def enqueue(schedule: Schedule, walk: Walk, low: int, high: int) -> None:
+    """Have the jobs at some positions looked at."""
     for at in range(max(low, 0), min(high + 1, len(schedule.order))):
         job = schedule.order[at]
         if not walk.is_queued[job]:
-            walk.is_queued[job], walk.queue[walk.counters[_QUEUED]] = 1, job
-            walk.counters[_QUEUED] += 1
+            walk.is_queued[job], walk.queue[walk.counters[QUEUED]] = 1, job
+            walk.counters[QUEUED] += 1
+
+
+@inline
+def dequeue(walk: Walk) -> int:
+    """Take a random job off the queue."""
+    drawn = draw(walk, walk.counters[QUEUED])
+    walk.counters[QUEUED] -= 1
+    job, walk.queue[drawn] = walk.queue[drawn], walk.queue[walk.counters[QUEUED]]
+    walk.is_queued[job] = 0
+    return job
 
 
 @helper
@@ -155,18 +168,14 @@ def _note_change(costs: Costs, schedule: Schedule, walk: Walk, one: int, other: 
     low, high = min(one, other), max(one, other)
     walk.totals[_CURRENT] += refresh(costs, schedule, low, high)
     walk.counters[_LOW], walk.counters[_HIGH] = min(walk.counters[_LOW], low), max(walk.counters[_HIGH], high)
-    _enqueue(schedule, walk, low - _NEAR, low + _NEAR)
-    _enqueue(schedule, walk, high - _NEAR, high + _NEAR)
+    enqueue(schedule, walk, low - _NEAR, low + _NEAR)
+    enqueue(schedule, walk, high - _NEAR, high + _NEAR)
 
 
 @helper
 def _improve_one_job(costs: Costs, jobs: Units, groups: Units, schedule: Schedule, walk: Walk) -> int:
     """Take a random job off the queue, make its best move if that gains, and return the work done."""
-    drawn = _draw(walk, walk.counters[_QUEUED])
-    walk.counters[_QUEUED] -= 1
-    job, walk.queue[drawn] = walk.queue[drawn], walk.queue[walk.counters[_QUEUED]]
-    walk.is_queued[job] = 0
-    start, reach, order = schedule.position[job], walk.counters[_REACH], schedule.order
+    start, reach, order = schedule.position[dequeue(walk)], walk.counters[REACH], schedule.order
     best, target, is_swap, is_group = -walk.totals[_TOLERANCE], start, False, False
     for step in (1, -1):
         change, stop = best_shift(costs, jobs, schedule, start, step, reach)
@@ -186,7 +195,7 @@ def _improve_one_job(costs: Costs, jobs: Units, groups: Units, schedule: Schedul
             shift(groups if is_group else jobs, schedule, start, target)
         _note_change(costs, schedule, walk, start, target)
         if is_group:
-            _enqueue(schedule, walk, min(start, target), max(start, target))
+            enqueue(schedule, walk, min(start, target), max(start, target))
     return 4 * min(reach, len(order))
 
 
@@ -217,8 +226,8 @@ def _end_round(costs: Costs, schedule: Schedule, walk: Walk) -> None:
         totals[_CURRENT] = totals[_ACCEPTED]
     counters[_FAILURES] = 0 if loss < -totals[_TOLERANCE] or counters[_IS_FORCED] else counters[_FAILURES] + 1
     counters[_IS_FORCED] = counters[_FAILURES] > size
-    counters[_ROUNDS], counters[_LOW], counters[_HIGH] = counters[_ROUNDS] + 1, size, -1
-    if counters[_IS_FORCED] and totals[_ACCEPTED] > totals[_TOLERANCE] and _draw(walk, 4) == 0:
+    counters[ROUNDS], counters[_LOW], counters[_HIGH] = counters[ROUNDS] + 1, size, -1
+    if counters[_IS_FORCED] and totals[_ACCEPTED] > totals[_TOLERANCE] and draw(walk, 4) == 0:
         for at in range(size):
             schedule.order[at] = walk.accepted[at] = walk.best[at]
         refresh(costs, schedule, 0, size - 1)
@@ -229,16 +238,16 @@ def _end_round(costs: Costs, schedule: Schedule, walk: Walk) -> None:
 def _kick(costs: Costs, jobs: Units, groups: Units, schedule: Schedule, walk: Walk) -> int:
     """Make a few random moves within one stretch, and return the work done. A forced round gets more of them."""
     order, size, is_forced = schedule.order, len(schedule.order), walk.counters[_IS_FORCED]
-    walk.counters[_REACH] = _USUAL_REACH << (_draw(walk, 6) if _draw(walk, 16) == 0 else 0)
-    width = min(size, walk.counters[_REACH] if is_forced else 8 + _draw(walk, walk.counters[_REACH]))
-    origin = _draw(walk, size - width + 1)
-    for _ in range(10 if is_forced else 2 + _draw(walk, 3)):
-        start, stop = origin + _draw(walk, width), origin + _draw(walk, width)
+    walk.counters[REACH] = _USUAL_REACH << (draw(walk, 6) if draw(walk, 16) == 0 else 0)
+    width = min(size, walk.counters[REACH] if is_forced else 8 + draw(walk, walk.counters[REACH]))
+    origin = draw(walk, size - width + 1)
+    for _ in range(10 if is_forced else 2 + draw(walk, 3)):
+        start, stop = origin + draw(walk, width), origin + draw(walk, width)
         step = 1 if stop > start else -1
-        if jobs.fence[order[start]] != jobs.fence[order[stop]] and _draw(walk, 4) == 0:
+        if jobs.fence[order[start]] != jobs.fence[order[stop]] and draw(walk, 4) == 0:
             start, stop = far_side(groups, schedule, start, -step), far_side(groups, schedule, stop, step)
             shift(groups, schedule, start, stop)
-            _enqueue(schedule, walk, min(start, stop), max(start, stop))
+            enqueue(schedule, walk, min(start, stop), max(start, stop))
         else:
             while jobs.fence[order[start]] != jobs.fence[order[stop]]:
                 stop -= step

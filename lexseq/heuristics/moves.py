@@ -101,7 +101,7 @@ def far_side(units: Units, schedule: Schedule, at: int, step: int) -> int:
 
 
 @inline
-def _start_carrying(units: Units, schedule: Schedule, job: int) -> int:
+def new_stamp(units: Units, schedule: Schedule, job: int) -> int:
     """Take a fresh stamp, put it on the unit of `job`, and return it."""
     marks = schedule.marks
     marks[len(marks) - 1] += 1
@@ -110,7 +110,8 @@ def _start_carrying(units: Units, schedule: Schedule, job: int) -> int:
 
 
 @inline
-def _mark_neighbours(units: Units, schedule: Schedule, job: int, step: int, stamp: int) -> None:
+def mark_neighbours(units: Units, schedule: Schedule, job: int, step: int, stamp: int) -> None:
+    """Put the stamp on the units that the unit of `job` may not pass."""
     listed = 2 * units.unit_of[job] + (step < 0)
     for arc in range(units.first[listed], units.first[listed + 1]):
         schedule.marks[units.neighbours[arc]] = stamp
@@ -123,7 +124,7 @@ def best_shift(costs: Costs, units: Units, schedule: Schedule, start: int, step:
     It is tried up to `reach` positions away. The change is 0 if no shift gains.
     """
     order, first_job = schedule.order, schedule.order[start]
-    stamp = _start_carrying(units, schedule, first_job)
+    stamp = new_stamp(units, schedule, first_job)
     count, most = 0, _MOST_CARRIED + abs(far_side(units, schedule, start, step) - start)
     carried_time = passed_time = change = best = 0.0  # `change` lacks the carried jobs' new costs
     stop = start
@@ -133,7 +134,7 @@ def best_shift(costs: Costs, units: Units, schedule: Schedule, start: int, step:
             break
         change -= schedule.cost[at]
         if schedule.marks[units.unit_of[job]] == stamp:
-            _mark_neighbours(units, schedule, job, step, stamp)
+            mark_neighbours(units, schedule, job, step, stamp)
             schedule.carried[count], schedule.carried_end[count] = job, schedule.end[at] - step * passed_time
             count, carried_time = count + 1, carried_time + costs.time[job]
             continue
@@ -152,12 +153,12 @@ def best_shift(costs: Costs, units: Units, schedule: Schedule, start: int, step:
 def shift(units: Units, schedule: Schedule, start: int, stop: int) -> None:
     """Move the unit that begins at `start`, and all that it must carry, past position `stop`. Only `order` changes."""
     order, step = schedule.order, 1 if stop > start else -1
-    stamp = _start_carrying(units, schedule, order[start])
+    stamp = new_stamp(units, schedule, order[start])
     count, free = 0, start
     for at in range(start, stop + step, step):
         job = order[at]
         if schedule.marks[units.unit_of[job]] == stamp:
-            _mark_neighbours(units, schedule, job, step, stamp)
+            mark_neighbours(units, schedule, job, step, stamp)
             schedule.carried[count] = job
             count += 1
         else:
@@ -175,8 +176,8 @@ def best_swap(costs: Costs, jobs: Units, schedule: Schedule, start: int, step: i
     too high if costs are convex, and only a swap whose estimate gains is worked out in full.
     """
     order, end, job = schedule.order, schedule.end, schedule.order[start]
-    stamp = _start_carrying(jobs, schedule, job)
-    _mark_neighbours(jobs, schedule, job, step, stamp)
+    stamp = new_stamp(jobs, schedule, job)
+    mark_neighbours(jobs, schedule, job, step, stamp)
     slopes, best, partner = 0.0, 0.0, start
     for at in range(start + step, max(-1, min(len(order), start + step * (reach + 1))), step):
         other = order[at]
@@ -186,7 +187,7 @@ def best_swap(costs: Costs, jobs: Units, schedule: Schedule, start: int, step: i
         delay = costs.time[order[high]] - costs.time[order[low]]
         change = cost_at(costs, order[high], end[low] + delay) + cost_at(costs, order[low], end[high])
         change -= schedule.cost[low] + schedule.cost[high]
-        if change + delay * slopes < best and not _is_held(jobs, schedule, other, -step, start):
+        if change + delay * slopes < best and not is_held(jobs, schedule, other, -step, start):
             for between in range(low + 1, high):
                 change += cost_at(costs, order[between], end[between] + delay) - schedule.cost[between]
             if change < best:
@@ -196,7 +197,7 @@ def best_swap(costs: Costs, jobs: Units, schedule: Schedule, start: int, step: i
 
 
 @inline
-def _is_held(jobs: Units, schedule: Schedule, job: int, step: int, target: int) -> bool:
+def is_held(jobs: Units, schedule: Schedule, job: int, step: int, target: int) -> bool:
     """Whether an arc keeps `job` from moving to position `target`."""
     listed, held = 2 * job + (step < 0), False
     for arc in range(jobs.first[listed], jobs.first[listed + 1]):

@@ -13,6 +13,7 @@ from lexseq.criteria.priorities import BY_SUMMARIES, RATIO
 from lexseq.criteria.tardiness import DueCost
 from lexseq.graphs.order import Constraints, Order
 from lexseq.guards import budget
+from lexseq.heuristics.dispatching import dispatched, in_batches
 
 _BETWEEN_CHECKS = 1_000  # elements
 _LARGE = 1_000  # jobs
@@ -25,6 +26,27 @@ def any_sequence(constraints: Constraints) -> list[int]:
 
 def candidates(objectives: Sequence[Objective], constraints: Constraints) -> Iterator[list[int]]:
     """Feasible sequences from relaxations, in near-linear time each."""
+    timing = objectives[0].jobs.timing
+    if timing.release is not None and timing.varies:
+        for wish in _wishes(objectives[0]):
+            yield repaired(constraints, dispatched(timing, constraints.within, wish))
+    for sequence in _without_delays(objectives, constraints):
+        yield sequence
+        if timing.changeover is not None:
+            yield repaired(constraints, in_batches(timing, sequence))
+
+
+def _wishes(objective: Objective) -> list[np.ndarray]:
+    """Orders in which a criterion would like the jobs, if they were all there."""
+    keys = [objective.jobs.clock.units]
+    if isinstance(objective, DueCost):
+        keys = [objective.time.units / np.maximum(objective.weight.units, 1), objective.due.units]
+    elif objective.priority is not None and (priorities := _rough_priorities(objective)) is not None:
+        keys = [-priorities]
+    return [np.argsort(key, kind="stable") for key in keys]
+
+
+def _without_delays(objectives: Sequence[Objective], constraints: Constraints) -> Iterator[list[int]]:
     first, size = objectives[0], constraints.within.size
     wishes = []
     if count := priority_prefix(objectives):
@@ -44,6 +66,8 @@ def candidates(objectives: Sequence[Objective], constraints: Constraints) -> Ite
     if isinstance(first, DueCost):
         ratio = first.time.units / np.maximum(first.weight.units, 1)
         wishes += [first.due.units, ratio]
+    if not count and not wishes and first.jobs.timing.changeover is not None:
+        wishes.append(first.jobs.clock.units)
     for wish in wishes:
         yield repaired(constraints, np.argsort(wish, kind="stable"))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from lexseq.algorithms.blocks import has_one_priority, has_strong_one_priority
 from lexseq.criteria.objective import is_maximal_cost
 from lexseq.criteria.registry import AnyCriterion
+from lexseq.jobs.timing import Delays
 from lexseq.problem.instance import Instance, objectives_of
 
 
@@ -29,12 +30,16 @@ def classify(instance: Instance, criterion: AnyCriterion) -> Classes:
     False
     """
     (objective,) = objectives_of(instance, [criterion])
+    delays = objective.jobs.timing.delays if objective.reads_timing else Delays.NONE
+    if delays & ~Delays.FIXED:
+        return Classes(False, False, False, False, False, False, is_maximal_cost(objective))
+    sorts = Delays.GROUP_SETUPS not in delays  # a job that changes places may gain or lose its group's set-up
     return Classes(
         priority_generating=objective.priority is not None,
         strong_priority_generating=objective.strong,
-        one_priority=has_one_priority(objective),
-        strong_one_priority=has_strong_one_priority(objective),
-        non_adjacent=objective.job_priorities is not None,
-        strong_non_adjacent=objective.job_priorities is not None and objective.job_priorities.strong,
+        one_priority=sorts and has_one_priority(objective),
+        strong_one_priority=sorts and has_strong_one_priority(objective),
+        non_adjacent=sorts and objective.job_priorities is not None,
+        strong_non_adjacent=sorts and objective.job_priorities is not None and objective.job_priorities.strong,
         maximal_cost=is_maximal_cost(objective),
     )

@@ -13,6 +13,7 @@ from lexseq.criteria.objective import Objective, reported
 from lexseq.criteria.registry import AnyCriterion
 from lexseq.graphs.poset import Poset
 from lexseq.guards.errors import unknown
+from lexseq.jobs.timing import Delays
 from lexseq.problem.instance import Id, Instance, objectives_of
 
 KINDS = ("strings", "adjacent", "non_adjacent")
@@ -119,6 +120,8 @@ def _declared(objective: Objective, kind: str) -> tuple[Ranker | None, bool]:
         strings, rows = table_of([objective], Poset([first, second], [0, 0], [0, 0]))
         return compare(strings.table, *rows)
 
+    if objective.reads_timing and objective.jobs.timing.delays & ~Delays.LATE_START:
+        return None, False
     if kind != "non_adjacent" and objective.priority is not None:
         return by_strings, objective.strong
     if kind != "strings" and (keys := objective.job_priorities) is not None:

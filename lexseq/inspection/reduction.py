@@ -8,7 +8,7 @@ from lexseq.criteria.registry import Criteria
 from lexseq.graphs.poset import LARGEST, TooLargeError
 from lexseq.guards.errors import InputError, NotApplicableError
 from lexseq.problem.instance import Id, Instance, objectives_of
-from lexseq.routes import require_priority
+from lexseq.routes import ROUTES, Problem, require_priority
 
 
 class Step(NamedTuple):
@@ -44,6 +44,7 @@ def reduce(instance: Instance, criteria: Criteria | None = None) -> Reduction:
 
     objectives = objectives_of(instance, criteria)
     try:
+        ROUTES["transformations"].require_timing(Problem(objectives, instance._constraints))
         require_priority(objectives)
         deadlock = reach_deadlock(objectives, instance._constraints)
     except NotApplicableError as error:

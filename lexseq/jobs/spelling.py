@@ -42,7 +42,14 @@ _ABOUT_DEPENDENCIES = re.compile("count|numberof|^num|^noof|^has|lag|type|status
 _KEY = re.compile("(id|key|name|title|summary|subject|number|no|code|wbs)$|^(job|task|activity|order)$")
 _RELEASE = re.compile("^(release|ready|arrival|earliest(start)?|availablefrom)(date|time)?s?$|^rj$")
 _DATE = re.compile("^due|deadline|date$|^(ship|deliver|need(ed)?|finish|complete)by|^promised?$")
-_SETUP = re.compile("^(group|family)?(setup|changeover)(time)?s?$")
+_SETUP = re.compile("^(group|family|batch)?(setup|changeover)(time|duration)?s?$")
+# Headers that leave no doubt. Their columns keep their own names.
+_DELAY_ROLES = {
+    "release": re.compile("^(release(date|time)?s?|readytimes?|earlieststart|rj)$"),
+    "setup": re.compile("^setup(time|duration)?s?$"),
+    "group_setup": re.compile("^(group|family)(setup|changeover)(time|duration)?s?$"),
+    "setup_type": re.compile("^(setup|changeover)(type|family|class)$"),
+}
 _UNITS = {
     "milliseconds": "ms msec millisecond",
     "seconds": "s sec second",
@@ -108,6 +115,16 @@ def is_date_name(header: str) -> bool:
 def is_setup_name(header: str) -> bool:
     """Whether a header stands for set-up times."""
     return bool(_SETUP.search(squeeze(header)))
+
+
+def delay_role(header: str) -> str | None:
+    """Which of `release`, `setup`, `group_setup` and `setup_type` a header means, if any.
+
+    >>> delay_role("Set-up time (min)"), delay_role("arrival")
+    ('setup', None)
+    """
+    squeezed = squeeze(header)
+    return next((role for role, pattern in _DELAY_ROLES.items() if pattern.search(squeezed)), None)
 
 
 def misspelt_column(name: str, headers: Iterable[str]) -> str | None:

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -15,8 +15,10 @@ from lexseq.arithmetic.rational import Rational, brief, exact
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError
 from lexseq.jobs.calendars import Calendar
+from lexseq.jobs.changeovers import Changeovers
+from lexseq.jobs.delay_columns import timing_of
 from lexseq.jobs.input import as_columns, frozen, kept
-from lexseq.jobs.labels import Labels, Numerals, as_labels, frozen_objects, is_missing
+from lexseq.jobs.labels import Labels, Numerals, as_labels, frozen_objects, is_missing, number_groups
 from lexseq.jobs.spelling import misspelt_column, squeeze, unit_of_header
 from lexseq.jobs.timing import Timing
 
@@ -59,6 +61,12 @@ class Origin:
 
 class Jobs:
     """Ids, group labels and columns. A column of numbers is a `Column`; any other is kept as it came."""
+
+    changeovers: Changeovers | None = None
+    #: Columns that are mere data, whatever their names say about release dates and set-ups.
+    plain: frozenset[str] = frozenset()
+    #: So many of the last rows are no jobs of the instance; see `with_stand_ins`.
+    stand_ins = 0
 
     def __init__(self, table: Any, origin: Origin) -> None:
         self.origin = origin
@@ -110,8 +118,7 @@ class Jobs:
         if found is None or not isinstance(column, np.ndarray) or found in self.origin.faults:
             return self
         never = self.timing.horizon // self.clock.scale + abs(math.floor(bound)) + 2
-        filled = copy.copy(self)
-        filled._values = {}
+        filled = self.changed(timing=self.timing, _values={})
         dates = frozen_objects([never if date is None else date for date in column.tolist()])
         filled.columns = self.columns | {found: self._exact_column(found, dates)}
         return filled
@@ -122,16 +129,60 @@ class Jobs:
         self.origin.require_unit_of_time(self.resolve(name) or name)
         return column
 
-    @cached_property
+    def lengths(self, reader: str) -> Column:
+        """The `clock`, for a criterion that cannot do without times."""
+        self.numbers("time", reader)
+        return self.clock
+
+    def weights_of_sum(self, name: str | None, reader: str) -> Column:
+        """`numbers`, or ones without a `name`, as the weights of a sum. A stand-in has none."""
+        column = Column.constant(self.size, 1) if name is None else self.numbers(name, reader)
+        if not self.stand_ins:
+            return column
+        return Column(column.units * (np.arange(self.size) < self.size - self.stand_ins), column.scale)
+
+    @property
     def clock(self) -> Column:
-        """The times, or zeros where the instance has none to offer."""
-        time = self.columns.get("time")
-        return time if isinstance(time, Column) else Column.constant(self.size, 0)
+        """Each job's length. A time counts as 0 where the instance has none to offer."""
+        return self.timing.length
+
+    @cached_property
+    def groups(self) -> tuple[Labels, np.ndarray | None]:
+        """The names of the groups, and the number of each job's."""
+        return (Labels(np.zeros(0, int)), None) if self.group_labels is None else number_groups(self.group_labels)
 
     @cached_property
     def timing(self) -> Timing:
         """When the jobs of a sequence end."""
-        return Timing(self.clock)
+        return timing_of(self)
+
+    def changed(self, **attributes: Any) -> "Jobs":
+        """A copy with another `changeovers`, `plain` or `timing`. Unless it is given, its timing is worked out anew."""
+        other = copy.copy(self)
+        other.__dict__.pop("timing", None)
+        other.__dict__.update(attributes)
+        return other
+
+    def with_stand_ins(self, models: np.ndarray, lengths: Iterable[int]) -> "Jobs":
+        """The jobs without their delays, and after them *stand-ins*: jobs of these lengths, that cost nothing.
+
+        Each is a copy of one of the `models`, which it must precede, and so never sets a maximum of rising costs.
+        """
+        rows = np.append(np.arange(self.size), models)
+        columns = {
+            name: Column(column.units[rows], column.scale) if isinstance(column, Column) else column[rows]
+            for name, column in self.columns.items()
+        }
+        clock = Column(np.array([*self.clock.integers, *lengths], dtype=object), self.clock.scale)
+        return self.changed(
+            size=len(rows),
+            stand_ins=len(models),
+            ids=Labels(self.ids.values[rows]),
+            group_labels=None if self.group_labels is None else self.group_labels[rows],
+            columns=columns,
+            timing=Timing(clock),
+            _values={},
+        )
 
     def require_range(self, name: str, least: int, most: int | None, rule: str, strict: bool = False) -> None:
         """Refuse a value outside [least, most], or equal to `least` if `strict`."""

@@ -1,16 +1,18 @@
 """An instance's data as arrays, and copies of it, for the harness and the generators. Nothing here solves."""
 
 import copy
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from lexseq.arithmetic.column import Column
 from lexseq.arithmetic.rational import Rational
-from lexseq.criteria.conditions import jobs_under
+from lexseq.criteria.conditions import Conditions, bounded_criteria, jobs_under
 from lexseq.graphs.decomposition import expand
+from lexseq.jobs import delay_columns as delays
 from lexseq.jobs.table import NUMERIC
-from lexseq.problem.instance import Instance
+from lexseq.problem.instance import Instance, read_by
 
 
 def number_column(instance: Instance, name: str, reader: str = "A criterion") -> Column:
@@ -27,7 +29,33 @@ def as_condition_reads(instance: Instance, criterion: str, bound: Rational) -> I
 
 def time_column(instance: Instance) -> Column:
     """The jobs' times, or zeros if the instance does not give every job one."""
-    return instance._jobs.clock
+    time = instance._jobs.columns.get("time")
+    return time if isinstance(time, Column) else Column.constant(len(instance), 0)
+
+
+def clock_scale(instance: Instance) -> int:
+    """The common denominator in which certificates count times and set-ups."""
+    return instance._jobs.clock.scale
+
+
+def as_criteria_read(instance: Instance, criteria: Iterable[object], subject_to: Conditions | None = None) -> Instance:
+    """The instance in which a column that a criterion or a condition names is mere data, and delays no job."""
+    return read_by(instance, [*criteria, *bounded_criteria(subject_to)])
+
+
+def delay_columns(instance: Instance) -> dict[str, str]:
+    """The names of the columns that take effect as `release`, `setup`, `group_setup` and `setup_type`."""
+    return delays.delaying_columns(instance._jobs)
+
+
+def release_column(instance: Instance) -> str | None:
+    """The name of the column that sum_wF reads, whether or not it delays the jobs."""
+    return delays.column_in_role(instance._jobs, "release")
+
+
+def setup_types(instance: Instance) -> list[int | str]:
+    """Each job's type for `Instance.setups`."""
+    return delays.setup_types(instance._jobs)
 
 
 def job_arcs(instance: Instance) -> np.ndarray:
@@ -66,8 +94,9 @@ def copy_of(instance: Instance, **changes: Any) -> Instance:
 
 
 def sound_columns(instance: Instance) -> list[str]:
-    """The columns that a new instance can take: all but those that should hold numbers and do not."""
-    return [name for name in instance.columns if name not in NUMERIC or name not in instance._jobs.origin.faults]
+    """The columns that a new instance can take: not those that should hold numbers and do not, or would delay jobs."""
+    jobs = instance._jobs
+    return [name for name in instance.columns if name not in jobs.plain | set(NUMERIC) & set(jobs.origin.faults)]
 
 
 def content_hash(instance: Instance) -> str:
@@ -79,6 +108,10 @@ def content_hash(instance: Instance) -> str:
     for part in [jobs.ids.values, *constraints, *jobs.columns, *jobs.columns.values()]:
         digest.update(_as_bytes(part))
         digest.update(b";")
+    if instance.setups:
+        digest.update(_as_bytes(instance.setups))
+    if plain := sorted(jobs.plain):
+        digest.update(_as_bytes(plain))
     return digest.hexdigest()[:16]
 
 

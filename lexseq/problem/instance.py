@@ -1,19 +1,24 @@
 """The problem instance: checked at construction, immutable after."""
 
+import copy
 import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from lexseq.arithmetic.rational import Rational
 from lexseq.criteria.objective import Objective, bind
-from lexseq.criteria.registry import CRITERIA, Criteria, as_criteria
+from lexseq.criteria.registry import CRITERIA, Criteria, as_criteria, columns_named
 from lexseq.graphs.decomposition import expand
 from lexseq.graphs.order import NO_ARCS, normalise
 from lexseq.guards.errors import InputError, shorten, unknown
-from lexseq.jobs.labels import Labels, number_groups
-from lexseq.jobs.spelling import dependency_kind, is_release_name, is_setup_name, meaning
+from lexseq.jobs.changeovers import as_changeovers
+from lexseq.jobs.delay_columns import doubts, has_faulty_delays
+from lexseq.jobs.labels import Labels
+from lexseq.jobs.spelling import delay_role, dependency_kind, meaning
 from lexseq.jobs.table import Jobs, Origin
 from lexseq.problem.precedence import index_arcs, index_tree
 
@@ -32,6 +37,11 @@ class Instance:
     `{"series": ["a", {"parallel": ["b", "c"]}]}`; docs/file-formats.md has its flat forms.
     `criteria` are those that `solve` uses when it is given none.
 
+    A job starts at its `release`, or once the job before has ended and the set-ups are done. Those are its own `setup`,
+    the `group_setup` if it is the first of its group, and the change in `setups` from the type of the job before to its
+    own. A job's type is its `setup_type`, or else its group, or else its id. `setups` is a list of (from, to, time),
+    a dict of pairs or a DataFrame with a row for each "from". None is the start, and a missing pair takes no time.
+
     >>> instance = Instance({"id": ["a", "b"], "time": [5, 0.1]}, precedence=[("a", "b")])
     >>> instance.ids, instance.column("time")
     (('a', 'b'), [5, Fraction(1, 10)])
@@ -45,18 +55,22 @@ class Instance:
         *,
         decomposition: Any = None,
         criteria: Criteria | None = None,
+        setups: Any = None,
         _origin: Origin | None = None,
     ) -> None:
         self._jobs = jobs if isinstance(jobs, Jobs) else Jobs(jobs, _origin or Origin())
+        self._group_names, self._group = self._jobs.groups
+        self._criteria = tuple(as_criteria(() if criteria is None else criteria))
+        if (changeovers := as_changeovers(setups)) is not self._jobs.changeovers:
+            self._jobs = self._jobs.changed(changeovers=changeovers)
+        if not has_faulty_delays(as_read := jobs_read_by(self._jobs, self._criteria)):
+            _ = as_read.timing  # which refuses set-ups that make no sense
         if not isinstance(jobs, Jobs) and _origin is None:
             _warn_of_unread_arcs(
                 self._jobs, precedence is not None or decomposition is not None, group_precedence is not None
             )
-            warn_of_unread_times(self._jobs)
-        self._criteria = tuple(as_criteria(() if criteria is None else criteria))
-        ids, labels = self._jobs.ids, self._jobs.group_labels
-        self._group: np.ndarray | None
-        self._group_names, self._group = (Labels(np.zeros(0, int)), None) if labels is None else number_groups(labels)
+            warn_of_doubtful_times(self)
+        ids = self._jobs.ids
         self._arcs = index_arcs(precedence, ids, "job")
         self._group_arcs = index_arcs(group_precedence, self._group_names, "group")
         self._code = index_tree(decomposition, ids)
@@ -119,6 +133,11 @@ class Instance:
         """The tree given, in postfix: a job's position, or -1 (series) or -2 (parallel) to join two trees."""
         return self._code
 
+    @property
+    def setups(self) -> list[tuple[Id | None, Id, Rational]]:
+        """The changes (from, to, time) between types, with None for the start. A pair that is missing takes no time."""
+        return [] if self._jobs.changeovers is None else list(self._jobs.changeovers.changes)
+
     def __len__(self) -> int:
         return self._jobs.size
 
@@ -129,7 +148,8 @@ class Instance:
         return hash(self.ids)
 
     def __repr__(self) -> str:
-        return f"<Instance of {len(self):,} jobs with columns {', '.join(self.columns)}>"
+        setups = "" if self._jobs.changeovers is None else ", and set-ups between types"
+        return f"<Instance of {len(self):,} jobs with columns {', '.join(self.columns)}{setups}>"
 
     def _replace(self, **changes: Any) -> "Instance":
         """A copy with other arguments; `columns` adds to the jobs' columns."""
@@ -137,20 +157,24 @@ class Instance:
         table: Any = jobs
         if columns := changes.pop("columns", None):
             group = {} if jobs.group_labels is None else {"group": jobs.group_labels}
-            table = {"id": ids, **jobs.columns, **group, **columns}
+            faults = {name: fault for name, fault in jobs.origin.faults.items() if name not in columns}
+            as_typed = {name: cells for name, cells in jobs.origin.as_typed.items() if name not in columns}
+            origin = replace(jobs.origin, faults=faults, as_typed=as_typed)
+            table = Jobs({"id": ids, **jobs.columns, **group, **columns}, origin).changed(plain=jobs.plain)
         arguments = {
             "precedence": ids[self._arcs.T],
             "group_precedence": self.group_precedence,
             "decomposition": self._code,
             "criteria": self._criteria,
+            "setups": jobs.changeovers,
         }
-        faults = {name: fault for name, fault in jobs.origin.faults.items() if name not in (columns or ())}
-        return Instance(table, **{**arguments, **changes}, _origin=replace(jobs.origin, faults=faults))
+        return Instance(table, **{**arguments, **changes})
 
     def _content(self) -> tuple[Any, ...]:
         columns = {name: self._jobs.values(name) for name in self.columns}
         code = None if self._code is None else self._code.tolist()
-        return columns, self._arcs.tolist(), self.group_precedence, code, self.criteria
+        setups = {(before is None, str(before), str(after), time) for before, after, time in self.setups}
+        return columns, self._arcs.tolist(), self.group_precedence, code, self.criteria, setups, self._jobs.plain
 
     def _name_job(self, job: int) -> str:
         return self._jobs.ids.name(job)
@@ -161,14 +185,42 @@ class Instance:
         return f"job {self._name_job(int(np.argmax(self._group == group)))}"
 
 
-def objectives_of(instance: Instance, criteria: Criteria | None) -> list[Objective]:
-    """Bind the criteria given, or else the instance's own."""
+def require_instance(instance: object) -> None:
+    """Refuse anything else."""
     if not isinstance(instance, Instance):
         raise InputError(f"Expected an Instance, not {shorten(instance)}. Use lexseq.read or lexseq.Instance.")
+
+
+def objectives_of(instance: Instance, criteria: Criteria | None) -> list[Objective]:
+    """Bind the criteria given, or else the instance's own."""
+    require_instance(instance)
     chosen = instance._criteria if criteria is None else as_criteria(criteria)
     if not chosen:
         raise InputError(f"No criteria are given. Name one or more, most important first: {', '.join(CRITERIA)}.")
-    return [bind(criterion, instance._jobs) for criterion in chosen]
+    jobs = jobs_read_by(instance._jobs, chosen)
+    return [bind(criterion, jobs) for criterion in chosen]
+
+
+def jobs_read_by(jobs: Jobs, criteria: Iterable[object]) -> Jobs:
+    """The jobs under some criteria. A column that one of them names, as in `Lmax(due=release)`, is mere data."""
+    if not any(map(delay_role, jobs.columns)):
+        return jobs
+    named = {found for name in columns_named(criteria) if (found := jobs.resolve(name)) and delay_role(found)}
+    return jobs if named <= jobs.plain else jobs.changed(plain=jobs.plain | named)
+
+
+def read_by(instance: Instance, criteria: Iterable[object]) -> Instance:
+    """`jobs_read_by` for a whole instance."""
+    return with_plain_columns(instance, jobs_read_by(instance._jobs, criteria).plain)
+
+
+def with_plain_columns(instance: Instance, names: frozenset[str]) -> Instance:
+    """The instance in which these columns are mere data."""
+    if names <= instance._jobs.plain:
+        return instance
+    other = copy.copy(instance)
+    other._jobs = instance._jobs.changed(plain=instance._jobs.plain | names)
+    return other
 
 
 def _pairs(arcs: np.ndarray, labels: Labels) -> list[tuple[Id, Id]]:
@@ -189,12 +241,8 @@ def _warn_of_unread_arcs(jobs: Jobs, has_arcs: bool, has_group_arcs: bool) -> No
             )
 
 
-def warn_of_unread_times(jobs: Jobs) -> None:
-    """Name the columns of release dates and set-up times, which would change the answer if they were modelled."""
-    for name in jobs.columns:
-        if (is_release_name(name) or is_setup_name(name)) and any(jobs.values(name)):
-            warnings.warn(
-                f"{jobs._file}The column {name!r} is kept as data, and delays no job. "
-                "lexseq has no release dates or set-up times.",
-                stacklevel=3,
-            )
+def warn_of_doubtful_times(instance: Instance) -> None:
+    """Name the columns of release dates and set-ups that may not have the effect that is meant."""
+    jobs = jobs_read_by(instance._jobs, instance._criteria)
+    for doubt in doubts(jobs, explained=jobs.plain - instance._jobs.plain):
+        warnings.warn(f"{jobs._file}{doubt}", stacklevel=3)

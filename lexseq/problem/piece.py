@@ -9,7 +9,7 @@ from lexseq.criteria.objective import Objective, State, TimeCost
 from lexseq.graphs.order import Constraints
 from lexseq.graphs.poset import Poset, bits
 from lexseq.guards import budget
-from lexseq.jobs.timing import Timing
+from lexseq.jobs.timing import NO_JOB, Timing
 
 _BETWEEN_CHECKS = 16  # jobs
 
@@ -46,6 +46,12 @@ class Piece:
     def timing(self) -> Timing:
         """When the jobs end."""
         return self.objectives[0].jobs.timing
+
+    @property
+    def has_delays(self) -> bool:
+        """Whether there are delays that matter. Only CP-SAT takes such a piece, which is then the whole problem."""
+        is_timed = self.windows is not None or any(objective.reads_timing for objective in self.objectives)
+        return is_timed and bool(self.timing.delays)
 
     def element_groups(self) -> list[int]:
         """The group of each element."""
@@ -112,9 +118,10 @@ class Piece:
     def states_after(self, jobs: Sequence[int]) -> tuple[State, ...]:
         """The states after the piece, if `jobs` is its order."""
         states, ends = [], list(self.timing.walk(jobs, self.start))
+        steps = [(job, end, previous) for (job, end), previous in zip(ends, [NO_JOB, *jobs], strict=False)]
         for objective, state in zip(self.objectives, self.initial(), strict=True):
-            for position, (job, end) in enumerate(ends, self.position + 1):
-                state = objective.step(state, job, end, position)
+            for position, (job, end, previous) in enumerate(steps, self.position + 1):
+                state = objective.step(state, job, end, position, previous)
                 if position % _BETWEEN_CHECKS == 0:  # states of exact products or roots grow with every job
                     budget.check_overrun()
             states.append(state)
@@ -139,7 +146,7 @@ def windows_within(
     None if a job has no such end. Each job's cost is monotone, so its ends are found by bisection.
     """
     time = maximum.time.integers
-    last, windows = start + sum(time[job] for job in jobs), []
+    last, windows = maximum.timing.horizon if maximum.timing.delays else start + sum(time[job] for job in jobs), []
     for job in jobs:
         first = start + time[job]
         best = first if maximum.rising or maximum.cost(job, first) <= maximum.cost(job, last) else last

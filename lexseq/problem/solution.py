@@ -50,13 +50,18 @@ class Solution:
         return Column(moments[side], moments[2]).values()
 
 
-def with_times(solution: Solution, jobs: Jobs, sequence: np.ndarray) -> Solution:
-    """The solution, with the starts and ends of its sequence, which is given as rows."""
-    solution.__dict__["_rows"] = sequence
-    if isinstance(time := jobs.columns.get("time"), Column):
+def placed(solution: Solution, jobs: Jobs, sequence: np.ndarray) -> Solution:
+    """The solution with its sequence as rows of these jobs, its starts and ends, and their `plain` columns."""
+    solution.__dict__["_rows"], solution.__dict__["_plain"] = sequence, jobs.plain
+    if isinstance(jobs.columns.get("time"), Column):
         ends = jobs.timing.ends(sequence)
-        solution.__dict__["_moments"] = jobs.timing.starts(sequence, ends), ends, time.scale
+        solution.__dict__["_moments"] = jobs.timing.starts(sequence, ends), ends, jobs.clock.scale
     return solution
+
+
+def plain_columns(solution: object) -> frozenset[str]:
+    """The columns that delayed no job in a solution, since a criterion named them."""
+    return getattr(solution, "__dict__", {}).get("_plain", frozenset())
 
 
 def known_rows(solution: Solution, jobs: Jobs) -> np.ndarray | None:

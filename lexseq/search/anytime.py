@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from lexseq.criteria.objective import Objective, TimeCost
 from lexseq.guards import budget
 from lexseq.heuristics.improver import Improver, Neighbourhood
-from lexseq.heuristics.iterated import search_is_compiled
 from lexseq.problem.piece import Window, narrowed, overlap
 from lexseq.search.bounds import bucket_bounds, reachable_ends
 from lexseq.search.whole import QUICK_SECONDS, WholeState, compare_with_bounds
@@ -25,19 +24,17 @@ def search_locally(state: WholeState, work: float = math.inf) -> None:
     """Better the sequence and the bound until they meet, `work` moves have been tried, or `OutOfTimeError`."""
     size = state.scope.size
     budget.check()
-    neighbourhood = Neighbourhood.of_instance(
-        state.scope.objectives[0].jobs.clock.integers, state.scope.constraints, state.sequence
-    )
+    neighbourhood = Neighbourhood.of_instance(state.scope.timing, state.scope.constraints, state.sequence)
     compare_with_bounds(state)
     lowers_maxima, proven = True, -1
     while work > 0 and not state.is_solved:
         if proven != state.proven:
-            proven, windows = state.proven, _windows_of_proven_maxima(state)
+            proven, windows = state.proven, windows_of_proven_maxima(state)
             bounds = _bounds(state, state.scope.objectives[proven], windows)
             objectives = [item for at, item in enumerate(state.scope.objectives) if at >= proven or not item.maximal]
         budget.check()
         improver = Improver(objectives, neighbourhood, windows, state.sequence, work, state.seed, lowers_maxima)
-        was_compiled = search_is_compiled(work)
+        was_compiled = neighbourhood.is_compiled(work)
         has_maximum = any(objective.maximal for objective in objectives)
         slices = 0
         # A maximum's windows go out of date, so with one the search starts afresh now and then.
@@ -54,7 +51,7 @@ def search_locally(state: WholeState, work: float = math.inf) -> None:
             if slices > 3 and (bound := next(bounds, None)) is not None:
                 state.learn(proven, state.scope.objectives[proven].value_of_state(bound))
             compare_with_bounds(state)
-            if not was_compiled and slices % _SLICES_A_PHASE == 0 and search_is_compiled(work):
+            if not was_compiled and slices % _SLICES_A_PHASE == 0 and neighbourhood.is_compiled(work):
                 break  # another process has filled the cache meanwhile
         lowers_maxima = not lowers_maxima
 
@@ -80,7 +77,8 @@ def _try_neighbours(state: WholeState, improver: Improver, trials: int) -> None:
     state.offer(sequence)
 
 
-def _windows_of_proven_maxima(state: WholeState) -> list[Window] | None:
+def windows_of_proven_maxima(state: WholeState) -> list[Window] | None:
+    """The ends that keep each maximum that is proven at its optimum."""
     windows = None
     for objective in state.scope.objectives[: state.proven]:
         if isinstance(objective, TimeCost) and objective.maximal:
@@ -89,7 +87,7 @@ def _windows_of_proven_maxima(state: WholeState) -> list[Window] | None:
 
 
 def _bounds(state: WholeState, objective: Objective, windows: list[Window] | None) -> Iterator[int]:
-    ends = list(zip(*reachable_ends(objective.jobs.clock.integers, state.scope.constraints), strict=True))
+    ends = list(zip(*reachable_ends(objective.jobs.timing, state.scope.constraints), strict=True))
     if windows:
         ends = list(map(overlap, ends, windows))
     yield from bucket_bounds(objective, state.sequence, 0, ends)

@@ -12,6 +12,7 @@ from lexseq.arithmetic.rational import Exact
 from lexseq.criteria.objective import Objective, TimeCost
 from lexseq.graphs.order import Constraints
 from lexseq.guards import budget
+from lexseq.jobs.timing import Timing
 from lexseq.problem.piece import Windows
 from lexseq.search.network.bundle import Bundle, mode_for_bundle
 
@@ -46,12 +47,13 @@ def _bound_in_time(objective: Objective, constraints: Constraints, roughly: bool
         sequence = sequence_by_sorting([objective], objective.jobs.size)
         bound = objective.value_from_below(sequence) if roughly else None
         return objective.value(sequence) if bound is None else bound
-    return objective.lower_bound(*reachable_ends(objective.jobs.clock.integers, constraints))
+    return objective.lower_bound(*reachable_ends(objective.jobs.timing, constraints))
 
 
-def reachable_ends(time: list[int], constraints: Constraints) -> tuple[list[int], list[int]]:
+def reachable_ends(timing: Timing, constraints: Constraints) -> tuple[list[int], list[int]]:
     """Each job's earliest and latest end, by its longest chains of predecessors and successors in its group."""
-    earliest, latest = list(time), [sum(time)] * len(time)
+    time = timing.length.integers
+    earliest, latest = list(timing.earliest_ends.integers), [timing.horizon] * len(time)
     order = constraints.within
     if not order.given_as_tree and not order.is_empty:  # a tree may stand for too many arcs to list
         tails, heads = order.arcs
@@ -71,17 +73,20 @@ def bucket_bounds(objective: Objective, sequence: list[int], start: int, windows
     it. A job that runs in a bucket ends near it, so its cost and its payment together are at least their least over the
     buckets. This is the transportation bound of Lawler (1964), with multipliers that a bundle method chooses. It
     ignores arcs and groups but for the `windows`, which are by job. There are no bounds unless costs are whole and
-    monotone.
+    monotone. With delays the machine need not be busy throughout, so no multiplier is negative, and costs must rise.
     """
     if not isinstance(objective, TimeCost) or objective.maximal or not objective.monotone:
         return
-    jobs, time = np.array(sequence), objective.time.units[sequence]
-    length = sum(time.tolist())
+    timing, jobs = objective.timing, np.array(sequence)
+    if timing.delays and not objective.rising:
+        return
+    time = timing.without_delays().length.units[jobs]
+    length = timing.horizon if timing.delays else sum(time.tolist())
     buckets = min(_MOST_CELLS // (30 if objective.has_slow_costs else 1) // len(jobs), _MOST_BUCKETS, length)
     if buckets < min(_FEWEST_BUCKETS, max(length, 1)) or start + 2 * length >= INT64_ROOM:
         return
     edges = np.array([start + length * at // buckets for at in range(buckets + 1)])
-    costs = _least_costs(objective, jobs, edges, np.array([windows[job] for job in sequence]))
+    costs = _least_costs(objective, jobs, time[:, None], edges, np.array([windows[job] for job in sequence]))
     if costs is None:
         return
 
@@ -89,17 +94,18 @@ def bucket_bounds(objective: Objective, sequence: list[int], start: int, windows
     knots = np.linspace(0, buckets - 1, min(_KNOTS, buckets))
     blend = np.array([np.interp(np.arange(buckets), knots, row) for row in np.eye(len(knots))])
     widths, weights = np.diff(edges).astype(float), time.astype(float)
-    ends = objective.timing.ends(jobs, start).astype(np.int64)
+    ends = timing.ends(jobs, start).astype(np.int64)
     bucket_of = np.minimum(np.searchsorted(edges[1:], ends), buckets - 1)
     job_costs = objective.costs(jobs, ends)
     slopes = np.where(ends > start + time, job_costs - objective.costs(jobs, np.maximum(ends - 1, start + time)), 0)
     delay_cost = np.cumsum(np.bincount(bucket_of, slopes.astype(float), buckets)[::-1])[::-1]
-    bundle = Bundle(delay_cost[knots.astype(int)], len(knots), mode_for_bundle())
+    bundle = Bundle(delay_cost[knots.astype(int)], 0 if timing.delays else len(knots), mode_for_bundle())
     greatest_cost, ceiling = np.abs(costs[np.isfinite(costs)]).max(), float(job_costs.astype(float).sum())
     totals = np.empty_like(costs)
     for _ in range(_STEPS):
         budget.check()
         multipliers = np.einsum("i,ij", bundle.next_point(), blend)
+        multipliers = np.maximum(multipliers, 0) if timing.delays else multipliers
         np.multiply(weights[:, None], multipliers, out=totals)
         totals += costs
         chosen = totals.argmin(axis=1)
@@ -110,9 +116,10 @@ def bucket_bounds(objective: Objective, sequence: list[int], start: int, windows
             return
 
 
-def _least_costs(objective: TimeCost, jobs: np.ndarray, edges: np.ndarray, windows: np.ndarray) -> np.ndarray | None:
+def _least_costs(
+    objective: TimeCost, jobs: np.ndarray, time: np.ndarray, edges: np.ndarray, windows: np.ndarray
+) -> np.ndarray | None:
     """By job and bucket, the least that the job costs if it runs there; infinite if its window forbids that."""
-    time = objective.time.units[jobs][:, None]
     earliest = np.maximum(np.maximum(edges[:-1] + (time > 0), edges[0] + time), windows[:, :1])
     latest = np.minimum(np.minimum(edges[1:] + time, edges[-1]), windows[:, 1:])
     is_possible = earliest <= latest

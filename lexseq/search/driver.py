@@ -38,8 +38,8 @@ def solve_exactly(state: WholeState, polynomial: SolveLeading, methods: PieceMet
     with_priorities = priority_prefix(objectives)
     has_ranked_states = not any(objective.unranked_states for objective in objectives[:with_priorities])
     try:
-        _solve_leading_criteria(state, polynomial, len(objectives) - 1)
-        with _leaving_time_to_report(state):
+        solve_leading_criteria(state, polynomial, len(objectives) - 1)
+        with leaving_time_to_report(state):
             if state.scope.size >= _LARGE and not (with_priorities and objectives[0].strong):
                 with budget.share(0.5):
                     search_locally(state, min(2_000 * state.scope.size, 10**8))
@@ -52,7 +52,11 @@ def solve_exactly(state: WholeState, polynomial: SolveLeading, methods: PieceMet
         return
     except TooLargeError as error:
         log.info("The exact search gave way to local search: %s.", str(error))
-    # Outside the handler, which holds on to the memory of the search.
+    give_way(state)
+
+
+def give_way(state: WholeState) -> None:
+    """Leave the rest to local search. Call this outside any handler, which would hold on to the search's memory."""
     state.scope.note = _TOO_LARGE
     state.collect()
     state.pieces = None
@@ -69,11 +73,11 @@ def solve_heuristically(state: WholeState, polynomial: SolveLeading) -> None:
     >>> lexseq.solve(jobs, ["sum_T"], algorithm="heuristic").values
     [4]
     """
-    _solve_leading_criteria(state, polynomial, state.scope.criteria)
+    solve_leading_criteria(state, polynomial, state.scope.criteria)
     _search_to_the_end(state)
 
 
-def _solve_leading_criteria(state: WholeState, polynomial: SolveLeading, most: int) -> None:
+def solve_leading_criteria(state: WholeState, polynomial: SolveLeading, most: int) -> None:
     """Solve as many leading criteria, up to `most`, as a polynomial algorithm covers; else take a good sequence."""
     may_run_out = budget.remaining() < math.inf
     if may_run_out:
@@ -101,12 +105,12 @@ def _solve_free_jobs(state: WholeState) -> None:
 
 
 def _search_to_the_end(state: WholeState) -> None:
-    with _leaving_time_to_report(state):
+    with leaving_time_to_report(state):
         search_locally(state, usual_work(state.scope.size) if budget.remaining() == math.inf else math.inf)
 
 
 @contextmanager
-def _leaving_time_to_report(state: WholeState) -> Iterator[None]:
+def leaving_time_to_report(state: WholeState) -> Iterator[None]:
     """Under a time limit, bound the criterion first. Stop the block in time to value its last sequence."""
     seconds = None
     if budget.remaining() < math.inf and not state.is_solved:

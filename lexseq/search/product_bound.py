@@ -16,6 +16,7 @@ from lexseq.arithmetic.rational import Exact
 from lexseq.criteria.affine import AffineSum
 from lexseq.criteria.objective import Objective, State
 from lexseq.guards import budget
+from lexseq.jobs.timing import NO_JOB
 from lexseq.problem.piece import Piece
 
 _ROUNDING = 1e-9  # far above the relative error of the float sums, whose terms are all of one sign
@@ -30,7 +31,7 @@ class ProductBound:
         for string in piece.poset.strings:
             state = objective.initial_state
             for job in string:
-                state = objective.step(state, job, 0, 0)
+                state = objective.step(state, job, 0, 0, NO_JOB)
             self._terms_and_factors.append(state)
         by_priority, _ = rank(*table_of([objective], piece.poset))
         floats = [(_as_float(term), _as_float(factor)) for term, factor in self._terms_and_factors]

@@ -122,10 +122,13 @@ class _Recursion:
         states, end, position = label.states, label.end, label.position
         previous = strings[label.path[0]][-1] if label.path else NO_JOB
         for job in strings[element]:
-            end, position, previous = self._end_after(previous, job, end), position + 1, job
+            end, position = self._end_after(previous, job, end), position + 1
             if windows and not windows[job][0] <= end <= windows[job][1]:
                 return None
-            states = [step(state, job, end, position) for step, state in zip(self._steps, states, strict=True)]
+            states = [
+                step(state, job, end, position, previous) for step, state in zip(self._steps, states, strict=True)
+            ]
+            previous = job
         return states, end, position
 
     def _ready_after(self, label: _Label, element: int) -> int:

@@ -13,8 +13,10 @@ from lexseq.criteria.objective import Objective, TimeCost, is_maximal_cost
 from lexseq.graphs.order import Constraints
 from lexseq.guards import budget
 from lexseq.heuristics.starts import any_sequence, candidates
+from lexseq.jobs.timing import Delays
 from lexseq.problem.solution import Outcome
 from lexseq.search.bounds import quick_bound
+from lexseq.search.delayed.bounds import bound_with_delays, without_delays
 from lexseq.search.relaxed import Polynomial, relaxed_bounds
 from lexseq.search.state import SearchState
 
@@ -42,6 +44,8 @@ class WholeProblem:
         hidden = [] if deadlines is None else [deadlines.as_criterion(objectives[0].jobs)]
         self.objectives, self.constraints, self.hidden = [*hidden, *objectives], constraints, len(hidden)
         self.criteria, self.size, self._deadlines = len(self.objectives), constraints.within.size, deadlines
+        self.timing = objectives[0].jobs.timing
+        self.delays = self.timing.delays if any(item.reads_timing for item in self.objectives) else Delays.NONE
         #: How long the exact values of a sequence take. With products or roots of many jobs it may be seconds.
         self.seconds_to_value = 0.0
         #: Why the search could not finish, if not for lack of time; and whether CP-SAT had a part in it.
@@ -71,7 +75,8 @@ class WholeProblem:
         """A bound on one criterion. It is worked out once."""
         if criterion not in self._quick_bounds:
             roughly = self.seconds_to_value >= max(QUICK_SECONDS, budget.remaining_in_all() / 10)
-            self._quick_bounds[criterion] = quick_bound(self.objectives[criterion], self.constraints, roughly)
+            bound = bound_with_delays if self.delays else quick_bound
+            self._quick_bounds[criterion] = bound(self.objectives[criterion], self.constraints, roughly)
         return self._quick_bounds[criterion]
 
 
@@ -120,11 +125,13 @@ def learn_bounds(state: WholeState) -> None:
     if criterion in problem.relaxed or problem.size > _MOST_RELAXED or problem.seconds_to_value >= QUICK_SECONDS:
         return
     problem.relaxed.add(criterion)
+    if (objective := without_delays(problem.objectives[criterion])) is None:
+        return
     with suppress(budget.OutOfTimeError), budget.extended(_RELAXING_SECONDS):
         maxima = cast(list[TimeCost], list(filter(is_maximal_cost, problem.objectives[:criterion])))
         ends = [maximum.latest_ends(maximum.greatest_cost(state.sequence)) for maximum in maxima]
         deadlines = reduce(np.minimum, ends) if ends else None
-        for bound in relaxed_bounds(problem.objectives[criterion], problem.constraints, deadlines, problem.polynomial):
+        for bound in relaxed_bounds(objective, problem.constraints, deadlines, problem.polynomial):
             state.learn(criterion, bound)
             budget.check()
 

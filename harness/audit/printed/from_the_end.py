@@ -7,7 +7,8 @@ from typing import Any
 
 from harness.audit.case import Case, Vector
 from harness.audit.printed.priorities import priority
-from harness.judge.definitions import Definition, define, times
+from harness.judge.definitions import Definition, define
+from harness.judge.machine import Machine
 from lexseq import Instance, NotApplicableError
 
 
@@ -26,7 +27,7 @@ def algorithm_1(instance: Instance, criteria: Sequence[str]) -> list[Any]:
     costs = [define(instance, criterion) for criterion in criteria]
     index = {name: job for job, name in enumerate(instance.ids)}
     arcs = [(index[tail], index[head]) for tail, head in instance.precedence]
-    jobs = _fill(range(len(instance)), arcs, times(instance), 0, lambda job, end: _costs(costs, job, end))
+    jobs = _fill(range(len(instance)), arcs, Machine(instance).time, 0, lambda job, end: _costs(costs, job, end))
     return [instance.ids[job] for job in jobs]
 
 
@@ -64,7 +65,7 @@ def _maxima(case: Case) -> list[Definition]:
 
 
 def _costs(costs: Sequence[Definition], job: int, end: Any) -> Vector:
-    return tuple(cost.step(cost.start, job, end, 1) for cost in costs)
+    return tuple(cost.step(cost.start, job, end, 1, None) for cost in costs)
 
 
 def _fill(

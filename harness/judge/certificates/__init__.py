@@ -9,20 +9,26 @@ string     a run of jobs that stay together in a fixed order
 initial    a set is initial if it holds all the predecessors of its members
 
 There are two methods of proof. stages.py takes the criteria one at a time. pieces.py cuts the sequence into pieces.
+Their steps hold with set-ups of jobs and of groups, and with equal release dates. With other release dates, or with
+changeovers, none does, and a certificate must leave everything to be enumerated.
 """
 
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from dataclasses import replace
+from itertools import pairwise
 
 from harness.judge.certificates.case import Case
 from harness.judge.certificates.fields import Fields, RefusedError, require
-from harness.judge.certificates.pieces import check_pieces
+from harness.judge.certificates.pieces import NO_STEPS, check_pieces
 from harness.judge.certificates.stages import cannot_all_be, check_stages
-from harness.judge.definitions import evaluate, times
+from harness.judge.definitions import evaluate
 from harness.judge.feasibility import InfeasibleError, checked_positions
+from harness.judge.machine import Machine
 from harness.judge.maxima import OnTime, always, held_to, maximum_of
 from harness.records.values import Exact
 from lexseq.criteria.registry import parse as parse_criterion
+from lexseq.criteria.registry import simple_criteria
+from lexseq.problem.access import as_criteria_read
 from lexseq.problem.instance import Instance
 
 FORMAT = 1
@@ -46,8 +52,19 @@ def certified_optimum(
     case = _case(instance, criteria, fields.get("sequence", list), on_time)
     method = fields.get("method", str)
     require(method in _METHODS, f"its method must be {' or '.join(_METHODS)}")
-    _METHODS[method](case, fields)
+    require(method == "pieces" or not case.machine.varies, NO_STEPS)
+    if varying := [at for at, criterion in enumerate(criteria) if not _is_constant(criterion, case.machine)]:
+        left = replace(case, criteria=[criteria[at] for at in varying], values=[case.values[at] for at in varying])
+        _METHODS[method](left, fields)
     return case.values
+
+
+def _is_constant(criterion: str, machine: Machine) -> bool:
+    """Whether all feasible sequences have one value: the total of the set-ups, and the last end, unless those vary."""
+    _, given = parse_criterion(criterion)
+    terms = [term for factor, term in given["terms"] if factor] if "terms" in given else [criterion]
+    names = {name for name, _ in simple_criteria(terms)}
+    return names <= {"Cmax", "sum_setup"} - ({"Cmax"} if machine.varies else set()) and not (names and machine.types)
 
 
 def certified_front(
@@ -60,6 +77,7 @@ def certified_front(
     beaten, on both criteria, by the first point whose cost is no greater than its own. This trusts no theorem.
     """
     fields = _opened(certificate, criteria)
+    instance = as_criteria_read(instance, criteria)
     points = [_case(instance, criteria, ids, on_time).values for ids in fields.list_of("points", list)]
     steps = fields.list_of("steps", dict)
     require(len(criteria) == 2 and len(points) == len(steps) > 0, "it needs two criteria, and a step for each point")
@@ -102,9 +120,10 @@ def _case(instance: Instance, criteria: Sequence[str], ids: list[object], on_tim
         jobs = checked_positions(instance, ids)
     except InfeasibleError as error:
         raise RefusedError(f"its own sequence is infeasible: {error}") from None
-    time = times(instance)
-    time = [time[job] for job in jobs]
-    case = Case(instance, criteria, on_time, jobs, time, list(accumulate(time)), evaluate(instance, criteria, jobs))
+    instance = as_criteria_read(instance, criteria)
+    machine, values = Machine(instance), evaluate(instance, criteria, jobs)
+    time = list(map(machine.lengths.__getitem__, jobs))
+    case = Case(instance, criteria, on_time, machine, jobs, time, machine.ends(jobs), values)
     require(all(map(on_time, jobs, case.ends)), "its own sequence misses a deadline")
     return case
 

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from harness.judge.machine import Machine
 from harness.judge.maxima import OnTime
 from harness.records.values import Exact
 from lexseq.problem.access import group_arcs, group_numbers, job_arcs, tree_arcs
@@ -19,8 +20,9 @@ class Case:
     instance: Instance
     criteria: Sequence[str]
     on_time: OnTime
+    machine: Machine
     jobs: list[int]  # by place, as are the next two
-    time: list[Exact]
+    time: list[Exact]  # with the job's own set-up
     ends: list[Exact]
     values: list[Exact]  # of the sequence, by criterion
 
@@ -30,6 +32,17 @@ class Case:
         group = group_numbers(self.instance)
         starts = [0] if group is None else np.flatnonzero(np.diff(group[self.jobs], prepend=-1)).tolist()
         return [0] if len(starts) == len(self.jobs) else starts
+
+    @cached_property
+    def time_with_groups(self) -> list[Exact]:
+        """`time`, but the first job of each group has the group's set-up too."""
+        if not self.machine.has_group_setups:
+            return self.time
+        return [end - before for end, before in zip(self.ends, [0, *self.ends], strict=False)]
+
+    def by_job(self, by_place: list[Exact]) -> list[Exact]:
+        """Something of each place, as a list by job."""
+        return [by_place[place] for place in np.argsort(self.jobs).tolist()]
 
     def arcs(self, with_tree: bool = True) -> np.ndarray:
         """Rows of earlier and later places. An arc between groups is there as one between a job of each."""

@@ -18,10 +18,13 @@ from harness.judge.certificates.priorities import SUMS_OF_ENDS, vector_prioritie
 from harness.judge.definitions import define
 from harness.judge.enumeration import Prefix, Stretch, TooManySetsError, extend
 from harness.judge.maxima import always
+from harness.records.values import Exact
 from lexseq.criteria.registry import parse as parse_criterion
-from lexseq.problem.access import number_column, time_column
+from lexseq.problem.access import clock_scale, number_column
 
 MOST_SETS = 300_000  # of one piece; they take some seconds
+NO_STEPS = "its steps do not hold with release dates or changeovers"
+_STEPS = "blocks", "rounds", "merged"
 _MOST_JOBS = 2_000  # in such a piece
 
 
@@ -34,35 +37,35 @@ def check_pieces(case: Case, fields: Fields) -> None:
     require(len(proofs) == 1 + (len(starts) > 1), "it is for an instance with other groups")
     has_steps = False
     for level, proof in zip((jobs, groups), proofs, strict=False):
+        require(not case.machine.varies or not any(proof.get(step, list) for step in _STEPS), NO_STEPS)
+        time = case.time if level is jobs else case.time_with_groups
         if proof.get("blocks", list) or proof.get("rounds", list):
             has_steps = True
             # Pairs that are fixed without the instance's tree need not hold with it, and joins would use it.
             require(fields.get("tree_as_arcs", bool), "its flows leave out the arcs of the decomposition tree")
-            _check_flows(case, level, proof)
+            _check_flows(case, level, proof, time)
         if proof.get("merged", list):
             has_steps = True
-            _check_merged(case, level, proof, jobs)
+            _check_merged(case, level, proof, jobs, time)
     if 0 in jobs.starts_piece or 0 in groups.starts_piece:
         # The steps know nothing of deadlines, so after any of them the sequence must be optimal without.
         _enumerate(case, jobs, groups, with_deadlines=not has_steps)
 
 
-def _check_flows(case: Case, level: Level, proof: Fields) -> None:
+def _check_flows(case: Case, level: Level, proof: Fields, lengths: list[Exact]) -> None:
     name, given = parse_criterion(case.criteria[0])
     require(name in SUMS_OF_ENDS, "it has flows, which need a weighted sum of ends as the first criterion")
     # Both columns count in their own least common denominators, so that flows are whole.
     weights = number_column(case.instance, given["weight"]).units[case.jobs].tolist() if given else [1] * len(case.jobs)
-    weight, time = (
-        flows.totals(level, weights),
-        flows.totals(level, time_column(case.instance).units[case.jobs].tolist()),
-    )
+    scale = clock_scale(case.instance)
+    weight, time = flows.totals(level, weights), flows.totals(level, [int(length * scale) for length in lengths])
     flows.check_blocks(level, weight, time, proof)
     for fixed in proof.list_of("rounds", dict):
         flows.check_fixed_pairs(level, weight, time, Fields(fixed))
 
 
-def _check_merged(case: Case, level: Level, proof: Fields, jobs: Level) -> None:
-    priorities = vector_priorities(case.instance, case.criteria)
+def _check_merged(case: Case, level: Level, proof: Fields, jobs: Level, lengths: list[Exact]) -> None:
+    priorities = vector_priorities(case.instance, case.criteria, case.by_job(lengths))
     if priorities is None:
         raise RefusedError("it has joins, and the criteria are not a priority-generating vector on these data")
     for start in proof.numbers("merged", level.size) if level is not jobs else ():
@@ -109,6 +112,6 @@ def _stretches(case: Case, jobs: Level, groups: Level) -> Iterator[Stretch]:
                     earlier += [groups.places(range(other, other + 1)) for other in groups.predecessors.get(group, ())]
                 predecessors.append(reduce(or_, map(as_set, earlier)))
                 group_of.append(as_set(own_group))
-            span = slice(places.start, places.stop)
-            start = case.ends[places.start] - case.time[places.start]
-            yield Stretch(case.jobs[span], case.time[span], predecessors, group_of, start, places.start)
+            first = places.start
+            before = (case.ends[first - 1], first, case.jobs[first - 1]) if first else ()
+            yield Stretch(case.jobs[first : places.stop], case.machine, predecessors, group_of, *before)

@@ -3,6 +3,7 @@
 A criterion is *priority-generating* if strings have priorities such that, of two adjacent strings, the one of greater
 priority is never worse in front. The priority is *strong* if it is then strictly better. A priority is *non-adjacent*
 if the same holds for exchanging two single jobs at any distance. A *milestone* is a job of time 0.
+Here a job's `time` includes its own set-up and, where the groups are being ordered, the first job's that of its group.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,14 +11,15 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from harness.judge.definitions import growth_of, is_irrational, numbers, times
+from harness.judge.definitions import growth_of, is_irrational
+from harness.judge.machine import Machine, numbers
 from harness.judge.maxima import maximum_of
 from harness.records.values import Exact
 from lexseq.criteria.registry import parse as parse_criterion
 from lexseq.problem.instance import Instance
 
 Summary = Any  # all that a priority must know of a string
-SUMS_OF_ENDS = ("sum_wC", "sum_C", "mean_C")
+SUMS_OF_ENDS = ("sum_wC", "sum_C", "mean_C", "sum_wF")
 _INFINITE = 2  # ranks above the sign of any finite ratio
 
 
@@ -32,13 +34,13 @@ class Priority(NamedTuple):
     milestones_first: bool = False
 
 
-def vector_priorities(instance: Instance, criteria: Sequence[str]) -> list[Priority] | None:
+def vector_priorities(instance: Instance, criteria: Sequence[str], time: list[Exact]) -> list[Priority] | None:
     """Priorities that, compared in turn, are a priority function for the whole vector; None if there are none.
 
     By Theorem 1 all but the last must be strong. One exception is safe. A weighted sum of ends fails to be strong only
     by strings of time 0, which it ranks first. They delay nobody, so that is right if no later criterion minds.
     """
-    priorities = [priority for criterion in criteria if (priority := string_priority(instance, criterion))]
+    priorities = [priority for criterion in criteria if (priority := string_priority(instance, criterion, time))]
     if len(priorities) < len(criteria):
         return None
     weak = next((at for at, priority in enumerate(priorities[:-1]) if not priority.strong), None)
@@ -49,15 +51,16 @@ def vector_priorities(instance: Instance, criteria: Sequence[str]) -> list[Prior
     return priorities if all(priority.milestones_first for priority in others) else None
 
 
-def string_priority(instance: Instance, criterion: str) -> Priority | None:
+def string_priority(instance: Instance, criterion: str, time: list[Exact]) -> Priority | None:
     """A criterion's priority function, or None if it has none on these data."""
     name, given = parse_criterion(criterion)
-    time, weight = times(instance), weights(instance, criterion)
+    weight = weights(instance, criterion)
     if name in SUMS_OF_ENDS:
         return _weighted_ends(weight, time)
     if name == "test_cost":
         return _products(numbers(instance, given["cost"]), numbers(instance, given["pass_prob"]))
-    if name == "deteriorating_makespan":  # divided by the product of all (1 + rate), which no order changes
+    if name == "deteriorating_makespan" and Machine(instance).is_plain:
+        # Divided by the product of all (1 + rate), which no order changes.
         factor = [1 / mpq(1 + rate) for rate in numbers(instance, given["rate"])]
         return _products([own * f for own, f in zip(numbers(instance, given["time"]), factor, strict=True)], factor)
     if name == "sum_exp":
@@ -66,17 +69,18 @@ def string_priority(instance: Instance, criterion: str) -> Priority | None:
             return _irrational_powers(weight, time, growth)
         return _products([own * growth(t) for own, t in zip(weight, time, strict=True)], list(map(growth, time)))
     if name in ("Lmax", "Tmax", "max_linear", "max_exp"):  # an order that is best for Lmax is best for Tmax
-        return _maximum(instance, criterion.replace("Tmax", "Lmax", 1) if name == "Tmax" else criterion)
+        return _maximum(instance, criterion.replace("Tmax", "Lmax", 1) if name == "Tmax" else criterion, time)
     return None
 
 
-def non_adjacent_keys(instance: Instance, criterion: str) -> tuple[list[Exact], bool] | None:
+def non_adjacent_keys(instance: Instance, criterion: str, time: list[Exact]) -> tuple[list[Exact], bool] | None:
     """Each job's non-adjacent priority and whether it is strong (Examples 4 to 6), or None if there is none."""
     name, given = parse_criterion(criterion)
-    time, weight = times(instance), weights(instance, criterion)
+    weight = weights(instance, criterion)
     if name == "positional":
         return [sign(given["exponent"]) * own for own in weight], True
-    if name == "deteriorating_makespan" and len(rates := set(numbers(instance, given["rate"]))) == 1:
+    is_plain = name == "deteriorating_makespan" and Machine(instance).is_plain
+    if is_plain and len(rates := set(numbers(instance, given["rate"]))) == 1:
         return [-sign(min(rates)) * own for own in numbers(instance, given["time"])], True
     if len(set(weight)) > 1:
         return ([time[0] * own for own in weight], True) if name in SUMS_OF_ENDS and len(set(time)) == 1 else None
@@ -166,13 +170,13 @@ def _irrational_powers(weight: list[Exact], time: list[Exact], growth: Callable[
     )
 
 
-def _maximum(instance: Instance, criterion: str) -> Priority:
+def _maximum(instance: Instance, criterion: str, time: list[Exact]) -> Priority:
     """Formulas (6) to (8). Wherever a string stands, the same job of it is the dearest.
 
     A summary is that job, its end within the string, and the string's time. If costs rise, the string that would cost
     more when it ends at a given time goes first. If they fall, it is the one that costs less when it starts at one.
     """
-    maximum, time = maximum_of(instance, criterion), times(instance)
+    maximum = maximum_of(instance, criterion)
     assert maximum is not None
     cost = maximum.cost
 

@@ -14,7 +14,7 @@ import numpy as np
 from harness.judge.certificates.case import Case, stretch_of
 from harness.judge.certificates.fields import Fields, RefusedError, in_range, require
 from harness.judge.certificates.priorities import non_adjacent_keys, sign, string_priority, weights
-from harness.judge.definitions import numbers
+from harness.judge.machine import numbers
 from harness.judge.maxima import OnTime, held_to, maximum_of
 from lexseq.criteria.registry import parse as parse_criterion
 
@@ -23,6 +23,8 @@ def check_stages(case: Case, fields: Fields) -> None:
     """Refuse the certificate unless its stages cover every criterion."""
     count, witnesses = fields.get("sorted", int), fields.list_of("witnesses", list)
     require(0 <= count <= len(case.criteria) - len(witnesses), "it has more stages than there are criteria")
+    is_only_maxima = count == 0 and len(witnesses) == len(case.criteria)
+    require(is_only_maxima or not case.machine.has_group_setups, "only maximal costs have stages with group set-ups")
     blocks = _sorted_blocks(case, count)
     if count == len(case.criteria):
         return
@@ -69,10 +71,11 @@ def _sorted_blocks(case: Case, count: int) -> list[int]:
 
 def _job_order(case: Case, criterion: str, is_last: bool) -> Callable[[int, int], int]:
     """Compare the priorities of two jobs. Only the last criterion's may be weak."""
-    if (found := non_adjacent_keys(case.instance, criterion)) and (found[1] or is_last):
+    time = case.by_job(case.time)
+    if (found := non_adjacent_keys(case.instance, criterion, time)) and (found[1] or is_last):
         keys = found[0]
         return lambda one, other: sign(keys[one] - keys[other])
-    priority = string_priority(case.instance, criterion)
+    priority = string_priority(case.instance, criterion, time)
     if priority is None or not (priority.strong or is_last):
         raise RefusedError(
             f"it sorts by {criterion}, which has no {'' if is_last else 'strong '}priority on these data"
@@ -96,7 +99,9 @@ def cannot_all_be(on_time: OnTime, case: Case, places: list[int], starts: Sequen
     may_be_last[np.isin(group, group[earlier[is_touched[group[later]] & crosses]])] = False
 
     time = np.array(case.time, dtype=object)
-    total, left_out = time[is_touched[group]].sum(), np.add.reduceat(np.where(is_witness, 0, time), starts)
+    # Where the timing varies, the jobs' own lengths are all that is sure to be spent.
+    paid, origin = (time, 0) if case.machine.varies else (np.array(case.time_with_groups, object), case.machine.origin)
+    total, left_out = origin + paid[is_touched[group]].sum(), np.add.reduceat(np.where(is_witness, 0, time), starts)
     lasts = np.flatnonzero(may_be_last).tolist()
     return bool(lasts) and not any(on_time(case.jobs[place], total - left_out[group[place]]) for place in lasts)
 
@@ -128,7 +133,7 @@ def _check_backward_rule(case: Case, criteria: Sequence[str], on_time: OnTime, a
     """
     columns = []
     for at, criterion in enumerate(criteria, 1):
-        found = non_adjacent_keys(case.instance, criterion)
+        found = non_adjacent_keys(case.instance, criterion, case.by_job(case.time))
         if found is None or not (found[1] or at == len(criteria)):
             raise RefusedError(f"it does not prove {criterion}")
         columns.append(found[0])

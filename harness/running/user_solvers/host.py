@@ -210,6 +210,8 @@ class _Host:
             return {"status": "unsupported", "message": str(error)}
         if isinstance(error, lexseq.InfeasibleError):
             return {"status": "infeasible", "message": str(error)}
+        if isinstance(error, lexseq.UndecidedError):
+            return {"status": "timeout", "message": str(error)}
         if isinstance(error, MemoryError):
             return {"status": "out_of_memory", "message": "An allocation failed."}
         frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not _is_the_hosts(frame.filename)]

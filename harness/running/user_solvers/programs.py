@@ -19,6 +19,8 @@ from harness.solvers.user_defined import file_hashes, filled_command
 from lexseq.formats.tardiness import FORMATS as TARDINESS_FORMATS
 from lexseq.problem.access import copy_of
 
+_FIRST_NUMBERS = dict.fromkeys([*TARDINESS_FORMATS, "sop"], 1) | {"wtsds": 0}  # of the formats that hold no ids
+
 
 class ProgramCaller:
     """Calls a task's program. Each call gets a file of its own, so that no call can change what the next one reads."""
@@ -27,8 +29,8 @@ class ProgramCaller:
         assert task.user_solver is not None
         self._task, self._user_solver, self._allowance = task, task.user_solver, allowance
         self._instance = copy_of(instance, criteria=task.criteria)
-        is_numbered = self._user_solver.input in TARDINESS_FORMATS
-        names = range(1, len(instance) + 1) if is_numbered else instance.ids
+        first = _FIRST_NUMBERS.get(self._user_solver.input)
+        names = instance.ids if first is None else range(first, first + len(instance))
         self._ids = dict(zip(map(str, names), instance.ids, strict=True))
 
     def __call__(self, measure: Measure) -> Attempt:

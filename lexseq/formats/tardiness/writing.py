@@ -6,7 +6,7 @@ from lexseq.arithmetic.rational import brief
 from lexseq.formats.tardiness import CRITERION
 from lexseq.formats.tardiness.lines import JobLists
 from lexseq.guards.errors import InputError
-from lexseq.problem.instance import Instance
+from lexseq.problem.instance import Instance, jobs_read_by
 
 
 def encode(instances: Sequence[Instance], format: str) -> str:
@@ -27,11 +27,15 @@ def left_out(instances: Sequence[Instance]) -> list[str]:
 
 
 def _job_lists(instance: Instance, format: str) -> JobLists:
-    _refuse_constraints(instance, format)
-    return JobLists(*(_whole_numbers(instance, name, format) for name in JobLists._fields))
+    refuse_constraints(instance, format)
+    timing = jobs_read_by(instance._jobs, instance.criteria).timing
+    if timing.delays or timing.has_setups:
+        what = "set-ups" if timing.has_setups else "release dates"
+        raise InputError(f"The format {format} cannot hold {what}, and the instance has some. Write JSON.")
+    return JobLists(*(whole_numbers(instance, name, format) for name in JobLists._fields))
 
 
-def _refuse_constraints(instance: Instance, format: str) -> None:
+def refuse_constraints(instance: Instance, format: str) -> None:
     """Refuse arcs and groups. One group of all jobs rules out no sequence, and nor does a group of one job."""
     if instance.precedence or instance.group_precedence:
         raise InputError(f"The format {format} cannot hold precedence arcs, and the instance has some. Write JSON.")
@@ -41,7 +45,7 @@ def _refuse_constraints(instance: Instance, format: str) -> None:
         raise InputError(f"The format {format} cannot hold groups, and the instance has some. Write JSON.")
 
 
-def _whole_numbers(instance: Instance, name: str, format: str) -> list[int]:
+def whole_numbers(instance: Instance, name: str, format: str) -> list[int]:
     """A column. As everywhere, weights that are not given are 1."""
     column = instance._jobs.numbers(name, f"The format {format}")
     for job, value in enumerate(column.values()):

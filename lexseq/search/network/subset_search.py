@@ -16,7 +16,7 @@ from lexseq.arithmetic.rational import Exact
 from lexseq.guards import budget
 from lexseq.search.network.primal import TableState
 from lexseq.search.network.relaxations import Relaxation
-from lexseq.search.network.suffixes import WORD, Layer, Steps, extend, suffix_lengths
+from lexseq.search.network.suffixes import Layer, Steps, bitsets, extend, suffix_lengths
 from lexseq.search.network.table import Multipliers
 
 MOST_WIDTH = 3_000_000  # labels in one layer, which with their steps take about 1 GB
@@ -57,7 +57,7 @@ class SubsetSearch:
         table, flat = self._table, self._mode.flat
         self._networks = [relaxation.network(bound.multipliers) for bound in bounds]
         self._job, self._end = (np.asarray(values) for values in self._networks[-1].nodes[:2])
-        successors = _bitsets(table.precedes)
+        successors = bitsets(table.precedes)
         self._words, self._successors = successors.shape[1], flat(successors)
         earliest_start = relaxation.windows()[:, 0] - table.time
         latest_first = np.argsort(-earliest_start)
@@ -73,7 +73,7 @@ class SubsetSearch:
         table, history, is_complete = self._table, [], True
         most_steps = _MOST_STEPS if as_beam else min(_STEPS_A_LABEL * width, _MOST_STEPS)
         labels = _Labels(
-            left=_bitsets(np.ones((1, table.size), dtype=bool)),
+            left=bitsets(np.ones((1, table.size), dtype=bool)),
             node=np.array([len(self._job) - 1], dtype=np.int32),
             parent=np.zeros(1, dtype=np.int32),
             start=table.true_time.sum(keepdims=True),
@@ -164,11 +164,3 @@ class SubsetSearch:
         for begin in range(0, count, size):
             budget.check()
             yield begin, min(begin + size, count)
-
-
-def _bitsets(matrix: np.ndarray) -> np.ndarray:
-    """Each row of booleans as words. They have room for one more job, the dummy, which is in no set."""
-    rows, size = matrix.shape
-    words = size // WORD + 1
-    padded = np.pad(matrix, ((0, 0), (0, words * WORD - size))).reshape(rows, words, WORD)
-    return (padded.astype(np.int64) << np.arange(WORD)).sum(axis=2)

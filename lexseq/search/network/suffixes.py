@@ -6,6 +6,8 @@ are *left* to run before it, and the node of its first job.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from lexseq.jobs.timing import free_before
 from lexseq.kernels import Integers, inline, kernel, pause
 from lexseq.search.network.dominance import may_follow
@@ -45,8 +47,8 @@ class Steps(NamedTuple):
 
 
 @inline
-def _has(bitsets: Integers, first_word: int, job: int) -> int:
-    return bitsets[first_word + job // WORD] >> job % WORD & 1
+def _has(sets: Integers, first_word: int, job: int) -> int:
+    return sets[first_word + job // WORD] >> job % WORD & 1
 
 
 @kernel
@@ -145,8 +147,16 @@ def extend(
 
 
 @inline
-def _is_same(bitsets: Integers, one: int, other: int, words: int) -> bool:
+def _is_same(sets: Integers, one: int, other: int, words: int) -> bool:
     difference = 0
     for word in range(words):
-        difference |= bitsets[one * words + word] ^ bitsets[other * words + word]
+        difference |= sets[one * words + word] ^ sets[other * words + word]
     return difference == 0
+
+
+def bitsets(matrix: np.ndarray) -> np.ndarray:
+    """Each row of booleans as words. They have room for one more job, the dummy, which is in no set."""
+    rows, size = matrix.shape
+    words = size // WORD + 1
+    padded = np.pad(matrix, ((0, 0), (0, words * WORD - size))).reshape(rows, words, WORD)
+    return (padded.astype(np.int64) << np.arange(WORD)).sum(axis=2)

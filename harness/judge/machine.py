@@ -1,0 +1,113 @@
+"""When jobs end, as the manual defines it: start = max(release, end of the previous job + set-ups)."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+from gmpy2 import mpq
+
+from harness.records.values import Exact
+from lexseq.problem.access import delay_columns, number_column, setup_types, time_column
+from lexseq.problem.instance import Instance
+
+
+def numbers(instance: Instance, name: str) -> list[Exact]:
+    """A column as `int` and `mpq`. Raises `InputError` if a job has no number there."""
+    column = number_column(instance, name)
+    units = column.units.tolist()
+    return units if column.scale == 1 else [mpq(unit, column.scale) for unit in units]
+
+
+def group_keys(instance: Instance) -> list[int | str]:
+    """A key for each job's group. A job with no group has its position, which equals no name."""
+    return [job if name is None else str(name) for job, name in enumerate(instance.column("group"))]
+
+
+def filled(instance: Instance, name: str | None) -> list[Exact]:
+    """A column with 0 for each empty cell, or zeros if there is no such column."""
+    cells = [0] * len(instance) if name is None else instance.column(name)
+    return [cell if type(cell) is int else _exact(cell or 0) for cell in cells]
+
+
+def _exact(number: Exact) -> Exact:
+    return int(number) if number.denominator == 1 else mpq(number.numerator, number.denominator)
+
+
+class Machine:
+    """The times, release dates and set-ups of an instance. The previous job of the first is None."""
+
+    def __init__(self, instance: Instance) -> None:
+        names, has_times = delay_columns(instance), "time" in instance.columns and time_column(instance).most > 0
+        self.time = numbers(instance, "time") if has_times else [0] * len(instance)
+        self.release, self.own_setup = (filled(instance, names.get(role)) for role in ("release", "setup"))
+        self._group: Sequence[int | str] = ()
+        self._of_group: dict[int | str, Exact] = {}
+        if "group_setup" in names:
+            self._group = group_keys(instance)
+            cells = zip(self._group, filled(instance, names["group_setup"]), strict=True)
+            self._of_group = {group: setup for group, setup in cells if setup}
+        self._changes = {
+            (None if before is None else str(before), str(after)): _exact(time)
+            for before, after, time in instance.setups
+            if time
+        }
+        #: Each job's type, if that plays a part.
+        self.types = list(map(str, setup_types(instance))) if self._changes else None
+        self._has_release = max(self.release) > 0
+        #: Whether every job starts just when the one before it ends.
+        self.is_plain = not (self._has_release or self._changes or self._of_group or any(self.own_setup))
+
+    @property
+    def lengths(self) -> list[Exact]:
+        """Each job's time with its own set-up, and with its group's if it is alone there."""
+        if self.is_plain:
+            return self.time
+        is_alone = len(set(self._group)) == len(self.time)
+        alone = [self._of_group.get(group, 0) for group in self._group] if is_alone else [0] * len(self.time)
+        return [sum(parts) for parts in zip(self.time, self.own_setup, alone, strict=True)]
+
+    @property
+    def has_group_setups(self) -> bool:
+        """Whether several groups, not all of one job, have set-ups that are paid by whichever job runs first."""
+        return bool(self._of_group) and 1 < len(set(self._group)) < len(self.time)
+
+    @property
+    def varies(self) -> bool:
+        """Whether the last end may depend on the order. Equal release dates without set-ups only delay the start."""
+        has_setups = bool(self._of_group) or any(self.own_setup)
+        return bool(self._changes) or (self._has_release and (has_setups or len(set(self.release)) > 1))
+
+    @property
+    def origin(self) -> Exact:
+        """Unless the timing `varies`, how long every first job waits beyond its length."""
+        is_one_group = len(set(self._group)) == 1 < len(self.time)
+        return max(self.release[0], 0) + (sum(self._of_group.values()) if is_one_group else 0)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every end is a whole number."""
+        amounts = self.time, self.own_setup, self._of_group.values(), self._changes.values()
+        are_whole = all(amount.denominator == 1 for part in amounts for amount in part)
+        return are_whole and all(date <= 0 or date.denominator == 1 for date in self.release)
+
+    def setups(self, previous: int | None, job: int) -> Exact:
+        """All the set-ups before a job."""
+        total = self.own_setup[job]
+        if self._of_group and (previous is None or self._group[previous] != self._group[job]):
+            total += self._of_group.get(self._group[job], 0)
+        if self.types is not None:
+            total += self._changes.get((None if previous is None else self.types[previous], self.types[job]), 0)
+        return total
+
+    def start(self, previous: int | None, job: int, free_at: Exact) -> Exact:
+        """When a job starts, if the one before it ends at `free_at`."""
+        return free_at if self.is_plain else max(self.release[job], free_at + self.setups(previous, job))
+
+    def ends(self, jobs: Sequence[int]) -> list[Exact]:
+        """The ends along a sequence."""
+        if self.is_plain:
+            return list(accumulate(map(self.time.__getitem__, jobs)))
+        ends, end = [], 0
+        for previous, job in zip([None, *jobs], jobs, strict=False):
+            end = self.start(previous, job, end) + self.time[job]
+            ends.append(end)
+        return ends

@@ -1,0 +1,90 @@
+"""Criteria that set-ups and release dates bring with them."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from lexseq.arithmetic.column import Column
+from lexseq.arithmetic.rational import Exact, Rational, quotient
+from lexseq.criteria.objective import Objective, State, SummarisedState, TimeCost
+from lexseq.jobs.table import Jobs
+
+
+class TotalSetup(Objective):
+    """The total of all set-ups."""
+
+    rising = True
+
+    def __init__(self, jobs: Jobs) -> None:
+        super().__init__(jobs)
+        self.timing = timing = jobs.timing
+        self.unit, self.is_constant = timing.length.scale, timing.changeover is None
+        self.initial_state = 0 if timing.own_setup is None else timing.own_setup.total
+
+    def step(self, state: State, job: int, end: int, position: int, previous: int) -> State:
+        return state + self.timing.change(previous, job)
+
+    def value(self, sequence: np.ndarray) -> Exact:
+        return self.value_of_state(Column(self.timing.setups(sequence)).total)
+
+    def lower_bound(self, earliest: Sequence[int], latest: Sequence[int]) -> Exact:
+        """Every group pays its set-up, and every type is entered at least once from the start or from another."""
+        timing, total = self.timing, self.initial_state
+        if timing.group_setup is not None:
+            total += timing.group_setup.total
+        if timing.changeover is not None and timing.setup_type is not None:
+            changeover = timing.changeover.astype(object)
+            is_same = np.eye(len(changeover), changeover.shape[1], dtype=bool)
+            first_entries = np.where(is_same, changeover.max(), changeover).min(axis=0)
+            total += (first_entries + (np.bincount(timing.setup_type) - 1) * changeover[:-1].min(axis=0)).sum()
+        return self.value_of_state(total)
+
+
+class MissedDeadline(TimeCost):
+    """1 if any job ends after its deadline, and otherwise 0. To minimise it is to decide whether all can be met."""
+
+    maximal = rising = has_whole_costs = True
+
+    def __init__(self, jobs: Jobs, deadlines: np.ndarray) -> None:
+        super().__init__(jobs, "subject_to")
+        self.name, self.deadlines = "subject_to", deadlines
+
+    def cost(self, job: int, end: int) -> int:
+        return int(end > self.deadlines[job])
+
+    def costs(self, jobs: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        return (ends > self.deadlines[jobs]).astype(np.int64)
+
+    def latest_ends(self, bound: int, strictly: bool = False) -> np.ndarray:
+        most = bound - strictly
+        everyone = np.full(self.jobs.size, self.timing.horizon if most > 0 else -1, dtype=object)
+        return self.as_ends(self.deadlines if most == 0 else everyone)
+
+    def value(self, sequence: np.ndarray) -> int:
+        return int(self.costs(sequence, self.timing.ends(sequence)).max())
+
+
+class DelayedMakespan(Objective):
+    """The last end, with set-ups or release dates, where the time that a job `takes` depends on its start.
+
+    These ends are the criterion's own, and the state is the last of them. A job may have to wait for its release, so an
+    earlier end need not lead to a lesser value.
+    """
+
+    rising = unranked_states = True
+    initial_state = SummarisedState(0, 0)
+
+    def __init__(self, jobs: Jobs, takes: Callable[[int, Rational], Rational]) -> None:
+        super().__init__(jobs)
+        self._takes, self._timing, zeros = takes, jobs.timing, Column.constant(jobs.size, 0)
+        self._release = (self._timing.release or zeros).values()
+        self._own_setup = (self._timing.own_setup or zeros).values()
+
+    def step(self, state: State, job: int, end: int, position: int, previous: int) -> State:
+        setups = self._own_setup[job] + quotient(self._timing.change(previous, job), self._timing.length.scale)
+        start = max(self._release[job], state.value + setups)
+        own_end = start + self._takes(job, start)
+        return SummarisedState(own_end, own_end)
+
+    def value_of_state(self, state: State) -> Exact:
+        return state.value

@@ -1,0 +1,191 @@
+"""The moves of the local search where there are delays, so that a move may shift every later job.
+
+A move *exchanges* two stretches of the sequence. Its *cuts* are four positions a < b ≤ c < d: the jobs from a until b
+change places with those from c until d. Most moves have nothing in between, and so carry a block of jobs past others.
+A move is first estimated in constant time, from the slopes of the costs, and worked out only if it promises a gain.
+"""
+
+from typing import NamedTuple
+
+from lexseq.heuristics.moves import Costs, Schedule, Units, cost_at, far_side, is_held, mark_neighbours, new_stamp
+from lexseq.jobs.timing import NO_JOB, delayed_end
+from lexseq.kernels import Floats, Integers, helper, inline
+
+Cuts = tuple[int, int, int, int]
+
+_FEW = 2  # jobs of a stretch whose costs are exact even in an estimate
+
+
+class FloatDelays(NamedTuple):
+    """A `Timing` in floats, and what its delays cost."""
+
+    earliest_end: Floats  # by job
+    setup_type: Integers  # by job
+    types: int
+    changeover: Floats  # by the type before, or `types` for the start, and the type after
+    group: Integers  # by job; empty if there are no group set-ups
+    group_setup: Floats  # by job
+    per_change: float
+    per_makespan: float
+    longest_block: int  # jobs that one move carries
+
+
+class Timetable(NamedTuple):
+    """A schedule in which a job's cost includes that of its change. Each total is over the positions before one."""
+
+    schedule: Schedule
+    total_cost: Floats
+    total_slope: Floats
+    total_idle: Floats
+    run_end: Integers  # by position: the next whose job ends as early as its release allows, and so cannot move up
+
+
+@inline
+def change_between(delays: FloatDelays, previous: int, job: int) -> float:
+    """The set-ups between two jobs, but for the second's own."""
+    row = delays.types if previous == NO_JOB else delays.setup_type[previous]
+    change = delays.changeover[row * delays.types + delays.setup_type[job]]
+    if len(delays.group) and (previous == NO_JOB or delays.group[previous] != delays.group[job]):
+        change += delays.group_setup[job]
+    return change
+
+
+@helper
+def refresh_from(costs: Costs, delays: FloatDelays, table: Timetable, low: int) -> float:
+    """Bring the positions from `low` on up to date with the order, and return the cost of the whole sequence."""
+    schedule, total_cost, total_slope, total_idle, run_end = table
+    order, size = schedule.order, len(schedule.order)
+    previous, free_at = (int(order[low - 1]), schedule.end[low - 1]) if low else (NO_JOB, 0.0)
+    for at in range(low, size):
+        job = int(order[at])
+        change = change_between(delays, previous, job)
+        end = delayed_end(costs.time, delays.earliest_end, job, free_at + change)
+        cost = cost_at(costs, job, end)
+        rises = cost_at(costs, job, end + costs.tick) - cost, cost - cost_at(costs, job, end - costs.tick)
+        schedule.position[job], schedule.end[at] = at, end
+        total_cost[at + 1] = total_cost[at] + cost + delays.per_change * change
+        total_slope[at + 1] = total_slope[at] + min(rises[0], rises[1]) / costs.tick  # a jump is no slope
+        total_idle[at + 1] = total_idle[at] + (end - (free_at + change + costs.time[job]))
+        previous, free_at = job, end
+    held = size
+    for at in range(size - 1, -1, -1):
+        if at < low and run_end[at] == held:
+            break
+        run_end[at] = held
+        held = at if schedule.end[at] <= delays.earliest_end[order[at]] else held
+    return total_cost[size] + delays.per_makespan * free_at
+
+
+@inline
+def _moved(
+    costs: Costs,
+    delays: FloatDelays,
+    table: Timetable,
+    low: int,
+    high: int,
+    previous: int,
+    free_at: float,
+    exactly: int,
+) -> tuple[float, float]:
+    """The cost and the end of the jobs from `low` until `high`, if they follow `previous`, which ends at `free_at`.
+
+    The first so many are worked out `exactly`. The estimate for the rest is never too high if costs are convex.
+    """
+    schedule, total_cost, total_slope, total_idle, run_end = table
+    total, at, shift = 0.0, low, 1.0
+    while at < min(high, low + exactly) and shift != 0:
+        job = int(schedule.order[at])
+        change = change_between(delays, previous, job)
+        free_at, previous = delayed_end(costs.time, delays.earliest_end, job, free_at + change), job
+        total += cost_at(costs, job, free_at) + delays.per_change * change
+        shift, at = free_at - schedule.end[at], at + 1
+    if at == high:
+        return total, free_at
+    total += total_cost[high] - total_cost[at] + shift * (total_slope[min(high, run_end[at - 1])] - total_slope[at])
+    if run_end[at - 1] < high:
+        shift = max(shift - (total_idle[high] - total_idle[at]), 0.0)
+    return total, schedule.end[high - 1] + shift
+
+
+@inline
+def _cost_after(costs: Costs, delays: FloatDelays, table: Timetable, cuts: Cuts, exactly: int) -> float:
+    """The cost of the whole sequence after a move."""
+    (a, b, c, d), order, size = cuts, table.schedule.order, len(table.schedule.order)
+    previous, free_at = (int(order[a - 1]), table.schedule.end[a - 1]) if a else (NO_JOB, 0.0)
+    total = table.total_cost[a]
+    for low, high in ((c, d), (b, c), (a, b), (d, size)):
+        if low < high:
+            cost, free_at = _moved(
+                costs, delays, table, low, high, previous, free_at, max(exactly, _FEW if high - low <= _FEW else 1)
+            )
+            total, previous = total + cost, int(order[high - 1])
+    return total + delays.per_makespan * free_at
+
+
+@helper
+def _worked_out(costs: Costs, delays: FloatDelays, table: Timetable, cuts: Cuts) -> float:
+    return _cost_after(costs, delays, table, cuts, len(table.schedule.order))
+
+
+@helper
+def _cost_if_below(costs: Costs, delays: FloatDelays, table: Timetable, cuts: Cuts, best: float) -> float:
+    """The cost after a move, or some number that is at least `best`."""
+    estimate = _cost_after(costs, delays, table, cuts, 1)
+    return _worked_out(costs, delays, table, cuts) if estimate < best else estimate
+
+
+@helper
+def best_carry(
+    costs: Costs, delays: FloatDelays, units: Units, table: Timetable, start: int, step: int, reach: int, best: float
+) -> tuple[float, Cuts]:
+    """The least cost below `best` from carrying a block of units that begins at `start` up to `reach` positions."""
+    schedule, cuts = table.schedule, (0, 0, 0, 0)
+    order, fence, size = schedule.order, units.fence[schedule.order[start]], len(schedule.order)
+    stamp, stop = new_stamp(units, schedule, order[start]), start
+    for _ in range(delays.longest_block):
+        if stop == size or units.fence[order[stop]] != fence:
+            break
+        mark_neighbours(units, schedule, order[stop], step, stamp)
+        stop = far_side(units, schedule, stop, 1) + 1
+        first = stop if step > 0 else start - 1
+        for at in range(first, max(-1, min(size, first + step * reach)), step):
+            job = order[at]
+            if units.fence[job] != fence or schedule.marks[units.unit_of[job]] == stamp:
+                break
+            if not 0 <= at + step < size or units.unit_of[order[at + step]] != units.unit_of[job]:
+                tried = (start, stop, stop, at + 1) if step > 0 else (at, start, start, stop)
+                cost = _cost_if_below(costs, delays, table, tried, best)
+                if cost < best:
+                    best, cuts = cost, tried
+    return best, cuts
+
+
+@helper
+def best_swap(
+    costs: Costs, delays: FloatDelays, jobs: Units, table: Timetable, start: int, step: int, reach: int, best: float
+) -> tuple[float, Cuts]:
+    """The same for swapping the job at `start` with another."""
+    schedule, cuts = table.schedule, (0, 0, 0, 0)
+    order, job = schedule.order, schedule.order[start]
+    stamp = new_stamp(jobs, schedule, job)
+    mark_neighbours(jobs, schedule, job, step, stamp)
+    for at in range(start + step, max(-1, min(len(order), start + step * (reach + 1))), step):
+        if jobs.fence[order[at]] != jobs.fence[job] or schedule.marks[order[at]] == stamp:
+            break
+        tried = min(start, at), min(start, at) + 1, max(start, at), max(start, at) + 1
+        cost = _cost_if_below(costs, delays, table, tried, best)
+        if cost < best and not is_held(jobs, schedule, order[at], -step, start):
+            best, cuts = cost, tried
+    return best, cuts
+
+
+@helper
+def exchange(schedule: Schedule, cuts: Cuts) -> None:
+    """Make a move. Only `order` changes."""
+    (a, b, c, d), count = cuts, 0
+    for low, high in ((c, d), (b, c), (a, b)):
+        for at in range(low, high):
+            schedule.carried[count] = schedule.order[at]
+            count += 1
+    for at in range(count):
+        schedule.order[a + at] = schedule.carried[at]

@@ -1,0 +1,141 @@
+"""Iterated local search where there are delays: descend, kick the sequence and descend again, with annealing."""
+
+import math
+
+import numpy as np
+
+from lexseq.heuristics.delayed_moves import FloatDelays, Timetable, best_carry, best_swap, exchange, refresh_from
+from lexseq.heuristics.iterated import QUEUED, REACH, ROUNDS, LocalSearch, Walk, dequeue, draw, enqueue
+from lexseq.heuristics.moves import Costs, Units, far_side, shift
+from lexseq.kernels import COMPILE_FROM, Mode, compiles, helper, kernel
+
+# The entries of `Walk.totals`: the costs of three sequences, and the usual loss of a round that fails.
+_CURRENT, _ACCEPTED, _BEST, _USUAL_LOSS = range(4)
+
+_USUAL_REACH = 60  # positions
+_ROUNDING = 1e-13  # of the cost: a smaller gain may be none
+_SECONDS_TO_COMPILE = 9
+_ROUNDS_A_JOB = 10  # in one cooling
+_HOTTEST = 0.5  # of the usual loss
+
+
+def delayed_search_is_compiled(work: float = 0) -> bool:
+    """`search_is_compiled` for this search."""
+    return compiles([search_with_delays], int(min(work, 10 * COMPILE_FROM)), _SECONDS_TO_COMPILE, "warm_delays")
+
+
+class DelayedSearch(LocalSearch):
+    """A `LocalSearch` whose moves know the delays."""
+
+    def __init__(
+        self, costs: Costs, delays: FloatDelays, jobs: Units, groups: Units, order: np.ndarray, mode: Mode, seed: int
+    ) -> None:
+        super().__init__(costs, jobs, groups, order, mode, seed)
+        self._delays, self._run_end = delays, mode.flat(np.zeros(len(order), np.int32))
+        self._totals = [mode.flat(np.zeros(len(order) + 1)) for _ in range(3)]
+
+    def _call(self, work: int) -> bool:
+        costs, jobs, groups = self._data
+        table = Timetable(self._schedule, self._totals[0], self._totals[1], self._totals[2], self._run_end)
+        return self._mode.call(search_with_delays, costs, self._delays, jobs, groups, table, self._walk, work)
+
+
+@kernel
+def search_with_delays(
+    costs: Costs, delays: FloatDelays, jobs: Units, groups: Units, table: Timetable, walk: Walk, work: int
+) -> bool:
+    """See `LocalSearch.run`."""
+    counters, totals, size = walk.counters, walk.totals, len(table.schedule.order)
+    if counters[REACH] == 0:
+        totals[_CURRENT] = totals[_ACCEPTED] = totals[_BEST] = refresh_from(costs, delays, table, size - size)
+        counters[REACH] = _USUAL_REACH
+        enqueue(table.schedule, walk, size - size, size - 1)
+    has_improved = False
+    while work > 0:
+        if counters[QUEUED]:
+            work -= _improve_one_job(costs, delays, jobs, groups, table, walk)
+        else:
+            has_improved |= _keep_if_best(table, walk)
+            _end_round(table, walk)
+            _kick(jobs, groups, table, walk)
+            totals[_CURRENT] = refresh_from(costs, delays, table, size - size)
+            work -= 2 * size
+    return _keep_if_best(table, walk) or has_improved
+
+
+@helper
+def _improve_one_job(
+    costs: Costs, delays: FloatDelays, jobs: Units, groups: Units, table: Timetable, walk: Walk
+) -> int:
+    """Take a random job off the queue, make its best move if that gains, and return the work done."""
+    schedule, size, reach = table.schedule, len(table.schedule.order), walk.counters[REACH]
+    start = int(schedule.position[dequeue(walk)])
+    best, cuts = walk.totals[_CURRENT] - _ROUNDING * abs(walk.totals[_CURRENT]), (0, 0, 0, 0)
+    leads_group = len(groups.unit_of) > 0 and (start == 0 or far_side(groups, schedule, start - 1, 1) < start)
+    for step in (1, -1):
+        cost, found = best_carry(costs, delays, jobs, table, start, step, reach, best)
+        best, cuts = cost, found if cost < best else cuts
+        cost, found = best_swap(costs, delays, jobs, table, start, step, reach, best)
+        best, cuts = cost, found if cost < best else cuts
+        if leads_group:
+            cost, found = best_carry(costs, delays, groups, table, start, step, 10 * reach, best)
+            best, cuts = cost, found if cost < best else cuts
+    work = 3 * (delays.longest_block + 1) * min(reach, size)
+    a, b, c, d = cuts
+    if a == d:
+        return work
+    exchange(schedule, cuts)
+    walk.totals[_CURRENT] = refresh_from(costs, delays, table, a)
+    for cut in (a, a + d - c, a + d - b, d):
+        enqueue(schedule, walk, cut - 2, cut + 1)
+    return work + 3 * (size - a)
+
+
+@helper
+def _keep_if_best(table: Timetable, walk: Walk) -> bool:
+    if walk.totals[_CURRENT] >= walk.totals[_BEST] - _ROUNDING * abs(walk.totals[_BEST]):
+        return False
+    for at in range(len(walk.best)):
+        walk.best[at] = table.schedule.order[at]
+    walk.totals[_BEST] = walk.totals[_CURRENT]
+    return True
+
+
+@helper
+def _end_round(table: Timetable, walk: Walk) -> None:
+    """Keep the round's result or undo it. The loss that is put up with falls to nothing, again and again."""
+    order, totals, rounds = table.schedule.order, walk.totals, walk.counters[ROUNDS]
+    loss, cooling = totals[_CURRENT] - totals[_ACCEPTED], _ROUNDS_A_JOB * len(order)
+    if loss > _ROUNDING * abs(totals[_ACCEPTED]):  # the usual loss drifts towards the median
+        totals[_USUAL_LOSS] = totals[_USUAL_LOSS] * (1.05 if loss > totals[_USUAL_LOSS] else 0.95) or loss
+    temperature = _HOTTEST * totals[_USUAL_LOSS] * (1 - rounds % cooling / cooling) ** 2
+    if loss <= -temperature * math.log((1 + draw(walk, 1000)) / 1000):
+        totals[_ACCEPTED] = totals[_CURRENT]
+        for at in range(len(order)):
+            walk.accepted[at] = order[at]
+    else:
+        for at in range(len(order)):
+            order[at] = walk.accepted[at]
+    walk.counters[ROUNDS] = rounds + 1
+
+
+@helper
+def _kick(jobs: Units, groups: Units, table: Timetable, walk: Walk) -> None:
+    """Carry a few random blocks of jobs, or groups, to random places within one stretch."""
+    schedule, order = table.schedule, table.schedule.order
+    width = min(len(order), 8 + draw(walk, 2 * _USUAL_REACH))
+    origin = draw(walk, len(order) - width + 1)
+    for _ in range(2 + draw(walk, 2)):
+        start, stop = origin + draw(walk, width), origin + draw(walk, width)
+        step, block = 1 if stop > start else -1, 1
+        if jobs.fence[order[start]] != jobs.fence[order[stop]] and draw(walk, 4) == 0:
+            start, stop = far_side(groups, schedule, start, -step), far_side(groups, schedule, stop, step)
+            shift(groups, schedule, start, stop)
+        else:
+            while jobs.fence[order[start]] != jobs.fence[order[stop]]:
+                stop -= step
+            block += draw(walk, min(abs(stop - start) // 2 + 1, 12))
+            for _ in range(block):
+                shift(jobs, schedule, start, stop)
+        for cut in (start, stop - step * block, stop):
+            enqueue(schedule, walk, cut - 1, cut + 1)

@@ -1,0 +1,184 @@
+"""The columns of release dates and set-ups: which they are, and the `Timing` that they make."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lexseq.arithmetic.column import Column, widened
+from lexseq.arithmetic.rational import brief
+from lexseq.guards.errors import InputError
+from lexseq.jobs.changeovers import Label
+from lexseq.jobs.labels import as_array, as_labels, is_missing
+from lexseq.jobs.spelling import delay_role, is_release_name, is_setup_name, squeeze
+from lexseq.jobs.timing import Timing
+
+if TYPE_CHECKING:
+    from lexseq.jobs.table import Jobs
+
+_TIMES = ("release", "setup", "group_setup")
+_NUMBER_OR_DATE = re.compile(r"[-+]?[0-9][-+0-9.,:/ TZ]*")
+
+
+def column_in_role(jobs: "Jobs", role: str) -> str | None:
+    """The column whose name means `release`, `setup`, `group_setup` or `setup_type`. That very name beats a synonym."""
+    names = [name for name in jobs.columns if delay_role(name) == role]
+    if role in names:
+        return role
+    if len(names := [name for name in names if name not in jobs.plain] or names[:1]) > 1:
+        raise InputError(f"{jobs._file}The columns {names[0]!r} and {names[1]!r} both mean {role!r}. Rename one.")
+    return names[0] if names else None
+
+
+def delaying_columns(jobs: "Jobs") -> dict[str, str]:
+    """By role, the columns that take effect. One that is `plain`, or holds text, is mere data."""
+    found = {role: name for role in _TIMES if (name := column_in_role(jobs, role)) and name not in jobs.plain}
+    found = {role: name for role, name in found.items() if not _holds_text(jobs, name)}
+    if jobs.changeovers is not None and (name := column_in_role(jobs, "setup_type")):
+        found["setup_type"] = name
+    return found
+
+
+def has_faulty_delays(jobs: "Jobs") -> bool:
+    """Whether one of those columns could not be read. That is refused once the timing is needed."""
+    return any(name in jobs.origin.faults for role, name in delaying_columns(jobs).items() if role in _TIMES)
+
+
+def setup_types(jobs: "Jobs") -> list[Label]:
+    """Each job's `setup_type`, or else its group, or else its id."""
+    name = column_in_role(jobs, "setup_type")
+    given = [None] * jobs.size if name is None else jobs.origin.as_typed.get(name) or jobs.values(name)
+    labels = as_labels(as_array(list(given), "The types")).tolist()
+    choices = zip(labels, jobs.values("group"), jobs.values("id"), strict=True)
+    return [next(label for label in choice if not is_missing(label)) for choice in choices]
+
+
+def timing_of(jobs: "Jobs") -> Timing:
+    """Check the delays, and bring them and the times to one clock."""
+    names, time = delaying_columns(jobs), jobs.columns.get("time")
+    parts = {"time": time if isinstance(time, Column) else Column.constant(jobs.size, 0)}
+    parts |= {role: _amounts(jobs, names[role], role) for role in _TIMES if role in names}
+    group = jobs.groups[1]
+    if "group_setup" in parts and group is not None:
+        parts["group_setup"] = _by_group(jobs, names["group_setup"], parts["group_setup"], group)
+    types = None
+    if jobs.changeovers is not None:
+        types, parts["changeover"] = jobs.changeovers.matrix(setup_types(jobs))
+    parts = {role: column for role, column in parts.items() if role == "time" or column.most > 0}
+    if len(parts) == 1:
+        return Timing(parts["time"])
+
+    scale = math.lcm(*(column.scale for column in parts.values()))
+    parts = {role: Column(column.times(scale // column.scale).units, scale) for role, column in parts.items()}
+    if "group_setup" in parts and len(parts["group_setup"]) == jobs.size:  # every job is a group of its own
+        of_jobs = parts.pop("group_setup").units[slice(None) if group is None else group]
+        parts["setup"] = Column(of_jobs + (parts["setup"].units if "setup" in parts else 0), scale)
+    length = Column(parts["time"].units + parts["setup"].units, scale) if "setup" in parts else parts["time"]
+    changeover = None
+    if "changeover" in parts and types is not None:
+        changeover = parts["changeover"].units.reshape(-1, int(types.max()) + 1)
+    return Timing(
+        length,
+        own_setup=parts.get("setup"),
+        release=parts.get("release"),
+        group=group if "group_setup" in parts else None,
+        group_setup=parts.get("group_setup"),
+        setup_type=None if changeover is None else types,
+        changeover=changeover,
+    )
+
+
+def release_dates(jobs: "Jobs", reader: str) -> Column:
+    """The release dates as a criterion reads them: as given, with 0 for an empty cell or for no column."""
+    if (name := column_in_role(jobs, "release")) is None:
+        return Column.constant(jobs.size, 0)
+    return jobs.numbers(name, reader) if _holds_text(jobs, name) else _filled(jobs, name)
+
+
+def doubts(jobs: "Jobs", explained: frozenset[str]) -> Iterator[str]:
+    """Warnings about columns that delay no job although they seem to, unless `explained`, or not as may be meant."""
+    if jobs.changeovers is None and (name := column_in_role(jobs, "setup_type")) and name not in jobs.plain:
+        yield f"The column {name!r} has no effect, since no set-ups between types are given. Add setups= or --setups."
+    active = delaying_columns(jobs)
+    for name in (name for name in jobs.columns if name not in explained):
+        role = "release" if is_release_name(name) else "setup" if is_setup_name(name) else None
+        if (role := delay_role(name) or role) not in _TIMES or name in active.values() or not any(jobs.values(name)):
+            continue
+        if name in jobs.plain:
+            cure = 'That is its meaning in format 1. For it to take effect, write "format": 2.'
+        elif delay_role(name) and _holds_text(jobs, name):
+            cure = f"It does not hold numbers. {jobs.origin.faults.get(name, '')}".strip()
+        else:
+            cure = f"For it to take effect, name it {role!r}."
+        yield f"The column {name!r} is kept as data, and delays no job. {cure}"
+    if has_faulty_delays(jobs):
+        return
+    group, timing = jobs.groups[1], jobs.timing
+    if "group_setup" in active and group is None and timing.own_setup is not None:
+        yield f"No column is named group, so every job pays its own {active['group_setup']!r}."
+    if "setup" in active and "group_setup" not in active and group is not None and timing.own_setup is not None:
+        of_group = np.zeros(int(group.max()) + 1, dtype=timing.own_setup.units.dtype)
+        of_group[group] = timing.own_setup.units
+        if len(of_group) < jobs.size and np.array_equal(of_group[group], timing.own_setup.units):
+            yield (
+                f"The column {active['setup']!r} is the same throughout each group, and every job pays it. "
+                "If a group pays it once, name it 'group_setup'."
+            )
+    header = jobs.origin.headers.get("group", "")
+    if (
+        jobs.changeovers is not None
+        and "setup_type" not in active
+        and group is not None
+        and "family" in squeeze(header)
+    ):
+        yield (
+            f"The column {header!r} is read as groups, so the jobs of a family stay together. "
+            "If a family may be split, name the column 'setup_type'."
+        )
+
+
+def _holds_text(jobs: "Jobs", name: str) -> bool:
+    """Whether a column has cells that are no numbers. Dates, and numbers that could not be read, are not such."""
+    column = jobs.columns[name]
+    if isinstance(column, Column):
+        return False
+    if name in jobs.origin.faults:
+        return any(cell and not _NUMBER_OR_DATE.fullmatch(cell) for cell in map(str, filter(None, column.tolist())))
+    return not all(cell is None or (hasattr(cell, "denominator") and not isinstance(cell, bool)) for cell in column)
+
+
+def _filled(jobs: "Jobs", name: str) -> Column:
+    column = jobs.columns[name]
+    if isinstance(column, Column) or name in jobs.origin.faults:
+        return jobs.dates(name, "The schedule")
+    jobs.origin.require_unit_of_time(name)
+    return Column.of([cell or 0 for cell in column.tolist()])
+
+
+def _amounts(jobs: "Jobs", name: str, role: str) -> Column:
+    """A column with 0 for each empty cell. A job that is released before time 0 is there from the start."""
+    column = _filled(jobs, name)
+    if column.least < 0 and role != "release":
+        job = int((column.units < 0).argmax())
+        jobs._refuse(job, name, f"it is {brief(jobs.values(name)[job])}, but a set-up cannot be negative")
+    return column if column.least >= 0 else Column(np.maximum(column.units, 0), column.scale)
+
+
+def _by_group(jobs: "Jobs", name: str, column: Column, group: np.ndarray) -> Column:
+    """The one value of each group, which may stand in one of its rows or in several."""
+    cells = jobs.columns[name]
+    given = np.arange(jobs.size) if isinstance(cells, Column) else np.flatnonzero([cell is not None for cell in cells])
+    of_group = widened(np.zeros(int(group.max()) + 1, dtype=np.int64), column.magnitude)
+    of_group[group[given]] = column.units[given]
+    if (differs := of_group[group[given]] != column.units[given]).any():
+        job = int(given[differs.argmax()])
+        other, values = int(given[group[given] == group[job]][-1]), jobs.values(name)
+        jobs._refuse(
+            job,
+            name,
+            f"it is {brief(values[job])}, and {brief(values[other])} for job {jobs.ids.name(other)} of the same group. "
+            "Give a group one set-up, in one of its rows or alike in all",
+        )
+    return Column(of_group, column.scale)

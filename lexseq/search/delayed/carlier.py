@@ -1,0 +1,172 @@
+"""Whether every job can meet its deadline, with release dates and arcs: the branch and bound of Carlier (1982).
+
+Each job has a *window*, from its release to its deadline. Schrage's rule always runs the released job of earliest
+deadline. If a job is then late, it ends a *block* of jobs that could not have started sooner but for one *critical* job
+in front, whose deadline is later. In any sequence that meets the deadlines, that job comes before the whole block or
+after it, and either choice narrows its window. A branch ends when even jobs that may be interrupted cannot be on time.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from lexseq import kernels
+from lexseq.arithmetic.column import INT64_ROOM, widened
+from lexseq.graphs.order import Order
+from lexseq.graphs.topological import topological_order
+from lexseq.guards import budget
+from lexseq.jobs.timing import Timing
+from lexseq.kernels import Integers, Mode, kernel, pause
+
+_MET, _MISSED = -1, -2  # in place of a critical job
+_SECONDS_TO_COMPILE = 4
+
+
+class _Jobs(NamedTuple):
+    """The jobs and any joints of their order, numbered so that every arc leads to a higher number."""
+
+    length: Integers
+    tails: Integers  # sorted
+    heads: Integers
+
+
+class Carlier:
+    """The search, for one instance and any deadlines. Its timing has no changeovers, and at most one group."""
+
+    def __init__(self, timing: Timing, order: Order) -> None:
+        (tails, heads), count = order.with_joints
+        tails, heads = np.ascontiguousarray(tails), np.ascontiguousarray(heads)
+        self._nodes = kernels.run(topological_order, count + len(tails), count, tails, heads)
+        self._size, self._timing, number = order.size, timing, np.argsort(self._nodes)
+        by_tail = np.argsort(number[tails], kind="stable")
+        self._arcs, self._work = (number[tails][by_tail], number[heads][by_tail]), 0
+
+    def _of_nodes(self, of_jobs: np.ndarray, of_joints: int) -> np.ndarray:
+        of_jobs = widened(of_jobs, 4 * self._timing.horizon)
+        return np.append(of_jobs, np.full(len(self._nodes) - self._size, of_joints, dtype=of_jobs.dtype))[self._nodes]
+
+    def meet(self, deadlines: np.ndarray) -> list[int] | None:
+        """A sequence that meets the deadlines, or None if there is none. Exponential at worst."""
+        timing, count = self._timing, len(self._nodes)
+        length, release = self._of_nodes(timing.length.units, 0), timing.earliest_ends.units - timing.length.units
+        windows = np.concatenate([self._of_nodes(release, 0), self._of_nodes(deadlines, timing.horizon)])
+        # The trail undoes changes to the windows. A branch is the trail's length, and one entry's new value.
+        trail, branches = list[tuple[np.ndarray, np.ndarray]](), [(0, 0, windows[0])]
+        while branches:
+            budget.check()
+            depth, entry, value = branches.pop()
+            while len(trail) > depth:
+                entries, values = trail.pop()
+                windows[entries] = values
+            self._work += count + len(self._arcs[0])
+            mode = _mode_for(self._work, windows.dtype != object)
+            narrowed, sequence = mode.flat(windows.copy()), mode.flat(np.zeros(count, np.int64))
+            narrowed[entry] = value
+            jobs = _Jobs(mode.flat(length), mode.flat(self._arcs[0]), mode.flat(self._arcs[1]))
+            critical, after_block, before_block = mode.call(examine, jobs, narrowed, sequence)
+            if critical == _MET:
+                nodes = self._nodes[np.asarray(sequence)]
+                return nodes[nodes < self._size].tolist()
+            if critical != _MISSED:
+                entries = np.flatnonzero((new := np.array(narrowed, dtype=windows.dtype)) != windows)
+                trail.append((entries, windows[entries]))
+                windows = new
+                branches.append((len(trail), count + critical, min(before_block, windows[count + critical])))
+                branches.append((len(trail), critical, max(after_block, windows[critical])))
+        return None
+
+
+def _mode_for(work: int, fits_64_bits: bool) -> Mode:
+    return Mode(fits_64_bits and kernels.compiles([examine, _lateness], work, _SECONDS_TO_COMPILE, "warm_delays"))
+
+
+def least_preemptive_lateness(release: list[int], length: list[int], due: list[int]) -> int:
+    """The least maximum of end − due, if jobs may be interrupted.
+
+    >>> least_preemptive_lateness(release=[0, 1], length=[4, 1], due=[5, 2])
+    0
+    """
+    fits = max(release) + sum(length) + max(map(abs, due)) < INT64_ROOM
+    mode = _mode_for(len(release), fits)
+    windows, lengths = (np.array(values, dtype=np.int64 if fits else object) for values in (release + due, length))
+    return mode.call(_lateness, mode.flat(lengths), mode.flat(windows))
+
+
+@kernel
+def _by_release(windows: Integers) -> list[tuple[int, int]]:
+    """A heap of the jobs' release dates."""
+    coming = [(windows[job], job) for job in range(len(windows) // 2)]
+    heapq.heapify(coming)
+    return coming
+
+
+@kernel
+def _lateness(length: Integers, windows: Integers) -> int:
+    """Jackson's rule: the released job of earliest deadline runs, and interrupts any other."""
+    count, left, coming = len(length), length.copy(), _by_release(windows)
+    ready, now, worst = coming[:0], coming[0][0], windows[0] - windows[count]
+    while coming or ready:
+        pause()
+        now = now if ready else max(now, coming[0][0])
+        while coming and coming[0][0] <= now:
+            _, job = heapq.heappop(coming)
+            heapq.heappush(ready, (windows[count + job], job))
+        deadline, job = ready[0]
+        run = min(left[job], coming[0][0] - now) if coming else left[job]
+        now, left[job] = now + run, left[job] - run
+        if left[job] == 0:
+            heapq.heappop(ready)
+            worst = max(worst, now - deadline)
+    return worst
+
+
+@kernel
+def examine(jobs: _Jobs, windows: Integers, sequence: Integers) -> tuple[int, int, int]:
+    """Narrow the windows, which are all the releases and then all the deadlines, and fill in Schrage's `sequence`.
+
+    Return the critical job, its release if it follows the block, and its deadline if it precedes the block.
+    """
+    (length, tails, heads), count = jobs, len(sequence)
+    for arc in range(len(tails)):
+        windows[heads[arc]] = max(windows[heads[arc]], windows[tails[arc]] + length[tails[arc]])
+    for arc in range(len(tails) - 1, -1, -1):
+        windows[count + tails[arc]] = min(windows[count + tails[arc]], windows[count + heads[arc]] - length[heads[arc]])
+    if _lateness(length, windows) > 0:
+        return _MISSED, 0, 0
+    last = _schrage(length, windows, sequence)
+    if last < 0:
+        return _MET, 0, 0
+
+    deadline, first, total, release = windows[count + sequence[last]], last + 1, 0, windows[sequence[last]]
+    while (
+        windows[count + sequence[first - 1]] <= deadline
+    ):  # some job in front has a later one, or Jackson's rule fails
+        first -= 1
+        total, release = total + length[sequence[first]], min(release, windows[sequence[first]])
+    for at in range(count):  # a job that is too long to fit into the block may fit on only one side of it
+        job = sequence[at]
+        if not first <= at <= last and release + total + length[job] > deadline:
+            if windows[job] + length[job] + total > deadline:
+                windows[job] = max(windows[job], release + total)
+            elif release + total + length[job] > windows[count + job]:
+                windows[count + job] = min(windows[count + job], deadline - total)
+    return sequence[first - 1], release + total, deadline - total
+
+
+@kernel
+def _schrage(length: Integers, windows: Integers, sequence: Integers) -> int:
+    """Fill in the sequence, and return the place of the latest job, or −1 if none is late. Ties go by number."""
+    count, coming = len(length), _by_release(windows)
+    ready, now, worst, last = coming[:0], coming[0][0], 0, -1
+    for at in range(count):
+        pause()
+        now = now if ready else max(now, coming[0][0])
+        while coming and coming[0][0] <= now:
+            _, job = heapq.heappop(coming)
+            heapq.heappush(ready, (windows[count + job], job))
+        deadline, sequence[at] = heapq.heappop(ready)
+        now += length[sequence[at]]
+        if now - deadline > worst:
+            worst, last = now - deadline, at
+    return last

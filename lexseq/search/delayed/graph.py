@@ -1,0 +1,213 @@
+"""The second relaxation: a network with listed arcs, in which no path goes i, j, i.
+
+Node 0 is the start, every arc leads to a higher number, and a path ends at any other node of the dummy. At first a node
+is a cell. *Splitting* by a job makes two nodes of each, for paths that have and have not visited that job, so that all
+paths visit it exactly once. That is the sublimation of Ibaraki and Nakamura (1994).
+"""
+
+from typing import NamedTuple
+
+from lexseq.kernels import Integers, helper, indices, inline, integers, kernel, pause
+from lexseq.search.delayed.grid import INFINITY, Tables
+from lexseq.search.delayed.timeline import Labels, Multipliers, avoiding, cell_length, offer
+
+
+class Graph(NamedTuple):
+    """Nodes, and the arcs out of each."""
+
+    cell: Integers  # by node
+    job: Integers
+    first: Integers  # the arcs out of node v are first[v] up to first[v + 1]
+    heads: Integers  # by arc
+
+
+@inline
+def _is_beaten(tables: Tables, first: int, row: int, second: int, end: int) -> bool:
+    """Whether two jobs of one kind, which end in these rows, do better the other way round.
+
+    Where the grid is rounded, the other order is charged for rows that are late enough to allow for every error.
+    """
+    width, criteria, error = tables.width, tables.criteria, 2 * tables.spread
+    early = row - tables.length[first] + tables.length[second]
+    if early < tables.earliest[second] + error and (error or end - tables.duration[first * width + second] > row):
+        return False
+    early = max(early, tables.earliest[second]) + error + tables.spread
+    late = end + 1 if error else early + tables.duration[second * width + first]
+    if late > end + tables.spread or max(early, late) >= tables.rows or tables.duration[second * width + first] < 0:
+        return False
+    if not (tables.allowed[early * width + second] and tables.allowed[late * width + first]):
+        return False
+    for criterion in range(criteria):
+        kept = tables.costs[(row * width + first) * criteria + criterion]
+        kept += tables.costs[(end * width + second) * criteria + criterion]
+        other = tables.costs[(early * width + second) * criteria + criterion] + 2 * tables.rounding[criterion]
+        other += tables.costs[(late * width + first) * criteria + criterion]
+        if kept != other:
+            return other < kept
+    return late < end or tables.rank[first] > tables.rank[second]
+
+
+@kernel
+def list_arcs(
+    tables: Tables,
+    multipliers: Multipliers,
+    limit: int,
+    onward: Labels,
+    before: Labels,
+    graph: Graph,
+    counts: Integers,
+    begin: int,
+    stop: int,
+) -> bool:
+    """List the nodes of some rows and their arcs, as far as they may lie on a path within `limit`. False if no room.
+
+    `onward` labels the timeline. `before` labels the listed paths up to each cell, without the cell's own length. Heads
+    are cells for now. `counts` holds the numbers of nodes and arcs so far.
+    """
+    width, dummy, nodes, arcs = tables.width, tables.width - 1, counts[0], counts[1]
+    for cell in range(begin * width, stop * width):
+        row, job = cell // width, cell % width
+        if before.shortest[cell] >= INFINITY // 2:
+            continue
+        pause()
+        if arcs + 2 * width > len(graph.heads):
+            return False
+        own = cell_length(tables, multipliers, cell, job) if nodes else 0
+        for following in range(width if job < dummy or nodes == 0 else 0):
+            duration = tables.duration[job * width + following]
+            end, step = max(row + duration, tables.earliest[following]), multipliers.of_step[job * width + following]
+            ways = 1 + tables.spread * (following < dummy and end == row + duration) if duration >= 0 else 0
+            for head_row in range(end, min(end + ways, tables.rows)):
+                head = head_row * width + following
+                if before.shortest[cell] + own + step + onward.shortest[head] > limit:
+                    continue
+                length = avoiding(before, cell, following) + own + step
+                if length + avoiding(onward, head, job) > limit:
+                    continue
+                if not (tables.may_swap[job * width + following] and _is_beaten(tables, job, row, following, head_row)):
+                    offer(before, head, length, job)
+                    graph.heads[arcs], arcs = head, arcs + 1
+        graph.cell[nodes], graph.job[nodes], graph.first[nodes + 1], nodes = cell, job, arcs, nodes + 1
+    counts[0], counts[1] = nodes, arcs
+    return True
+
+
+@kernel
+def label_graph(tables: Tables, graph: Graph, multipliers: Multipliers, onward: Labels) -> None:
+    """Label the paths from each node to the end, with the node's own length."""
+    cells, jobs, first, heads = graph
+    for node in range(len(jobs) - 1, -1, -1):
+        pause()
+        job, shortest, via, second = jobs[node], INFINITY, -2, INFINITY
+        if job == tables.width - 1 and node:
+            shortest = second = 0
+        for arc in range(first[node], first[node + 1]):
+            head = heads[arc]
+            length = onward.shortest[head] + multipliers.of_step[job * tables.width + jobs[head]]
+            if length < second:
+                length += avoiding(onward, head, job) - onward.shortest[head]
+                if jobs[head] != via:
+                    second = min(second, max(length, shortest))
+                if length < shortest:
+                    shortest, via = length, jobs[head]
+        own = cell_length(tables, multipliers, cells[node], job) if node else 0
+        onward.shortest[node], onward.via[node] = min(shortest + own, INFINITY), via
+        onward.second[node] = min(second + own, INFINITY)
+
+
+@kernel
+def path_in_graph(tables: Tables, graph: Graph, multipliers: Multipliers, onward: Labels) -> Integers:
+    """The cells of a shortest path, of which there are none if there is no path."""
+    path, count, node, barred = indices(tables.rows + 1, 0), 0, 0, -1
+    while onward.shortest[0] < INFINITY // 2 and graph.first[node] < graph.first[node + 1]:
+        job, shortest, best = graph.job[node], 2 * INFINITY, 0
+        for arc in range(graph.first[node], graph.first[node + 1]):
+            head = graph.heads[arc]
+            length = avoiding(onward, head, job) + multipliers.of_step[job * tables.width + graph.job[head]]
+            if length < shortest and graph.job[head] != barred:
+                shortest, best = length, head
+        path[count], count, node, barred = graph.cell[best], count + 1, best, job
+    return path[:count]
+
+
+@kernel
+def has_path(graph: Graph, cells: Integers) -> bool:
+    """Whether some cells are a path of the graph."""
+    node = 0
+    for cell in cells:
+        found = 0
+        for arc in range(graph.first[node], graph.first[node + 1]):
+            found = graph.heads[arc] if graph.cell[graph.heads[arc]] == cell else found
+        if found == 0:
+            return False
+        node = found
+    return True
+
+
+@kernel
+def pruned(tables: Tables, graph: Graph, multipliers: Multipliers, limit: int, onward: Labels) -> Graph:
+    """The nodes and arcs on paths within `limit`, given the graph's labels. Its arrays are used up."""
+    (cells, jobs, first, heads), count = graph, len(graph.job)
+    before = Labels(integers(count, INFINITY), indices(count, -2), integers(count, INFINITY))
+    before.shortest[0] = 0
+    number, nodes, arcs, stop = indices(count, 0), 0, 0, 0
+    for node in range(count):
+        pause()
+        begin, stop, job = stop, first[node + 1], jobs[node]
+        if before.shortest[node] >= INFINITY // 2:
+            continue
+        own = cell_length(tables, multipliers, cells[node], job) if node else 0
+        for arc in range(begin, stop):
+            head = heads[arc]
+            length = avoiding(before, node, jobs[head]) + own + multipliers.of_step[job * tables.width + jobs[head]]
+            if length + avoiding(onward, head, job) <= limit:
+                offer(before, head, length, job)
+                heads[arcs], arcs = head, arcs + 1
+        number[node], cells[nodes], jobs[nodes], first[nodes + 1], nodes = nodes, cells[node], job, arcs, nodes + 1
+    renumber(heads, arcs, number)
+    return Graph(cells[:nodes], jobs[:nodes], first[: nodes + 1], heads[:arcs])
+
+
+@helper
+def renumber(heads: Integers, count: int, number: Integers) -> None:
+    """Give the heads of the first arcs their new numbers."""
+    for arc in range(count):
+        heads[arc] = number[heads[arc]]
+
+
+@kernel
+def split(graph: Graph, width: int, chosen: int, may_step: Integers) -> Graph:
+    """The graph split by the `chosen` job, without the nodes that no path from the start to the end can take.
+
+    `may_step` is by job before and job. Its bit 0 says that the step may come before the chosen job, or be the one to
+    it, and its bit 1 that it may come afterwards. A node's *states* are a pair of bits with the same meaning.
+    """
+    (cells, jobs, first, heads), count = graph, len(graph.job)
+    may_finish = indices(count, 0)
+    for node in range(count - 1, -1, -1):
+        pause()
+        states = 2 if jobs[node] == width - 1 and node else 0
+        for arc in range(first[node], first[node + 1]):
+            head = heads[arc]
+            onward = may_finish[head] >> 1 if jobs[head] == chosen else may_finish[head]
+            states |= onward & may_step[jobs[node] * width + jobs[head]]
+        may_finish[node] = states
+
+    new = Graph(indices(2 * count, 0), indices(2 * count, 0), indices(2 * count + 1, 0), indices(2 * len(heads), 0))
+    number, nodes, arcs = indices(2 * count, -1), 0, 0
+    number[0] = 0
+    for node in range(count):
+        pause()
+        for done in range(2):
+            if number[2 * node + done] < 0:
+                continue
+            for arc in range(first[node], first[node + 1]):
+                head = heads[arc]
+                then = 1 if jobs[head] == chosen else done
+                if may_step[jobs[node] * width + jobs[head]] >> done & may_finish[head] >> then & 1:
+                    number[2 * head + then] = 0
+                    new.heads[arcs], arcs = 2 * head + then, arcs + 1
+            number[2 * node + done], new.cell[nodes], new.job[nodes] = nodes, cells[node], jobs[node]
+            new.first[nodes + 1], nodes = arcs, nodes + 1
+    renumber(new.heads, arcs, number)
+    return Graph(new.cell[:nodes], new.job[:nodes], new.first[: nodes + 1], new.heads[:arcs])

@@ -1,0 +1,141 @@
+"""The two relaxations behind one interface: find a shortest path, and prune what is too long."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lexseq.graphs.poset import TooLargeError
+from lexseq.guards import budget
+from lexseq.kernels import Mode
+from lexseq.search.delayed.graph import Graph, has_path, label_graph, list_arcs, path_in_graph, pruned, split
+from lexseq.search.delayed.grid import INFINITY, Grid
+from lexseq.search.delayed.timeline import Kinds, Labels, Multipliers, label_timeline, path_on_timeline
+
+MOST_NODES, MOST_ARCS = 6_000_000, 60_000_000  # in one graph
+
+_INTERPRETED_WEIGHT = 20  # every number is then an object
+_STEPS_A_SLICE, _INTERPRETED_STEPS_A_SLICE = 20_000_000, 100_000
+
+
+def _new_labels(count: int, mode: Mode) -> Labels:
+    shortest, via, second = np.full(count, INFINITY), np.full(count, -2, dtype=np.int32), np.full(count, INFINITY)
+    return Labels(mode.flat(shortest), mode.flat(via), mode.flat(second))
+
+
+class TimelineRelaxation:
+    """The first relaxation. It is never pruned."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._grid, self._mode = grid, grid.mode
+        kind, flat = np.asarray(grid.flat.kind), grid.mode.flat
+        _, model, counts = np.unique(kind, return_index=True, return_counts=True)
+        durations = np.full((len(model), grid.width), -1, dtype=np.int32)
+        np.maximum.at(durations, kind, grid.duration)  # which are equal, but for the steps that are forbidden
+        self._kinds = Kinds(flat(model), flat(np.where(counts == 1, model, -1)), flat(durations))
+        self._onward, self._after = (
+            _new_labels(count, grid.mode) for count in ((grid.rows + 2) * grid.width, len(model))
+        )
+        #: The work of one shortest path.
+        self.size = grid.rows * grid.width * (len(model) + 1)
+
+    def _slices(self, steps_a_row: int) -> Iterator[tuple[int, int]]:
+        rows = (_STEPS_A_SLICE if self._mode.compiled else _INTERPRETED_STEPS_A_SLICE) // steps_a_row + 1
+        return ((begin, min(begin + rows, self._grid.rows)) for begin in range(0, self._grid.rows, rows))
+
+    def shortest(self, multipliers: Multipliers) -> tuple[int, np.ndarray]:
+        """The length of a shortest path and its cells, of which there are none if there is no path."""
+        arguments = self._grid.flat, self._kinds, multipliers, self._onward
+        for part in reversed(list(self._slices(self.size // self._grid.rows))):
+            budget.check()
+            self._mode.call(label_timeline, *arguments, self._after, *part)
+        length, cells = self._mode.call(path_on_timeline, *arguments)
+        return length, np.array(cells, dtype=np.int32)
+
+    def has(self, cells: np.ndarray) -> bool:
+        """Whether an earlier path of the timeline still is one."""
+        return True
+
+    def with_arcs(self, multipliers: Multipliers, limit: int) -> "GraphRelaxation":
+        """The second relaxation, with what may lie on a path within `limit`. Raises `TooLargeError` past the caps."""
+        grid, mode, cells = self._grid, self._mode, self._grid.rows * self._grid.width
+        self.shortest(multipliers)
+        room = min(2 * (cells + 1) * grid.width, MOST_ARCS // (1 if mode.compiled else _INTERPRETED_WEIGHT))
+        # Zeros take no memory until they are written.
+        graph = Graph(*(mode.flat(np.zeros(count, np.int32)) for count in (cells, cells, cells + 1, room)))
+        before, counts = _new_labels(cells, mode), mode.flat(np.zeros(2, np.int64))
+        before.shortest[grid.size] = 0
+        for part in self._slices(grid.width**2):
+            budget.check()
+            if not mode.call(list_arcs, grid.flat, multipliers, limit, self._onward, before, graph, counts, *part):
+                raise TooLargeError("the graph has outgrown its caps")
+        nodes, number = counts[0], np.zeros(cells, np.int32)
+        number[np.asarray(graph.cell[:nodes])] = np.arange(nodes)
+        heads = mode.flat(number[np.asarray(graph.heads[: counts[1]], dtype=np.int32)])
+        return GraphRelaxation(grid, Graph(graph.cell[:nodes], graph.job[:nodes], graph.first[: nodes + 1], heads))
+
+
+class GraphRelaxation:
+    """The second relaxation. It is pruned and split in place."""
+
+    def __init__(self, grid: Grid, graph: Graph) -> None:
+        self._grid, self._mode, self.graph = grid, grid.mode, graph
+        self._onward = _new_labels(0, grid.mode)
+        #: The jobs by which it has been split.
+        self.split_by: list[int] = []
+
+    @property
+    def size(self) -> int:
+        """The work of one shortest path."""
+        return len(self.graph.heads) + 4 * len(self.graph.job)
+
+    @property
+    def is_full(self) -> bool:
+        """Whether another split might pass the caps."""
+        weight = 2 if self._mode.compiled else 2 * _INTERPRETED_WEIGHT
+        return weight * len(self.graph.heads) > MOST_ARCS or weight * len(self.graph.job) > MOST_NODES
+
+    def labels(self, multipliers: Multipliers) -> Labels:
+        """For each node, the paths from it to the end. They hold until the next call of any method."""
+        budget.check()
+        if not 0 <= len(self._onward.via) - len(self.graph.job) < 3 * len(self.graph.job):
+            self._onward = _new_labels(len(self.graph.job), self._mode)
+        self._mode.call(label_graph, self._grid.flat, self.graph, multipliers, self._onward)
+        return self._onward
+
+    def shortest(self, multipliers: Multipliers) -> tuple[int, np.ndarray]:
+        """The length of a shortest path and its cells, of which there are none if there is no path."""
+        onward = self.labels(multipliers)
+        cells = self._mode.call(path_in_graph, self._grid.flat, self.graph, multipliers, onward)
+        return int(onward.shortest[0]), np.array(cells, dtype=np.int32)
+
+    def has(self, cells: np.ndarray) -> bool:
+        """Whether some cells are a path."""
+        return self._mode.call(has_path, self.graph, self._mode.flat(cells))
+
+    def prune(self, multipliers: Multipliers, limit: int) -> None:
+        """Delete what lies on no path within `limit`."""
+        self.graph = self._mode.call(pruned, self._grid.flat, self.graph, multipliers, limit, self.labels(multipliers))
+
+    def split(self, job: int) -> None:
+        """Keep the paths that visit a job once, in keeping with its arcs and its group."""
+        stage, width = self._grid.stage, self._grid.width
+        early, late = (np.ones((width, width), dtype=bool) for _ in range(2))
+        early[:, np.append(stage.precedes[job], True)] = False
+        late[:, np.append(stage.precedes[:, job], False)] = late[:, job] = False
+        if stage.group is not None:
+            is_inside = np.append(stage.group == stage.group[job], False)
+            early[np.ix_(is_inside, ~is_inside)] = late[np.ix_(~is_inside, is_inside)] = False
+        may_step = self._mode.flat(early + 2 * late.astype(np.int8))
+        self.graph = self._mode.call(split, self.graph, width, job, may_step)
+        self.split_by.append(job)
+
+    def windows(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each job, the first and the last row of its nodes."""
+        jobs, rows = np.asarray(self.graph.job)[1:], np.asarray(self.graph.cell, dtype=np.int32)[1:] // self._grid.width
+        first, last = (np.full(self._grid.width, row, dtype=np.int32) for row in (self._grid.rows, 0))
+        np.minimum.at(first, jobs, rows)
+        np.maximum.at(last, jobs, rows)
+        return first[:-1], last[:-1]
+
+
+Relaxation = TimelineRelaxation | GraphRelaxation

@@ -1,0 +1,124 @@
+"""The first relaxation, whose arcs are never listed: from any cell, a path may go on with any job that may follow.
+
+All jobs of one kind lead on alike, so a pass takes rows × kinds × jobs steps. No job comes twice running. Nor does a
+path go i, j, i where both are the only jobs of their kinds, as every job is under a full matrix of changeovers.
+"""
+
+from typing import NamedTuple
+
+from lexseq.kernels import Integers, indices, inline, kernel, pause
+from lexseq.search.delayed.grid import INFINITY, Tables
+
+
+class Multipliers(NamedTuple):
+    """The Lagrangian multipliers, as whole numbers. They turn costs into lengths on a path."""
+
+    of_criterion: Integers  # each criterion's cost is multiplied by this
+    of_job: Integers  # added for each visit to the job
+    of_step: Integers  # by job before and job: the length of the arc between them
+
+
+class Kinds(NamedTuple):
+    """What may follow each kind of job. The dummy is a kind of its own."""
+
+    model: Integers  # by kind: one of its jobs
+    sole: Integers  # by kind: its only job, or −1
+    duration: Integers  # by kind and job, as in `Tables`
+
+
+class Labels(NamedTuple):
+    """For each cell or node: the shortest of some paths, the job next to it there, and the shortest by another."""
+
+    shortest: Integers
+    via: Integers
+    second: Integers
+
+
+@inline
+def avoiding(labels: Labels, at: int, job: int) -> int:
+    """The shortest length in a label by which `job` is not next."""
+    return labels.second[at] if labels.via[at] == job else labels.shortest[at]
+
+
+@inline
+def offer(labels: Labels, at: int, length: int, job: int) -> None:
+    """Let a label take the length of a path on which `job` is next."""
+    if length < labels.shortest[at]:
+        if job != labels.via[at]:
+            labels.second[at] = labels.shortest[at]
+        labels.shortest[at], labels.via[at] = length, job
+    elif job != labels.via[at]:
+        labels.second[at] = min(labels.second[at], length)
+
+
+@inline
+def cell_length(tables: Tables, multipliers: Multipliers, cell: int, job: int) -> int:
+    """What a node adds to the length of a path."""
+    if tables.criteria == 1:
+        return multipliers.of_job[job] + multipliers.of_criterion[0] * tables.costs[cell]
+    length = multipliers.of_job[job]
+    for criterion in range(tables.criteria):
+        length += multipliers.of_criterion[criterion] * tables.costs[cell * tables.criteria + criterion]
+    return length
+
+
+@inline
+def _best_next(
+    tables: Tables, kinds: Kinds, multipliers: Multipliers, onward: Labels, row: int, kind: int, barred: int
+) -> tuple[int, int, int, int]:
+    """After a job of that kind: the shortest way on, its job and its cell, and the shortest by another job."""
+    width, sole, steps = tables.width, kinds.sole[kind], kinds.model[kind] * tables.width
+    shortest, via, best_cell, second = INFINITY, -2, 0, INFINITY
+    for job in range(width):
+        duration = kinds.duration[kind * width + job]
+        cell = min(max(row + duration, tables.earliest[job]), tables.rows) * width + job
+        if tables.spread and avoiding(onward, cell + width, sole) < avoiding(onward, cell, sole) and job < width - 1:
+            cell += width
+        if onward.shortest[cell] + multipliers.of_step[steps + job] < second and duration >= 0 and job != barred:
+            length = avoiding(onward, cell, sole) + multipliers.of_step[steps + job]
+            second = min(second, max(length, shortest))
+            if length < shortest:
+                shortest, via, best_cell = length, job, cell
+    return shortest, via, best_cell, second
+
+
+@kernel
+def label_timeline(
+    tables: Tables, kinds: Kinds, multipliers: Multipliers, onward: Labels, after: Labels, begin: int, stop: int
+) -> None:
+    """Label the paths from each cell of some rows to the end, given those of the later rows.
+
+    `after` is room for a label by kind. Cells that are not allowed, and two rows past the last, must be infinite.
+    """
+    width, dummy = tables.width, tables.width - 1
+    for row in range(stop - 1, begin - 1, -1):
+        pause()
+        if tables.allowed[row * width + dummy]:
+            last = cell_length(tables, multipliers, row * width + dummy, dummy)
+            onward.shortest[row * width + dummy] = onward.second[row * width + dummy] = last
+        for kind in range(len(kinds.sole) - 1):
+            shortest, via, _, second = _best_next(tables, kinds, multipliers, onward, row, kind, -1)
+            after.shortest[kind], after.via[kind], after.second[kind] = shortest, via, second
+        for job in range(dummy):
+            cell, kind = row * width + job, tables.kind[job]
+            if tables.allowed[cell]:
+                own = cell_length(tables, multipliers, cell, job)
+                onward.shortest[cell] = min(own + avoiding(after, kind, job), INFINITY)
+                if kinds.sole[kind] >= 0:
+                    onward.via[cell], onward.second[cell] = after.via[kind], min(own + after.second[kind], INFINITY)
+
+
+@kernel
+def path_on_timeline(tables: Tables, kinds: Kinds, multipliers: Multipliers, onward: Labels) -> tuple[int, Integers]:
+    """The length of a shortest path and its cells, of which there are none if there is no path."""
+    dummy, path, count = tables.width - 1, indices(tables.rows + 1, 0), 0
+    total, row, job, barred = 0, 0, dummy, -1
+    while count == 0 or job != dummy:
+        kind = tables.kind[job]
+        length, following, cell, _ = _best_next(tables, kinds, multipliers, onward, row, kind, barred)
+        if length >= INFINITY // 2:
+            return length, path[:0]
+        barred = kinds.sole[kind] if kinds.sole[tables.kind[following]] >= 0 else following
+        total = total if count else length
+        path[count], count, row, job = cell, count + 1, cell // tables.width, following
+    return total, path[:count]
