@@ -14,6 +14,7 @@ from lexseq.kernels import Floats, Integers, helper, inline
 Cuts = tuple[int, int, int, int]
 
 _FEW = 2  # jobs of a stretch whose costs are exact even in an estimate
+_SOME = 8  # and in a second one
 
 
 class FloatDelays(NamedTuple):
@@ -122,16 +123,15 @@ def _cost_after(costs: Costs, delays: FloatDelays, table: Timetable, cuts: Cuts,
     return total + delays.per_makespan * free_at
 
 
-@helper
-def _worked_out(costs: Costs, delays: FloatDelays, table: Timetable, cuts: Cuts) -> float:
-    return _cost_after(costs, delays, table, cuts, len(table.schedule.order))
-
-
-@helper
+@inline
 def _cost_if_below(costs: Costs, delays: FloatDelays, table: Timetable, cuts: Cuts, best: float) -> float:
     """The cost after a move, or some number that is at least `best`."""
-    estimate = _cost_after(costs, delays, table, cuts, 1)
-    return _worked_out(costs, delays, table, cuts) if estimate < best else estimate
+    exactly, size = 1, len(table.schedule.order)
+    while True:
+        cost = _cost_after(costs, delays, table, cuts, exactly)
+        if cost >= best or exactly >= size:
+            return cost
+        exactly = _SOME if exactly == 1 else size
 
 
 @helper

@@ -7,7 +7,7 @@ import numpy as np
 from lexseq.heuristics.delayed_moves import FloatDelays, Timetable, best_carry, best_swap, exchange, refresh_from
 from lexseq.heuristics.iterated import QUEUED, REACH, ROUNDS, LocalSearch, Walk, dequeue, draw, enqueue
 from lexseq.heuristics.moves import Costs, Units, far_side, shift
-from lexseq.kernels import COMPILE_FROM, Mode, compiles, helper, kernel
+from lexseq.kernels import COMPILE_FROM, Mode, compiles, helper
 
 # The entries of `Walk.totals`: the costs of three sequences, and the usual loss of a round that fails.
 _CURRENT, _ACCEPTED, _BEST, _USUAL_LOSS = range(4)
@@ -16,7 +16,9 @@ _USUAL_REACH = 60  # positions
 _ROUNDING = 1e-13  # of the cost: a smaller gain may be none
 _SECONDS_TO_COMPILE = 9
 _ROUNDS_A_JOB = 10  # in one cooling
-_HOTTEST = 0.5  # of the usual loss
+_HOTTEST = 0.3  # of the usual loss
+_SMALL = 200  # jobs. In a longer sequence, losses in many places would outweigh the gains
+_KICKS_AFRESH = 12  # between two coolings
 
 
 def delayed_search_is_compiled(work: float = 0) -> bool:
@@ -40,7 +42,7 @@ class DelayedSearch(LocalSearch):
         return self._mode.call(search_with_delays, costs, self._delays, jobs, groups, table, self._walk, work)
 
 
-@kernel
+@helper
 def search_with_delays(
     costs: Costs, delays: FloatDelays, jobs: Units, groups: Units, table: Timetable, walk: Walk, work: int
 ) -> bool:
@@ -57,7 +59,10 @@ def search_with_delays(
         else:
             has_improved |= _keep_if_best(table, walk)
             _end_round(table, walk)
-            _kick(jobs, groups, table, walk)
+            starts_afresh = counters[ROUNDS] % (_ROUNDS_A_JOB * size) == 0 and size <= _SMALL
+            for _ in range(_KICKS_AFRESH if starts_afresh else 1):
+                _kick(jobs, groups, table, walk)
+            totals[_ACCEPTED] = math.inf if starts_afresh else totals[_ACCEPTED]
             totals[_CURRENT] = refresh_from(costs, delays, table, size - size)
             work -= 2 * size
     return _keep_if_best(table, walk) or has_improved
@@ -108,7 +113,7 @@ def _end_round(table: Timetable, walk: Walk) -> None:
     loss, cooling = totals[_CURRENT] - totals[_ACCEPTED], _ROUNDS_A_JOB * len(order)
     if loss > _ROUNDING * abs(totals[_ACCEPTED]):  # the usual loss drifts towards the median
         totals[_USUAL_LOSS] = totals[_USUAL_LOSS] * (1.05 if loss > totals[_USUAL_LOSS] else 0.95) or loss
-    temperature = _HOTTEST * totals[_USUAL_LOSS] * (1 - rounds % cooling / cooling) ** 2
+    temperature = _HOTTEST * totals[_USUAL_LOSS] * (1 - rounds % cooling / cooling) ** 2 * (len(order) <= _SMALL)
     if loss <= -temperature * math.log((1 + draw(walk, 1000)) / 1000):
         totals[_ACCEPTED] = totals[_CURRENT]
         for at in range(len(order)):
@@ -125,7 +130,7 @@ def _kick(jobs: Units, groups: Units, table: Timetable, walk: Walk) -> None:
     schedule, order = table.schedule, table.schedule.order
     width = min(len(order), 8 + draw(walk, 2 * _USUAL_REACH))
     origin = draw(walk, len(order) - width + 1)
-    for _ in range(2 + draw(walk, 2)):
+    for _ in range(1 + draw(walk, 2)):
         start, stop = origin + draw(walk, width), origin + draw(walk, width)
         step, block = 1 if stop > start else -1, 1
         if jobs.fence[order[start]] != jobs.fence[order[stop]] and draw(walk, 4) == 0:

@@ -20,7 +20,7 @@ from lexseq.jobs.timing import Timing
 from lexseq.kernels import Floats, Mode
 from lexseq.problem.piece import Piece, Windows, windows_within
 
-_LONGEST_BLOCK, _BLOCK_WITHOUT_CHANGEOVERS = 12, 3  # jobs that one move carries
+_LONGEST_BLOCK, _BLOCK_WITHOUT_CHANGEOVERS = 12, 2  # jobs that one move carries
 
 
 class Neighbourhood(NamedTuple):

@@ -50,6 +50,7 @@ _ALWAYS_COMPILE_FROM = 2_000_000  # from here on, compiling beats interpreting e
 _SECONDS_TO_LOAD = 0.7  # about what importing numba and loading a first kernel take
 
 unregistered: list[tuple[Callable[..., object], dict[str, bool]]] = []
+helpers: set[Callable[..., object]] = set()
 loaded: dict[Callable[..., object], "CompiledKernel"] = {}
 #: The kernels that numba is working on right now, in any thread.
 being_compiled: list[Callable[..., object]] = []
@@ -65,7 +66,8 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Mark a helper of kernels that allocates nothing, so it is compiled without reference counts."""
+    """Mark a function that allocates nothing, so it is compiled without reference counts. It can be launched too."""
+    helpers.add(function)
     unregistered.append((function, {"_nrt": False}))
     return function
 

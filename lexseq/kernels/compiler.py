@@ -77,9 +77,9 @@ def _dispatcher(function: Callable[..., object], folder: str) -> numba.core.disp
             register_jitable(**options, **_OPTIONS, no_cpython_wrapper=True)(marked)
         users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
         try:
-            return numba.njit(_nrt=True, cache=bool(folder), **_OPTIONS)(function)
+            return numba.njit(_nrt=function not in kernels.helpers, cache=bool(folder), **_OPTIONS)(function)
         except RuntimeError:  # numba finds no folder that it can write to
-            return numba.njit(_nrt=True, **_OPTIONS)(function)
+            return numba.njit(_nrt=function not in kernels.helpers, **_OPTIONS)(function)
         finally:
             numba.config.CACHE_DIR = users_folder
 

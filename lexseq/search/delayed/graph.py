@@ -47,7 +47,7 @@ def _is_beaten(tables: Tables, first: int, row: int, second: int, end: int) -> b
     return late < end or tables.rank[first] > tables.rank[second]
 
 
-@kernel
+@helper
 def list_arcs(
     tables: Tables,
     multipliers: Multipliers,
@@ -92,7 +92,7 @@ def list_arcs(
     return True
 
 
-@kernel
+@helper
 def label_graph(tables: Tables, graph: Graph, multipliers: Multipliers, onward: Labels) -> None:
     """Label the paths from each node to the end, with the node's own length."""
     cells, jobs, first, heads = graph
@@ -130,7 +130,7 @@ def path_in_graph(tables: Tables, graph: Graph, multipliers: Multipliers, onward
     return path[:count]
 
 
-@kernel
+@helper
 def has_path(graph: Graph, cells: Integers) -> bool:
     """Whether some cells are a path of the graph."""
     node = 0

@@ -165,11 +165,25 @@ class Grid:
         """The least true value of a sequence that costs this much in the table."""
         return cost * self.units[criterion] + self.offsets[criterion]
 
-    def path_costs(self, cells: np.ndarray) -> np.ndarray:
-        """By criterion, the cost of a path that is given by its cells, with a dummy's last."""
+    def along(self, order: np.ndarray, criterion: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each place of a sequence: its row, its cost, and what a row's delay there costs until the next idle time."""
+        ends = self.row_of(self.stage.timing.ends(order)) if self.stage.is_timed else np.arange(1, self.width)
+        rows = np.clip(ends, 1, self.rows - 1)
+        costs, earlier_costs = (self.costs[at, order, criterion].astype(float) for at in (rows, rows - 1))
+        steepest = 10 * self.greatest[criterion] / self.rows  # a jump is no slope
+        slopes = np.clip(costs - earlier_costs, 0, steepest) * self.allowed[rows - 1, order]
+        delay_costs, behind = np.zeros(self.size), self.costs[:, -1, criterion].max() / self.rows
+        for at in reversed(range(self.size)):
+            delay_costs[at] = behind + slopes[at] / 2
+            behind = 0 if ends[at] <= self.earliest[order[at]] else behind + slopes[at]
+        return ends, costs, delay_costs
+
+    def path_costs(self, tables: Tables, cells: np.ndarray) -> np.ndarray:
+        """By criterion, the cost of a path that is given by its cells in some tables, with a dummy's last."""
         jobs = cells % self.width
         of_arcs = self.arc_costs[:, np.append(self.size, jobs[:-1]), jobs].sum(axis=1)
-        return self.costs.reshape(-1, self.stage.criteria)[cells].sum(axis=0) + of_arcs
+        firsts = (cells * tables.criteria).tolist()
+        return np.array([sum(tables.costs[first + at] for first in firsts) for at in range(tables.criteria)]) + of_arcs
 
     @property
     def is_exact(self) -> bool:

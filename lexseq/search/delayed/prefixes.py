@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lexseq.kernels import Integers, indices, inline, integers, kernel, pause, prefetch
+from lexseq.kernels import Integers, helper, indices, inline, integers, kernel, pause, prefetch
 from lexseq.search.delayed.graph import Graph
 from lexseq.search.delayed.grid import Tables
 from lexseq.search.delayed.timeline import Labels, Multipliers, avoiding
@@ -65,7 +65,7 @@ def _has_time(rules: Rules, layer: Layer, label: int, row: int) -> bool:
     return True
 
 
-@kernel
+@helper
 def extend(
     tables: Tables,
     graph: Graph,

@@ -1,6 +1,6 @@
 """The two relaxations behind one interface: find a shortest path, and prune what is too long."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
 from lexseq.kernels import Mode
 from lexseq.search.delayed.graph import Graph, has_path, label_graph, list_arcs, path_in_graph, pruned, split
-from lexseq.search.delayed.grid import INFINITY, Grid
+from lexseq.search.delayed.grid import INFINITY, Grid, Tables
 from lexseq.search.delayed.timeline import Kinds, Labels, Multipliers, label_timeline, path_on_timeline
 
 MOST_NODES, MOST_ARCS = 6_000_000, 60_000_000  # in one graph
@@ -25,27 +25,29 @@ def _new_labels(count: int, mode: Mode) -> Labels:
 class TimelineRelaxation:
     """The first relaxation. It is never pruned."""
 
-    def __init__(self, grid: Grid) -> None:
-        self._grid, self._mode = grid, grid.mode
+    def __init__(self, grid: Grid, sketch: Tables | None = None) -> None:
+        """On a `sketch` of the grid's tables, it bounds nothing."""
+        self._grid, self._mode, self.tables, self.is_sketch = grid, grid.mode, sketch or grid.flat, sketch is not None
+        rows, duration = self.tables.rows, np.asarray(self.tables.duration, dtype=np.int32).reshape(grid.width, -1)
         kind, flat = np.asarray(grid.flat.kind), grid.mode.flat
         _, model, counts = np.unique(kind, return_index=True, return_counts=True)
         durations = np.full((len(model), grid.width), -1, dtype=np.int32)
-        np.maximum.at(durations, kind, grid.duration)  # which are equal, but for the steps that are forbidden
+        np.maximum.at(durations, kind, duration)  # which are equal, but for the steps that are forbidden
         self._kinds = Kinds(flat(model), flat(np.where(counts == 1, model, -1)), flat(durations))
         self._onward, self._after = (
-            _new_labels(count, grid.mode) for count in ((grid.rows + 2) * grid.width, len(model))
+            _new_labels(count, grid.mode) for count in ((rows + 2) * grid.width, len(model))
         )
         #: The work of one shortest path.
-        self.size = grid.rows * grid.width * (len(model) + 1)
+        self.size = rows * grid.width * (len(model) + 1)
 
     def _slices(self, steps_a_row: int) -> Iterator[tuple[int, int]]:
         rows = (_STEPS_A_SLICE if self._mode.compiled else _INTERPRETED_STEPS_A_SLICE) // steps_a_row + 1
-        return ((begin, min(begin + rows, self._grid.rows)) for begin in range(0, self._grid.rows, rows))
+        return ((begin, min(begin + rows, self.tables.rows)) for begin in range(0, self.tables.rows, rows))
 
     def shortest(self, multipliers: Multipliers) -> tuple[int, np.ndarray]:
         """The length of a shortest path and its cells, of which there are none if there is no path."""
-        arguments = self._grid.flat, self._kinds, multipliers, self._onward
-        for part in reversed(list(self._slices(self.size // self._grid.rows))):
+        arguments = self.tables, self._kinds, multipliers, self._onward
+        for part in reversed(list(self._slices(self.size // self.tables.rows))):
             budget.check()
             self._mode.call(label_timeline, *arguments, self._after, *part)
         length, cells = self._mode.call(path_on_timeline, *arguments)
@@ -77,16 +79,37 @@ class TimelineRelaxation:
 class GraphRelaxation:
     """The second relaxation. It is pruned and split in place."""
 
-    def __init__(self, grid: Grid, graph: Graph) -> None:
-        self._grid, self._mode, self.graph = grid, grid.mode, graph
+    is_sketch = False
+
+    def __init__(self, grid: Grid, graph: Graph, split_by: Sequence[int] = ()) -> None:
+        self._grid, self._mode, self.tables, self.graph = grid, grid.mode, grid.flat, graph
         self._onward = _new_labels(0, grid.mode)
         #: The jobs by which it has been split.
-        self.split_by: list[int] = []
+        self.split_by = list(split_by)
 
     @property
     def size(self) -> int:
         """The work of one shortest path."""
         return len(self.graph.heads) + 4 * len(self.graph.job)
+
+    @property
+    def memory(self) -> int:
+        """Roughly the bytes that the graph holds."""
+        return (1 if self._mode.compiled else _INTERPRETED_WEIGHT) * 8 * self.size
+
+    def copy(self) -> "GraphRelaxation":
+        """A graph that can be pruned apart from this one."""
+        return GraphRelaxation(self._grid, Graph(*(values.copy() for values in self.graph)), self.split_by)
+
+    def on_one_side(self, job: int, row: int, is_late: bool) -> "GraphRelaxation":
+        """A copy in which a job ends after a row, or else by then. Its successors, or else its predecessors, do too."""
+        stage, (cells, jobs, first, heads) = self._grid.stage, (np.asarray(part, dtype=np.int32) for part in self.graph)
+        is_held = np.append(stage.precedes[job] if is_late else stage.precedes[:, job], False)
+        is_held[job] = True
+        is_kept = (~is_held[jobs] | ((cells // self._grid.width > row) == is_late))[heads]
+        first = np.append(np.int32(0), np.cumsum(is_kept, dtype=np.int32))[first]
+        graph = Graph(*map(self._mode.flat, (cells.copy(), jobs.copy(), first, heads[is_kept])))
+        return GraphRelaxation(self._grid, graph, self.split_by)
 
     @property
     def is_full(self) -> bool:
@@ -99,13 +122,13 @@ class GraphRelaxation:
         budget.check()
         if not 0 <= len(self._onward.via) - len(self.graph.job) < 3 * len(self.graph.job):
             self._onward = _new_labels(len(self.graph.job), self._mode)
-        self._mode.call(label_graph, self._grid.flat, self.graph, multipliers, self._onward)
+        self._mode.call(label_graph, self.tables, self.graph, multipliers, self._onward)
         return self._onward
 
     def shortest(self, multipliers: Multipliers) -> tuple[int, np.ndarray]:
         """The length of a shortest path and its cells, of which there are none if there is no path."""
         onward = self.labels(multipliers)
-        cells = self._mode.call(path_in_graph, self._grid.flat, self.graph, multipliers, onward)
+        cells = self._mode.call(path_in_graph, self.tables, self.graph, multipliers, onward)
         return int(onward.shortest[0]), np.array(cells, dtype=np.int32)
 
     def has(self, cells: np.ndarray) -> bool:
@@ -114,7 +137,7 @@ class GraphRelaxation:
 
     def prune(self, multipliers: Multipliers, limit: int) -> None:
         """Delete what lies on no path within `limit`."""
-        self.graph = self._mode.call(pruned, self._grid.flat, self.graph, multipliers, limit, self.labels(multipliers))
+        self.graph = self._mode.call(pruned, self.tables, self.graph, multipliers, limit, self.labels(multipliers))
 
     def split(self, job: int) -> None:
         """Keep the paths that visit a job once, in keeping with its arcs and its group."""

@@ -16,7 +16,7 @@ from lexseq.search.delayed.dual import Ascent
 from lexseq.search.delayed.grid import Grid
 from lexseq.search.delayed.prefixes import Layer, Rivals, Rules, Steps, extend, reachable_jobs, undominated
 from lexseq.search.delayed.relaxations import GraphRelaxation
-from lexseq.search.delayed.stage import StageState
+from lexseq.search.delayed.primal import PrimalHeuristic
 from lexseq.search.network.suffixes import WORD, bitsets
 
 MOST_WIDTH = 2_000_000  # labels in one layer, which with their steps take about 1 GB
@@ -45,11 +45,12 @@ class _Labels(NamedTuple):
 
 
 class SubsetSearch:
-    """Looks for what the last of the `ascents` wants. There is one for each criterion up to that."""
+    """Looks for the sequences that an ascent wants. Its earlier ones prune too."""
 
-    def __init__(self, state: StageState, grid: Grid, relaxation: GraphRelaxation, ascents: Sequence[Ascent]) -> None:
-        self._state, self._stage, self._grid, self._mode, self._ascents = state, state.scope, grid, grid.mode, ascents
-        stage, flat, self._graph = state.scope, grid.mode.flat, relaxation.graph
+    def __init__(self, primal: PrimalHeuristic, grid: Grid, relaxation: GraphRelaxation, last: Ascent) -> None:
+        self._primal, self._stage, self._grid, self._mode = primal, grid.stage, grid, grid.mode
+        stage, flat, self._graph = grid.stage, grid.mode.flat, relaxation.graph
+        self._ascents = ascents = [*last.earlier, last]
         self._job, self._row = np.asarray(self._graph.job), np.asarray(self._graph.cell) // grid.width
         self._rests = []  # by ascent and node: the shortest path behind it
         for ascent in ascents:
@@ -103,7 +104,7 @@ class SubsetSearch:
         for node, parent in [(labels.node, labels.parent), *history[:0:-1]]:
             backwards.append(int(self._job[node[at]]))
             at = parent[at]
-        self._state.offer(backwards[::-1], even_if_equal=not self._state.is_found)
+        self._primal.offer(backwards[::-1])
         return is_complete
 
     def _best(self, labels: _Labels) -> int:
@@ -118,7 +119,7 @@ class SubsetSearch:
         """The labels that no bound rules out, and the length that each has to spare under the last."""
         grid, is_kept = self._grid, np.ones(len(labels.node), dtype=bool)
         for ascent, costs in zip(self._ascents, labels.costs, strict=False):
-            most = self._state.values[ascent.criterion] - grid.offsets[ascent.criterion]
+            most = self._primal.state.values[ascent.criterion] - grid.offsets[ascent.criterion]
             is_kept &= costs <= most if ascent.may_tie else costs < most
         labels = labels if is_kept.all() else labels.take(np.flatnonzero(is_kept))
         rounded = [grid.rounded_down(at, labels.costs[at]) for at in range(len(self._ascents))]

@@ -6,7 +6,7 @@ path go i, j, i where both are the only jobs of their kinds, as every job is und
 
 from typing import NamedTuple
 
-from lexseq.kernels import Integers, indices, inline, kernel, pause
+from lexseq.kernels import Integers, helper, indices, inline, kernel, pause
 from lexseq.search.delayed.grid import INFINITY, Tables
 
 
@@ -82,7 +82,7 @@ def _best_next(
     return shortest, via, best_cell, second
 
 
-@kernel
+@helper
 def label_timeline(
     tables: Tables, kinds: Kinds, multipliers: Multipliers, onward: Labels, after: Labels, begin: int, stop: int
 ) -> None:
@@ -99,7 +99,7 @@ def label_timeline(
         for kind in range(len(kinds.sole) - 1):
             shortest, via, _, second = _best_next(tables, kinds, multipliers, onward, row, kind, -1)
             after.shortest[kind], after.via[kind], after.second[kind] = shortest, via, second
-        for job in range(dummy):
+        for job in range(dummy - 1, -1, -1):  # downwards like the rows, so that memory is read in one direction
             cell, kind = row * width + job, tables.kind[job]
             if tables.allowed[cell]:
                 own = cell_length(tables, multipliers, cell, job)

@@ -45,7 +45,9 @@ def branch_and_bound(
 def _children(branch: _OpenBranch, steps: Tightening) -> Iterator[_OpenBranch]:
     """The two sides of a branch, or none if the search over subsets settles it."""
     (relaxation, ascent, depth, failed_at), table = branch, steps.table
-    cut = best_cut(table, ascent.bundle.mixture(), steps.criterion + 1, ascent.dual.arc_pressure(ascent.bundle.centre))
+    paths, criteria = [(weight, jobs, table.ends_along(jobs)) for weight, jobs in ascent.bundle.mixture()], steps.criterion + 1
+    importance = table.time * (1 + 3 * ascent.dual.arc_pressure(ascent.bundle.centre))  # long jobs whose arcs bind
+    cut = best_cut(paths, table.costs[:, :, :criteria], table.greatest[:criteria], importance)
     if cut is None or depth >= (_DEEPEST if table.is_exact else _DEEPEST_ROUNDED):
         if not steps.search_subsets(steps.graph_of(relaxation, ascent), ascent, MOST_WIDTH):
             raise TooLargeError("too many subsets are left")
@@ -81,32 +83,30 @@ class Cut(NamedTuple):
 
 
 def best_cut(
-    table: CostTable, mixture: list[tuple[float, np.ndarray]], criteria: int, arc_pressure: np.ndarray
+    paths: list[tuple[float, np.ndarray, np.ndarray]], costs: np.ndarray, greatest: list[int], importance: np.ndarray
 ) -> Cut | None:
     """The most promising cut that parts the ends which a weighted mixture of paths gives a job, if any does.
 
-    Only the first `criteria` count. A job is cut where its cost jumps, as that of a late job does, or else at its mean
-    end. The cut promises most if the job is long, both sides have much weight, they lie far apart in time and in cost,
-    and the job's arcs bind. The floats here only choose.
+    A path is its weight, its jobs and their ends. `costs` are by end, job and criterion. A job is cut where its cost
+    jumps, as that of a late job does, or else at its mean end. The cut promises most if the job has much `importance`,
+    both sides have much weight, and they lie far apart in time and in cost. The floats here only choose.
     """
-    if not mixture:
+    if not paths:
         return None
-    jobs = np.concatenate([path for _, path in mixture])
-    all_ends = np.concatenate([table.ends_along(path) for _, path in mixture])
-    all_weights = np.concatenate([np.full(len(path), weight) for weight, path in mixture])
+    jobs, all_ends = np.concatenate([path[1] for path in paths]), np.concatenate([path[2] for path in paths])
+    all_weights = np.concatenate([np.full(len(ends), weight) for weight, _, ends in paths])
     scored = []
-    for job in range(table.size):
+    for job in range(len(importance)):
         ends, weights = all_ends[jobs == job], all_weights[jobs == job]
         if not len(ends) or (first := int(ends.min())) == (last := int(ends.max())):
             continue
-        jump = _jump(table.costs[first : last + 1, job, :criteria])
+        jump = _jump(costs[first : last + 1, job])
         moment = int(np.clip(np.average(ends, weights=weights), first, last - 1)) if jump is None else first + jump
         early, late = ends <= moment, ends > moment
         distance = np.average(ends[late], weights=weights[late]) - np.average(ends[early], weights=weights[early])
-        cost_range = sum(np.ptp(table.costs[ends, job, at]) / table.greatest[at] for at in range(criteria))
-        score = table.time[job] * min(weights[early].sum(), weights[late].sum()) * distance * (0.003 + cost_range)
-        score *= (1 if jump is None else 4) * (1 + 3 * arc_pressure[job])
-        scored.append((score, Cut(job, moment)))
+        cost_range = (np.ptp(costs[ends, job], axis=0) / greatest).sum()
+        score = importance[job] * min(weights[early].sum(), weights[late].sum()) * distance * (0.003 + cost_range)
+        scored.append((score * (1 if jump is None else 4), Cut(job, moment)))
     return max(scored)[1] if scored else None
 
 

@@ -10,7 +10,7 @@ import lexseq
 from harness.judge.enumeration import enumerate_optimum
 from harness.judge.maxima import on_time_under
 from lexseq.reporting import tracing
-from lexseq.search.delayed import driver, engine, grid
+from lexseq.search.delayed import driver, grid, tightening
 from tests.cases import MAXIMAL, assert_optimal, assert_true_claims, awkward, draw, optimum, seeds, values_of
 from tests.delays import engine_case, with_delays
 from tests.lexseq.search.plain_program import plain_program_with_delays
@@ -34,7 +34,7 @@ def engine_alone(chance):
         if chance.random() < 0.3:
             patch.setattr(grid, "ROWS_A_JOB", chance.randint(1, 3))
         if chance.random() < 0.3:
-            patch.setattr(engine, "LEAST_WIDTH", 0)
+            patch.setattr(tightening, "LEAST_WIDTH", 0)
         if chance.random() < 0.5:  # a weak bound leaves the work to the graph and the search over subsets
             patch.setattr("lexseq.search.delayed.dual._MOST_STEPS", chance.randint(2, 5))
         yield
