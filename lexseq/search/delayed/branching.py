@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexseq.graphs.poset import TooLargeError
-from lexseq.search.delayed.dual import Ascent
+from lexseq.search.delayed.ascent import Ascent
 from lexseq.search.delayed.relaxations import GraphRelaxation
 from lexseq.search.delayed.tightening import E, Tightening
 from lexseq.search.network.window_branching import MOST_WAITING_BYTES, Cut, best_cut
@@ -68,5 +68,5 @@ def _children(branch: _OpenBranch, steps: Tightening) -> Iterator[_OpenBranch]:
 def _cut(steps: Tightening, ascent: Ascent) -> Cut | None:
     grid, criteria = steps.grid, ascent.criterion + 1
     paths = [(weight, cells[:-1] % grid.width, cells[:-1] // grid.width) for weight, cells in ascent.bundle.mixture()]
-    importance = np.maximum(grid.row_of(grid.stage.shortest), 1)
+    importance = grid.shortest
     return best_cut(paths, grid.costs[:, :, :criteria], grid.greatest[:criteria].tolist(), importance)

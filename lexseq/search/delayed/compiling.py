@@ -49,10 +49,10 @@ def load_engine() -> None:
 def _examples() -> dict[Callable[..., object], tuple[object, ...]]:
     """Each kernel, with arguments of the types that it is called with."""
     flags, tiny, narrow, wide, floats = (np.zeros(1, kind) for kind in (bool, np.int8, np.int32, np.int64, float))
-    tables = Tables(1, 1, 1, 0, narrow, wide, flags, wide, wide, wide, wide, flags, wide)
-    multipliers, kinds = timeline.Multipliers(wide, wide, wide), timeline.Kinds(wide, wide, narrow)
+    tables = Tables(1, 1, 1, 0, narrow, wide, flags, wide, wide, wide, wide, flags, wide, wide, 1)
+    multipliers, kinds = timeline.Multipliers(wide, wide, wide, wide, 0, 0), timeline.Kinds(wide, wide, narrow)
     labels, network = timeline.Labels(wide, narrow, wide), graph.Graph(narrow, narrow, narrow, narrow)
-    rules, layer = prefixes.Rules(1, wide, wide, wide, wide), prefixes.Layer(wide, narrow, wide)
+    rules, layer = prefixes.Rules(1, wide, wide, wide, wide, wide, wide, wide, tiny), prefixes.Layer(wide, narrow, wide)
     return {
         timeline.label_timeline: (tables, kinds, multipliers, labels, labels, 0, 0),
         timeline.path_on_timeline: (tables, kinds, multipliers, labels),
@@ -64,6 +64,7 @@ def _examples() -> dict[Callable[..., object], tuple[object, ...]]:
         graph.pruned: (tables, network, multipliers, 0, labels),
         graph.split: (network, 1, 0, tiny),
         prefixes.reachable_jobs: (network, 1),
+        prefixes.price_nodes: (tables, network, multipliers, wide),
         prefixes.extend: (
             tables,
             network,

@@ -13,7 +13,7 @@ import numpy as np
 
 from lexseq.search.delayed.branching import branch_and_bound
 from lexseq.search.delayed.compiling import engine_mode
-from lexseq.search.delayed.dual import Ascent
+from lexseq.search.delayed.ascent import Ascent
 from lexseq.search.delayed.grid import Grid
 from lexseq.search.delayed.primal import Polish, PrimalHeuristic
 from lexseq.search.delayed.relaxations import GraphRelaxation, TimelineRelaxation
@@ -55,7 +55,7 @@ def solve_stage(state: StageState, guess: list[int], polish: Polish) -> None:
 
 
 def _ascend_on_timeline(ascent: Ascent, grid: Grid, timeline: TimelineRelaxation, order: np.ndarray) -> None:
-    patience = 10 + grid.size // 8
+    patience = 10 + grid.size // 8 + ascent.dual.arcs.count // 80
     if (factor := sketch_factor(grid)) == 1:
         ascent.run(timeline, patience, least_gain=0.04, small_gap=0.02)
         return

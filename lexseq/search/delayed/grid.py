@@ -21,7 +21,7 @@ from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
 from lexseq.guards.errors import NotApplicableError
 from lexseq.kernels import Integers, Mode
-from lexseq.search.delayed.stage import Stage
+from lexseq.search.delayed.stage import Stage, in_two_steps
 
 ROWS_A_JOB = 400  # at most; for longer times a rounded grid is the quicker
 MOST_ROWS = 2**17
@@ -49,6 +49,8 @@ class Tables(NamedTuple):
     length: Integers  # by job, in rows
     may_swap: Integers  # by job before and job: the two are of one kind, and free to change places
     rank: Integers
+    shortest: Integers  # by job: the fewest rows from the end before it to its own
+    factor: int  # how many of the grid's rows one of these stands for
 
 
 class Grid:
@@ -111,12 +113,12 @@ class Grid:
     def _list_steps(self) -> None:
         stage, size = self.stage, self.size
         precedes = np.pad(stage.precedes, (0, 1))
-        as_numbers = precedes.astype(np.float32)
-        may_follow = ~precedes.T & ~(as_numbers @ as_numbers > 0) & ~np.eye(self.width, dtype=bool)
+        may_follow = ~precedes.T & ~in_two_steps(precedes) & ~np.eye(self.width, dtype=bool)
         may_follow[size] &= ~precedes.any(axis=0)
         may_follow[:, size] &= ~precedes.any(axis=1)
         durations = np.maximum(self.row_of(stage.change + stage.length), 1)
         self.duration = np.where(may_follow, np.pad(durations, ((0, 0), (0, 1))), -1)
+        self.shortest = np.maximum(self.row_of(stage.shortest), 1)
         self.earliest = np.append(self.row_of(stage.timing.earliest_ends.units), 0)
 
     def _tabulate(self, total: Additive, limit: Exact | None) -> None:
@@ -212,6 +214,8 @@ class Grid:
             length=flat(np.append(lengths, 0)),
             may_swap=flat(np.pad(may_swap & bool(is_comparable), (0, 1))),
             rank=flat(np.append(stage.rank, 0).astype(np.int64)),
+            shortest=flat(np.append(self.shortest, 0)),
+            factor=1,
         )
 
 

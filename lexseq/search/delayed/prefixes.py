@@ -5,7 +5,7 @@ from typing import NamedTuple
 from lexseq.kernels import Integers, helper, indices, inline, integers, kernel, pause, prefetch
 from lexseq.search.delayed.graph import Graph
 from lexseq.search.delayed.grid import Tables
-from lexseq.search.delayed.timeline import Labels, Multipliers, avoiding
+from lexseq.search.delayed.timeline import Labels, Multipliers, avoiding, price_of
 from lexseq.search.network.suffixes import WORD
 
 
@@ -16,7 +16,11 @@ class Rules(NamedTuple):
     predecessors: Integers  # by job
     group: Integers  # by job: the jobs of its group
     reachable: Integers  # by node: the jobs on the paths from it, its own included
-    by_deadline: Integers  # triples of a job, the fewest rows that it takes and its last row, by that row
+    by_deadline: Integers  # for each job in order of its last row: itself, its fewest rows, that row, and its kind's bit
+    tours: Integers  # by the kind before and a set of kinds: the least that changes to all those add to the fewest rows
+    tours_of: Integers  # by job before: where its kind's tours begin
+    queue: Integers  # by job: those that it may overtake only to serve as a bridge between two other kinds
+    may_bridge: Integers  # by job before and job. Bit 0: the second may be such a bridge. Bit 1: the first may
 
 
 class Layer(NamedTuple):
@@ -54,15 +58,31 @@ def reachable_jobs(graph: Graph, words: int) -> Integers:
     return found
 
 
+@helper
+def price_nodes(tables: Tables, graph: Graph, multipliers: Multipliers, prices: Integers) -> None:
+    """Fill in `price_of` for each node after the start."""
+    for node in range(1, len(prices)):
+        prices[node] = price_of(tables, multipliers, graph.cell[node], graph.job[node])
+
+
 @inline
-def _has_time(rules: Rules, layer: Layer, label: int, row: int) -> bool:
-    """Whether the jobs that are left can all end by their last rows, if they run in that order without delay."""
-    for at in range(0, len(rules.by_deadline), 3):
+def _has_time(rules: Rules, layer: Layer, label: int, row: int, tours: int) -> bool:
+    """Whether the jobs that are left may all end by their last rows. Those that are due by then must all be done."""
+    kinds = 0
+    for at in range(0, len(rules.by_deadline), 4):
         is_left = _holds(layer.left, label * rules.words, rules.by_deadline[at])
-        row += is_left * rules.by_deadline[at + 1]
-        if is_left and row > rules.by_deadline[at + 2]:
+        row, kinds = row + is_left * rules.by_deadline[at + 1], kinds | is_left * rules.by_deadline[at + 3]
+        if is_left and row + rules.tours[tours + kinds] > rules.by_deadline[at + 2]:
             return False
     return True
+
+
+@inline
+def _jumps_queue(rules: Rules, layer: Layer, label: int, job: int) -> bool:
+    waiting = 0
+    for word in range(rules.words):
+        waiting |= layer.left[label * rules.words + word] & rules.queue[job * rules.words + word]
+    return waiting != 0
 
 
 @helper
@@ -83,7 +103,8 @@ def extend(
         pause()
         node, left = layer.node[label], label * words
         job, rest_of_group = graph.job[node], 0
-        if not _has_time(rules, layer, label, graph.cell[node] // tables.width):
+        is_bridge = _jumps_queue(rules, layer, label, job)
+        if not _has_time(rules, layer, label, graph.cell[node] // tables.width, rules.tours_of[job]):
             continue
         for word in range(words):
             rest_of_group |= layer.left[left + word] & rules.group[job * words + word]
@@ -93,6 +114,9 @@ def extend(
             if not _holds(layer.left, left, following):
                 continue
             if avoiding(onward, head, job) + multipliers.of_step[job * tables.width + following] > layer.spare[label]:
+                continue
+            may_bridge = rules.may_bridge[job * tables.width + following]
+            if (is_bridge and may_bridge < 2) or (not may_bridge & 1 and _jumps_queue(rules, layer, label, following)):
                 continue
             faults = 1 if rest_of_group and not _holds(rules.group, job * words, following) else 0
             for word in range(words):

@@ -152,6 +152,12 @@ class GraphRelaxation:
         self.graph = self._mode.call(split, self.graph, width, job, may_step)
         self.split_by.append(job)
 
+    def shares_in_windows(self) -> np.ndarray:
+        """For each job, the share of the arcs that lie within its window. Splitting by the job may double those."""
+        rows, first = np.asarray(self.graph.cell) // self._grid.width, np.asarray(self.graph.first)
+        opens, closes = (first[np.searchsorted(rows, side)] for side in self.windows())
+        return np.maximum(closes - opens, 0) / max(first[-1], 1)
+
     def windows(self) -> tuple[np.ndarray, np.ndarray]:
         """For each job, the first and the last row of its nodes."""
         jobs, rows = np.asarray(self.graph.job)[1:], np.asarray(self.graph.cell, dtype=np.int32)[1:] // self._grid.width

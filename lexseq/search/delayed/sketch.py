@@ -15,7 +15,7 @@ _LEAST_FACTOR, _LEAST_STEPS = 3, 100_000  # for a sketch to pay
 def sketch_factor(grid: Grid) -> int:
     """How many rows one row of the sketch stands for, or 1 if there should be no sketch."""
     rows_a_job = _ROWS_A_JOB if grid.stage.timing.changeover is None else _ROWS_WITH_CHANGEOVERS
-    factor = round(float(grid.row_of(grid.stage.shortest).mean()) / rows_a_job)
+    factor = round(float(grid.shortest.mean()) / rows_a_job)
     return factor if factor >= _LEAST_FACTOR and grid.rows * grid.width >= _LEAST_STEPS else 1
 
 
@@ -38,4 +38,4 @@ def sketch_of(grid: Grid, factor: int, order: np.ndarray) -> Tables:
         costs[:, :, criterion] += np.rint(at_row * (lengths - factor * coarse_lengths)).astype(np.int64)
     earliest = np.rint(grid.earliest / factor).astype(np.int64)
     parts = {"duration": durations, "earliest": earliest, "allowed": allowed, "costs": costs}
-    return grid.flat._replace(rows=len(true_rows), spread=0, **{name: flat(array) for name, array in parts.items()})
+    return grid.flat._replace(rows=len(true_rows), spread=0, factor=factor, **{name: flat(array) for name, array in parts.items()})

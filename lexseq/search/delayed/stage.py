@@ -46,9 +46,14 @@ class Stage:
 
         place = np.argsort(sequence)
         self._given = whole_poset(constraints, sequence).matrix()[np.ix_(place, place)]
-        self._set_windows(self._given)
-        may_go_first = self._may_go_first()
-        self.rank = np.argsort(np.argsort(-may_go_first.sum(axis=1), kind="stable"))
+        #: The arcs that were given, and that no others imply.
+        self.covers = self._given & ~in_two_steps(self._given)
+        may_go_first, has_costs_of_ends = self._may_go_first(), any(total.of_ends for total in self.sums)
+        ranked = np.argsort(-may_go_first.sum(axis=1), kind="stable")
+        self.rank = np.argsort(ranked if has_costs_of_ends else ranked[np.argsort(deadlines[ranked], kind="stable")])
+        #: Entry (i, j): if j comes first, then moving it to just after i is no worse, but for the set-ups around it.
+        self.queues_before = (self.kind[:, None] == self.kind) & (self.rank[:, None] < self.rank)
+        self.queues_before &= ~self._given.any(axis=1) & (timing.release is None) & (not has_costs_of_ends)
         #: Entry (i, j): i precedes j in the canonical optimum. It is transitive.
         self.precedes = _closed(self._given | may_go_first & (self.rank[:, None] < self.rank))
         self._set_windows(self.precedes)
@@ -119,9 +124,13 @@ def _rises_as_fast(objective: TimeCost) -> np.ndarray | bool:
     )
 
 
+def in_two_steps(arcs: np.ndarray) -> np.ndarray:
+    """The pairs that a path of two arcs joins."""
+    as_numbers = arcs.astype(np.float32)
+    return as_numbers @ as_numbers > 0
+
+
 def _closed(arcs: np.ndarray) -> np.ndarray:
-    while True:
-        as_numbers = arcs.astype(np.float32)
-        if np.array_equal(longer := arcs | (as_numbers @ as_numbers > 0), arcs):
-            return arcs
+    while not np.array_equal(longer := arcs | in_two_steps(arcs), arcs):
         arcs = longer
+    return arcs

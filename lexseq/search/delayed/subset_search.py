@@ -12,11 +12,12 @@ import numpy as np
 
 from lexseq.arithmetic.column import INT64_ROOM, widened
 from lexseq.guards import budget
-from lexseq.search.delayed.dual import Ascent
+from lexseq.search.delayed.ascent import Ascent
 from lexseq.search.delayed.grid import Grid
-from lexseq.search.delayed.prefixes import Layer, Rivals, Rules, Steps, extend, reachable_jobs, undominated
+from lexseq.search.delayed.prefixes import Layer, Rivals, Steps, extend, price_nodes, undominated
 from lexseq.search.delayed.relaxations import GraphRelaxation
 from lexseq.search.delayed.primal import PrimalHeuristic
+from lexseq.search.delayed.rules import rules_for
 from lexseq.search.network.suffixes import WORD, bitsets
 
 MOST_WIDTH = 2_000_000  # labels in one layer, which with their steps take about 1 GB
@@ -36,7 +37,7 @@ class _Labels(NamedTuple):
     parent: np.ndarray  # the label of the layer before that this one extends
     end: np.ndarray
     costs: list[np.ndarray]  # by criterion, each job's counted from its least
-    prices: list[np.ndarray]  # by ascent: the multipliers of the jobs that are done
+    prices: list[np.ndarray]  # by ascent: the prices of the path's nodes
 
     def take(self, chosen: np.ndarray) -> "_Labels":
         left, code, node, parent, end = (values[chosen] for values in self[:5])
@@ -49,26 +50,18 @@ class SubsetSearch:
 
     def __init__(self, primal: PrimalHeuristic, grid: Grid, relaxation: GraphRelaxation, last: Ascent) -> None:
         self._primal, self._stage, self._grid, self._mode = primal, grid.stage, grid, grid.mode
-        stage, flat, self._graph = grid.stage, grid.mode.flat, relaxation.graph
-        self._ascents = ascents = [*last.earlier, last]
+        self._graph, self._ascents = relaxation.graph, [*last.earlier, last]
         self._job, self._row = np.asarray(self._graph.job), np.asarray(self._graph.cell) // grid.width
-        self._rests = []  # by ascent and node: the shortest path behind it
-        for ascent in ascents:
-            self._onward = relaxation.labels(multipliers := ascent.lagrangian.multipliers)
-            costs = grid.costs.reshape(-1, stage.criteria)[np.asarray(self._graph.cell)]
-            own = costs @ np.asarray(multipliers.of_criterion) + np.asarray(multipliers.of_job)[self._job]
-            self._rests.append(np.asarray(self._onward.shortest[: len(own)]) - own * (np.arange(len(own)) > 0))
-        self._bit = bitsets(np.eye(grid.width, grid.size, dtype=bool))
-        groups = np.zeros((grid.size,) * 2, dtype=bool) if stage.group is None else stage.group[:, None] == stage.group
-        last_rows, words = relaxation.windows()[1], self._bit.shape[1]
-        triples = np.column_stack([np.arange(grid.size), np.maximum(grid.row_of(stage.shortest), 1), last_rows])
-        self._rules = Rules(
-            words,
-            predecessors=flat(bitsets(np.pad(stage.precedes.T, ((0, 1), (0, 0))))),
-            group=flat(bitsets(np.pad(groups, ((0, 1), (0, 0))))),
-            reachable=self._mode.call(reachable_jobs, self._graph, words),
-            by_deadline=flat(triples[np.argsort(last_rows)]),
-        )
+        self._prices, self._rests = [], []  # by ascent and node: its price, and the shortest path behind it
+        costs = grid.costs.reshape(-1, grid.stage.criteria)[np.asarray(self._graph.cell)]
+        costs[0] = 0
+        for multipliers in (ascent.lagrangian.multipliers for ascent in self._ascents):
+            self._onward, prices = relaxation.labels(multipliers), grid.mode.flat(np.zeros(len(costs), dtype=np.int64))
+            self._mode.call(price_nodes, grid.flat, self._graph, multipliers, prices)
+            self._prices.append(np.asarray(prices))
+            own_lengths = self._prices[-1] + costs @ np.asarray(multipliers.of_criterion)
+            self._rests.append(np.asarray(self._onward.shortest[: len(costs)]) - own_lengths)
+        self._bit, self._rules = bitsets(np.eye(grid.width, grid.size, dtype=bool)), rules_for(grid, relaxation)
         chance = random.Random(0)
         self._codes = np.array([chance.getrandbits(WORD - _KIND_BITS) << _KIND_BITS for _ in range(grid.size)])
         #: How many labels have been kept in all.
@@ -169,8 +162,7 @@ class SubsetSearch:
                 own = total.costs(job, end) - least[job]
                 added = added + (own if own.dtype == object else widened(own, 8 * stage.size * int(own.max())))
             costs.append(so_far[parent] + added)
-        of_jobs = (np.asarray(ascent.lagrangian.multipliers.of_job) for ascent in self._ascents)
-        prices = [so_far[parent] + of_job[job] for so_far, of_job in zip(labels.prices, of_jobs, strict=True)]
+        prices = [so_far[parent] + of_node[node] for so_far, of_node in zip(labels.prices, self._prices, strict=True)]
         left, code = labels.left[parent] ^ self._bit[job], labels.code[parent] ^ self._codes[job]
         return _Labels(left, code, node, parent, end, costs, prices)
 

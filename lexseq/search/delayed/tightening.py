@@ -3,7 +3,7 @@
 import numpy as np
 
 from lexseq.guards.log import log
-from lexseq.search.delayed.dual import Ascent
+from lexseq.search.delayed.ascent import Ascent
 from lexseq.search.delayed.grid import Grid
 from lexseq.search.delayed.primal import PrimalHeuristic
 from lexseq.search.delayed.relaxations import GraphRelaxation
@@ -25,7 +25,7 @@ class Tightening:
 
     def tighten(self, graph: GraphRelaxation, ascent: Ascent) -> None:
         """Raise the bound for as long as that pays, and prune by it."""
-        ascent.run(graph, patience=E("GP", 10) + self.grid.size // 8, least_gain=E("GG", 0.03))
+        ascent.run(graph, patience=E("GP", 10) + self.grid.size // 8 + ascent.dual.arcs.count // 80, least_gain=E("GG", 0.03))
         log.debug("Bound %d of %d on a graph of %d, split %d times.", ascent.bound, ascent.wanted, graph.size, len(graph.split_by))
 
     def search_subsets(self, graph: GraphRelaxation, ascent: Ascent, is_last_try: bool = False) -> bool:
@@ -53,11 +53,10 @@ class Tightening:
         """Split by the jobs that the ascent's paths get most wrong, for the least growth. Return whether that has paid."""
         if graph.is_full or len(graph.split_by) == self.grid.size:
             return False
-        first, last = graph.windows()
         size, bound = graph.size, ascent.bound
-        worth = (self._faults(ascent) + 1e-3) / (np.maximum(last - first, 0) + 1)
+        worth = (self._faults(ascent) + E("FE",0.05)) / (graph.shares_in_windows() + E("SH",0.02))
         worth[graph.split_by] = -1
-        for job in np.argsort(-worth, kind="stable")[: min(self.grid.size - len(graph.split_by), _MOST_SPLITS)].tolist():
+        for job in np.argsort(-worth, kind="stable")[: min(self.grid.size - len(graph.split_by), E('MS',12))].tolist():
             graph.split(job)
             ascent.prune(graph)
             if graph.is_full or graph.size > _GROWTH * size:

@@ -16,6 +16,9 @@ class Multipliers(NamedTuple):
     of_criterion: Integers  # each criterion's cost is multiplied by this
     of_job: Integers  # added for each visit to the job
     of_step: Integers  # by job before and job: the length of the arc between them
+    of_arcs: Integers  # by job and period, or empty: a line in the job's end to add, and one in its start to take off
+    period_shift: int  # a period lasts 2 to this power
+    periods: int
 
 
 class Kinds(NamedTuple):
@@ -52,11 +55,25 @@ def offer(labels: Labels, at: int, length: int, job: int) -> None:
 
 
 @inline
+def price_of(tables: Tables, multipliers: Multipliers, cell: int, job: int) -> int:
+    """What a node adds to the length of a path, besides its costs."""
+    if multipliers.periods == 0:
+        return multipliers.of_job[job]
+    lines, last = multipliers.of_arcs, (multipliers.periods << multipliers.period_shift) - 1
+    end = min(cell // tables.width * tables.factor, last)
+    start = max(end - tables.shortest[job], 0)
+    at_end = 4 * (job * multipliers.periods + (end >> multipliers.period_shift))
+    at_start = 4 * (job * multipliers.periods + (start >> multipliers.period_shift))
+    of_arcs = lines[at_end] + lines[at_end + 1] * end - lines[at_start + 2] - lines[at_start + 3] * start
+    return multipliers.of_job[job] + of_arcs
+
+
+@inline
 def cell_length(tables: Tables, multipliers: Multipliers, cell: int, job: int) -> int:
     """What a node adds to the length of a path."""
+    length = price_of(tables, multipliers, cell, job)
     if tables.criteria == 1:
-        return multipliers.of_job[job] + multipliers.of_criterion[0] * tables.costs[cell]
-    length = multipliers.of_job[job]
+        return length + multipliers.of_criterion[0] * tables.costs[cell]
     for criterion in range(tables.criteria):
         length += multipliers.of_criterion[criterion] * tables.costs[cell * tables.criteria + criterion]
     return length

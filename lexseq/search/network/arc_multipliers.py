@@ -8,23 +8,22 @@ rising function of time that is linear within each period.
 
 import numpy as np
 
-from lexseq.search.network.table import CostTable
-
 _MOST_PERIODS, _MOST_MULTIPLIERS = 32, 4_000
 
 
 class ArcMultipliers:
-    """A table's direct arcs. Multipliers and slopes are matrices by arc and period."""
+    """The direct arcs among some jobs. Multipliers and slopes are matrices by arc and period."""
 
-    def __init__(self, table: CostTable, usual_ends: np.ndarray) -> None:
-        self._table = table
-        self.tails, self.heads = np.nonzero(table.covers)
+    def __init__(self, covers: np.ndarray, time: np.ndarray, horizon: int, usual_ends: np.ndarray) -> None:
+        """`covers` is the matrix of those arcs. A job starts its `time` before it ends."""
+        self._time, self._size = time, len(time)
+        self.tails, self.heads = np.nonzero(covers)
         periods = max(min(_MOST_PERIODS, _MOST_MULTIPLIERS / max(len(self.tails), 1)), 1)
         #: A period lasts 2 to this power.
-        self.shift = int(table.horizon / periods).bit_length()
-        self.width, self.periods = 1 << self.shift, (table.horizon >> self.shift) + 1
+        self.shift = int(horizon / periods).bit_length()
+        self.width, self.periods = 1 << self.shift, (horizon >> self.shift) + 1
         self._period_starts = self.width * np.arange(self.periods)
-        self._usual = self._passed(usual_ends), self._passed(usual_ends - table.time)
+        self._usual = self._passed(usual_ends), self._passed(usual_ends - time)
         self._jobs_and_periods = [
             (jobs[:, None] * self.periods + np.arange(self.periods)).ravel() for jobs in (self.tails, self.heads)
         ]
@@ -40,7 +39,7 @@ class ArcMultipliers:
 
     def _by_job(self, multipliers: np.ndarray) -> np.ndarray:
         """By role (tail or head), job and period: the sum of the multipliers of the job's arcs in that role."""
-        totals = np.zeros((2, (self._table.size + 1) * self.periods), dtype=multipliers.dtype)
+        totals = np.zeros((2, (self._size + 1) * self.periods), dtype=multipliers.dtype)
         for total, places in zip(totals, self._jobs_and_periods, strict=True):
             np.add.at(total, places, multipliers)
         return totals.reshape(2, -1, self.periods)
@@ -58,10 +57,10 @@ class ArcMultipliers:
 
     def breaches(self, path: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """By how much a path breaks each inequality, if a missing or repeated visit is put at the job's usual end."""
-        size, sides = self._table.size, []
+        size, sides = self._size, []
         extra_visits = np.bincount(path, minlength=size)[:, None] - 1
         places = (path[:, None] * self.periods + np.arange(self.periods)).ravel()
-        for moments, usual in zip((ends, ends - self._table.time[path]), self._usual, strict=True):
+        for moments, usual in zip((ends, ends - self._time[path]), self._usual, strict=True):
             passed = np.bincount(places, self._passed(moments).ravel(), size * self.periods)
             sides.append(passed.reshape(size, -1) - extra_visits * usual)
         return (sides[0][self.tails] - sides[1][self.heads]).ravel()

@@ -62,7 +62,7 @@ class LagrangianDual:
         self._room = float(min(table.infinity // (5 * table.longest_path * self._whole_unit), 2**40))
 
         mean_time = table.horizon / size
-        self._arc_multipliers = arcs = ArcMultipliers(table, table.ends_of(order))
+        self._arc_multipliers = arcs = ArcMultipliers(table.covers, table.time, table.horizon, table.ends_of(order))
         # A coordinate counts its multiplier in one of these units, which were chosen by measuring the ascent.
         self._job_units = np.sqrt(table.time / mean_time)
         # Where most jobs cost nothing, paths choose among them at random, so their multipliers take small steps.

@@ -36,7 +36,7 @@ def engine_alone(chance):
         if chance.random() < 0.3:
             patch.setattr(tightening, "LEAST_WIDTH", 0)
         if chance.random() < 0.5:  # a weak bound leaves the work to the graph and the search over subsets
-            patch.setattr("lexseq.search.delayed.dual._MOST_STEPS", chance.randint(2, 5))
+            patch.setattr("lexseq.search.delayed.ascent._MOST_STEPS", chance.randint(2, 5))
         yield
 
 
