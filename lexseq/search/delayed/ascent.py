@@ -14,6 +14,7 @@ from lexseq.search.network.bundle import Bundle
 
 _MOST_STEPS = 5_000  # in one ascent
 _LEAST_GAP = 1e-9
+_OVERHEAD = 100_000  # what a step costs beside its shortest path, in the same units of work
 
 
 class Ascent:
@@ -127,7 +128,7 @@ class Ascent:
         budget.check()
         lagrangian = self.dual.lagrangian(self.bundle.next_point())
         length, cells = relaxation.shortest(lagrangian.multipliers)
-        self._primal.count_work(relaxation.size)
+        self._primal.count_work(relaxation.size + _OVERHEAD)
         self._primal.take_path(cells[:-1] % self._grid.width)
         bound = -(-(length + lagrangian.constant) // lagrangian.scale) if len(cells) else None
         if not relaxation.is_sketch:

@@ -23,14 +23,19 @@ class _OpenBranch(NamedTuple):
 
 
 def branch_and_bound(graph: GraphRelaxation, root: Ascent, steps: Tightening) -> None:
-    """Prove the criterion of a graph on which the search over subsets has failed. The graph stays as it is.
+    """Prove the criterion of a graph on which the search over subsets has failed. It keeps any ties.
 
-    The branch of least bound goes first or, while the open branches take too much memory, the deepest.
+    The branch of least bound goes first or, while the open branches take too much memory, the deepest. The gaps of
+    different stretches of time multiply the branches, but only add to the subsets. So those are tried again, ever wider.
     """
     branches = list(_children(_OpenBranch(graph.copy(), root.branch(), 0, root.bound), steps))
     while branches := [branch for branch in branches if not branch.ascent.is_settled]:
         branches.sort(key=lambda branch: -branch.ascent.bound)
         root.report(branches[-1].ascent.bound)
+        if steps.is_due_at_root(root):
+            root.prune(graph)
+            if steps.search_subsets(graph, root):
+                break
         if (memory := sum(branch.graph.memory for branch in branches)) > MOST_WAITING_BYTES:
             if memory > 1.5 * MOST_WAITING_BYTES:
                 raise TooLargeError("too many branches are open")

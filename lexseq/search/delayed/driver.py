@@ -297,7 +297,3 @@ class _Polisher:
             self._improver = Improver(self._sums, neighbourhood, windows, jobs, 100 * work, self._state.seed)
         self._improver.restart(jobs)
         return self._improver.run(work) or jobs
-
-
-def _suits_cpsat(state: WholeState) -> bool:
-    return False

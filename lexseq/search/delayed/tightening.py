@@ -13,6 +13,7 @@ E=lambda k,v: type(v)(os.environ.get(k,v))
 
 LEAST_WIDTH = 2_000  # labels in a layer
 _NARROW_BEAM = 300  # labels
+_WIDER = 2.5  # than the last search at the root, for another to be tried
 _MOST_SPLITS, _GROWTH = 6, 1.5  # of a graph, before its multipliers are fitted again
 
 
@@ -21,7 +22,7 @@ class Tightening:
 
     def __init__(self, grid: Grid, primal: PrimalHeuristic) -> None:
         self.grid, self._primal = grid, primal
-        self._work_at_last_search = 0
+        self._work_at_last_search = self._width_at_root = 0
 
     def tighten(self, graph: GraphRelaxation, ascent: Ascent) -> None:
         """Raise the bound for as long as that pays, and prune by it."""
@@ -32,6 +33,8 @@ class Tightening:
         """Whether a search over subsets settles the graph. It grows steeply with the gap, so a beam goes first."""
         state = self._primal.state
         width = MOST_WIDTH if is_last_try else self._affordable_width(ascent)
+        self._work_at_last_search = self._primal.work
+        self._width_at_root = width if ascent.is_whole else self._width_at_root
         for as_beam in (True, False):
             values, subsets = state.values, SubsetSearch(self._primal, self.grid, graph, ascent)
             is_complete = subsets.run(max(width // E("BW",100), min(_NARROW_BEAM, width)) if as_beam else width, as_beam)
@@ -46,8 +49,11 @@ class Tightening:
     def _affordable_width(self, ascent: Ascent) -> int:
         """The width at which a search that fails costs about as much as the work that has gone before it."""
         work = self._primal.work - (0 if ascent.is_whole else self._work_at_last_search)
-        self._work_at_last_search = self._primal.work
-        return min(LEAST_WIDTH and LEAST_WIDTH + work // E("W", 1500), MOST_WIDTH)
+        return min(LEAST_WIDTH and LEAST_WIDTH + work // E("W", 500), MOST_WIDTH)
+
+    def is_due_at_root(self, root: Ascent) -> bool:
+        """Whether a search over the subsets of the whole graph could be much wider now than the last was."""
+        return self._affordable_width(root) >= min(_WIDER * self._width_at_root, MOST_WIDTH) > self._width_at_root
 
     def split(self, graph: GraphRelaxation, ascent: Ascent) -> bool:
         """Split by the jobs that the ascent's paths get most wrong, for the least growth. Return whether that has paid."""

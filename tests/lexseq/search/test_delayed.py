@@ -26,7 +26,6 @@ def engine_alone(chance):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(driver, "_by_labels", give_way)
-        patch.setattr(driver, "_suits_cpsat", lambda _: False)
         if chance.random() < 0.8:
             patch.setattr(driver, "search_locally", lambda *_: None)
         if chance.random() < 0.3:
