@@ -16,7 +16,8 @@ from lexseq.guards.errors import InputError, NotApplicableError
 from lexseq.problem.feasibility import job_positions
 from lexseq.problem.instance import Instance
 from lexseq.problem.solution import Solution, placed
-from lexseq.routes import Problem, preferred
+from lexseq.routes import preferred
+from lexseq.routes.problem import Problem
 from lexseq.solving import check_options, one_solve, problem_of, solve_problem
 from lexseq.subject_to import with_deadlines
 

@@ -12,7 +12,8 @@ from lexseq.arithmetic.rational import Exact, Value
 from lexseq.criteria.objective import reported
 from lexseq.guards import budget
 from lexseq.problem.solution import Outcome, Solution, placed
-from lexseq.routes import ROUTES, Problem
+from lexseq.routes import ROUTES
+from lexseq.routes.problem import Problem
 
 #: Gets each better solution, and stops the search if it returns True.
 Progress = Callable[[Solution], object]

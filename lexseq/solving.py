@@ -23,7 +23,8 @@ from lexseq.problem.feasibility import job_positions, require_feasible
 from lexseq.problem.instance import Id, Instance, objectives_of, read_by, require_instance
 from lexseq.problem.solution import Outcome, Solution
 from lexseq.reporting import Progress, Reporter, solution_of, wants_bounds
-from lexseq.routes import ROUTES, Problem, polynomial, preferred
+from lexseq.routes import ROUTES, polynomial, preferred
+from lexseq.routes.problem import Problem
 from lexseq.subject_to import constrained, with_deadlines
 
 if TYPE_CHECKING:

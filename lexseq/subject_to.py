@@ -13,7 +13,7 @@ from lexseq.criteria.conditions import Condition
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
 from lexseq.guards.errors import InfeasibleError, UndecidedError
-from lexseq.routes import Problem
+from lexseq.routes.problem import Problem
 
 _MOST_NAMED = 10  # jobs in a message
 _LEAST_SECONDS = 0.5  # for a search, since there is no answer at all without its result

@@ -5,7 +5,7 @@ import harness
 import lexseq
 
 SIGNATURES = {
-    lexseq.Instance: "jobs precedence group_precedence decomposition criteria",
+    lexseq.Instance: "jobs precedence group_precedence decomposition criteria setups",
     lexseq.Solution: "sequence values status algorithm reason proven lower_bound seconds",
     lexseq.Reduction: "instance strings steps is_chain",
     lexseq.Breach: "instance first second sequences values reason",
@@ -15,8 +15,8 @@ SIGNATURES = {
     lexseq.reduce: "instance criteria",
     lexseq.classify: "instance criterion",
     lexseq.check_interchange: "criterion instances kind trials seed",
-    lexseq.read: "path format columns start unit",
-    lexseq.read_all: "path format columns start unit",
+    lexseq.read: "path format columns start unit setups",
+    lexseq.read_all: "path format columns start unit setups",
     lexseq.write: "instance path format",
     lexseq.draw_gantt: "instance solution ax",
     lexseq.draw_precedence: "instance ax",
@@ -43,6 +43,7 @@ def test_the_public_names_and_their_arguments():
         lexseq.InputError,
         lexseq.NotApplicableError,
         lexseq.PriorityCriterion,
+        lexseq.UndecidedError,
     }
     assert public == {*SIGNATURES, *others}
     for item, names in SIGNATURES.items():

@@ -85,7 +85,7 @@ def define(instance: Instance, criterion: str) -> Definition:
 
         return Definition(None, greatest, cost=cost)
     total = Definition(0, lambda total, job, end, position, previous: total + cost(job, end, position), cost=cost)
-    if name == "sum_exp" and (machine := Machine(instance)).is_plain and machine.is_whole:
+    if name == "sum_exp" and not is_irrational(criterion, instance) and (machine := Machine(instance)).is_plain:
         maps = [(factor * growth(time), growth(time)) for factor, time in zip(weight, machine.time, strict=True)]
         return total._replace(whole=lambda jobs: _compose([maps[job] for job in jobs]))
     if name == "mean_C":

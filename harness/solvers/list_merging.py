@@ -14,7 +14,9 @@ from lexseq.algorithms.strings import join as join_strings
 from lexseq.graphs.forest import Forest
 from lexseq.guards.errors import NotApplicableError
 from lexseq.problem.instance import Instance, objectives_of
-from lexseq.routes import ROUTES, Problem, require_priority
+from lexseq.routes import ROUTES
+from lexseq.routes.problem import Problem
+from lexseq.routes.rules import require_priority
 
 
 def merge_lists(instance: lexseq.Instance, criteria: Sequence[str]) -> list[int | str]:

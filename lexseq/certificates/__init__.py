@@ -18,7 +18,7 @@ from lexseq.criteria.registry import WEIGHTED_SUM, parse
 from lexseq.fronts import below, bounded_criterion
 from lexseq.jobs.timing import Timing
 from lexseq.problem.instance import Instance
-from lexseq.routes import Problem
+from lexseq.routes.problem import Problem
 from lexseq.subject_to import latest_ends
 
 FORMAT = 1

@@ -11,7 +11,7 @@ from lexseq.criteria.completion import WeightedCompletion
 from lexseq.criteria.objective import priority_prefix
 from lexseq.graphs.decomposition import SERIES, split_by_group
 from lexseq.graphs.order import Order
-from lexseq.routes import Problem
+from lexseq.routes.problem import Problem
 
 Proven = tuple[np.ndarray, dict[str, Any]]
 

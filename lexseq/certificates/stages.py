@@ -10,7 +10,8 @@ from lexseq.algorithms import blocks
 from lexseq.algorithms.deadlines import DeadlineRule
 from lexseq.criteria.objective import is_maximal_cost
 from lexseq.guards.errors import NotApplicableError
-from lexseq.routes import ROUTES, Problem
+from lexseq.routes import ROUTES
+from lexseq.routes.problem import Problem
 
 _SORT_FIRST = ("sorting", "moore", "block_lawler")
 

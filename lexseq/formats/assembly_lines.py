@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lexseq.formats.text import decode, read_bytes, unify_line_ends
 from lexseq.guards.errors import InputError, shorten
-from lexseq.jobs.table import Origin
+from lexseq.jobs.origin import Origin
 from lexseq.problem.instance import Instance
 
 Line = tuple[int, str]

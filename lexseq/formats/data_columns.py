@@ -21,8 +21,9 @@ from lexseq.formats.units import Durations, is_clock, names_units, read_duration
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.calendars import Calendar
 from lexseq.jobs.labels import frozen_objects
+from lexseq.jobs.origin import Origin
 from lexseq.jobs.spelling import delay_role, is_date_name, is_release_name, meaning, unit_named
-from lexseq.jobs.table import NUMERIC, Origin
+from lexseq.jobs.table import NUMERIC
 
 Values = Column | list[Rational | None]
 

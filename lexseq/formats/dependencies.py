@@ -17,8 +17,8 @@ from lexseq.formats.references import find_references, split_cell
 from lexseq.formats.text import notify
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.labels import Labels, frozen_objects
+from lexseq.jobs.origin import Origin
 from lexseq.jobs.spelling import dependency_kind, is_key_name, meaning, squeeze
-from lexseq.jobs.table import Origin
 
 _MAY_BE_PROSE = ("dependson", "dependencies", "prerequisites")  # headers of `after` that people also put over notes
 

@@ -11,7 +11,7 @@ from psplib.ProjectInstance import Activity
 from lexseq.formats.text import notify, read_text
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError
-from lexseq.jobs.table import Origin
+from lexseq.jobs.origin import Origin
 from lexseq.problem.instance import Instance
 
 

@@ -10,7 +10,7 @@ from lexseq.arithmetic.rational import brief
 from lexseq.formats.tardiness.writing import refuse_constraints, whole_numbers
 from lexseq.formats.text import read_text
 from lexseq.guards.errors import InputError, shorten
-from lexseq.jobs.table import Origin
+from lexseq.jobs.origin import Origin
 from lexseq.jobs.timing import NO_JOB
 from lexseq.problem.instance import Instance
 

@@ -17,8 +17,9 @@ from lexseq.formats.references import find_references
 from lexseq.formats.text import notify
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.labels import Labels, Numerals, frozen_objects, number_groups
+from lexseq.jobs.origin import Origin
 from lexseq.jobs.spelling import delay_role, dependency_kind, squeeze
-from lexseq.jobs.table import Jobs, Origin
+from lexseq.jobs.table import Jobs
 from lexseq.problem.instance import Instance
 from lexseq.problem.precedence import Positions
 

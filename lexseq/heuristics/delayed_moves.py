@@ -3,8 +3,10 @@
 A move *exchanges* two stretches of the sequence. Its *cuts* are four positions a < b ≤ c < d: the jobs from a until b
 change places with those from c until d. Most moves have nothing in between, and so carry a block of jobs past others.
 A move is first estimated in constant time, from the slopes of the costs, and worked out only if it promises a gain.
+Before that, one that lengthens the changeovers by more than `most_added` is passed over (Subramanian and Farias 2017).
 """
 
+import math
 from typing import NamedTuple
 
 from lexseq.heuristics.moves import Costs, Schedule, Units, cost_at, far_side, is_held, mark_neighbours, new_stamp
@@ -12,6 +14,8 @@ from lexseq.jobs.timing import NO_JOB, delayed_end
 from lexseq.kernels import Floats, Integers, helper, inline
 
 Cuts = tuple[int, int, int, int]
+#: Which moves to try: from where, the direction as 1 or -1, how many positions far, and `most_added`.
+Scope = tuple[int, int, int, float]
 
 _FEW = 2  # jobs of a stretch whose costs are exact even in an estimate
 _SOME = 8  # and in a second one
@@ -24,6 +28,7 @@ class FloatDelays(NamedTuple):
     setup_type: Integers  # by job
     types: int
     changeover: Floats  # by the type before, or `types` for the start, and the type after
+    changeover_spread: float  # the longest less the shortest
     group: Integers  # by job; empty if there are no group set-ups
     group_setup: Floats  # by job
     per_change: float
@@ -49,6 +54,23 @@ def change_between(delays: FloatDelays, previous: int, job: int) -> float:
     if len(delays.group) and (previous == NO_JOB or delays.group[previous] != delays.group[job]):
         change += delays.group_setup[job]
     return change
+
+
+@inline
+def added_changeovers(delays: FloatDelays, order: Integers, cuts: Cuts) -> float:
+    """How much longer the changeovers are after a move."""
+    (a, b, c, d), kind, table, types = cuts, delays.setup_type, delays.changeover, delays.types
+    # The rows of the jobs before each cut, and the columns of those after it.
+    before_a = (kind[order[a - 1]] if a else types) * types
+    before_b, before_d = kind[order[b - 1]] * types, kind[order[d - 1]] * types
+    at_a, at_b, at_c = kind[order[a]], kind[order[b]], kind[order[c]]
+    added = table[before_a + at_c] - table[before_a + at_a] - table[before_b + at_b]
+    if d < len(order):
+        added += table[before_b + kind[order[d]]] - table[before_d + kind[order[d]]]
+    if b == c:
+        return added + table[before_d + at_a]
+    before_c = kind[order[c - 1]] * types
+    return added + table[before_d + at_b] + table[before_c + at_a] - table[before_c + at_c]
 
 
 @helper
@@ -124,8 +146,12 @@ def _cost_after(costs: Costs, delays: FloatDelays, table: Timetable, cuts: Cuts,
 
 
 @inline
-def _cost_if_below(costs: Costs, delays: FloatDelays, table: Timetable, cuts: Cuts, best: float) -> float:
+def _cost_if_below(
+    costs: Costs, delays: FloatDelays, table: Timetable, cuts: Cuts, best: float, most_added: float
+) -> float:
     """The cost after a move, or some number that is at least `best`."""
+    if most_added < math.inf and added_changeovers(delays, table.schedule.order, cuts) > most_added:
+        return best
     exactly, size = 1, len(table.schedule.order)
     while True:
         cost = _cost_after(costs, delays, table, cuts, exactly)
@@ -136,10 +162,10 @@ def _cost_if_below(costs: Costs, delays: FloatDelays, table: Timetable, cuts: Cu
 
 @helper
 def best_carry(
-    costs: Costs, delays: FloatDelays, units: Units, table: Timetable, start: int, step: int, reach: int, best: float
+    costs: Costs, delays: FloatDelays, units: Units, table: Timetable, scope: Scope, best: float
 ) -> tuple[float, Cuts]:
-    """The least cost below `best` from carrying a block of units that begins at `start` up to `reach` positions."""
-    schedule, cuts = table.schedule, (0, 0, 0, 0)
+    """The least cost below `best` from carrying a block of units within the scope."""
+    (start, step, reach, most_added), schedule, cuts = scope, table.schedule, (0, 0, 0, 0)
     order, fence, size = schedule.order, units.fence[schedule.order[start]], len(schedule.order)
     stamp, stop = new_stamp(units, schedule, order[start]), start
     for _ in range(delays.longest_block):
@@ -154,7 +180,7 @@ def best_carry(
                 break
             if not 0 <= at + step < size or units.unit_of[order[at + step]] != units.unit_of[job]:
                 tried = (start, stop, stop, at + 1) if step > 0 else (at, start, start, stop)
-                cost = _cost_if_below(costs, delays, table, tried, best)
+                cost = _cost_if_below(costs, delays, table, tried, best, most_added)
                 if cost < best:
                     best, cuts = cost, tried
     return best, cuts
@@ -162,10 +188,10 @@ def best_carry(
 
 @helper
 def best_swap(
-    costs: Costs, delays: FloatDelays, jobs: Units, table: Timetable, start: int, step: int, reach: int, best: float
+    costs: Costs, delays: FloatDelays, jobs: Units, table: Timetable, scope: Scope, best: float
 ) -> tuple[float, Cuts]:
-    """The same for swapping the job at `start` with another."""
-    schedule, cuts = table.schedule, (0, 0, 0, 0)
+    """The same for swapping one job with another."""
+    (start, step, reach, most_added), schedule, cuts = scope, table.schedule, (0, 0, 0, 0)
     order, job = schedule.order, schedule.order[start]
     stamp = new_stamp(jobs, schedule, job)
     mark_neighbours(jobs, schedule, job, step, stamp)
@@ -173,7 +199,7 @@ def best_swap(
         if jobs.fence[order[at]] != jobs.fence[job] or schedule.marks[order[at]] == stamp:
             break
         tried = min(start, at), min(start, at) + 1, max(start, at), max(start, at) + 1
-        cost = _cost_if_below(costs, delays, table, tried, best)
+        cost = _cost_if_below(costs, delays, table, tried, best, most_added)
         if cost < best and not is_held(jobs, schedule, order[at], -step, start):
             best, cuts = cost, tried
     return best, cuts

@@ -4,21 +4,32 @@ import math
 
 import numpy as np
 
-from lexseq.heuristics.delayed_moves import FloatDelays, Timetable, best_carry, best_swap, exchange, refresh_from
+from lexseq.heuristics.delayed_moves import (
+    FloatDelays,
+    Timetable,
+    added_changeovers,
+    best_carry,
+    best_swap,
+    exchange,
+    refresh_from,
+)
 from lexseq.heuristics.iterated import QUEUED, REACH, ROUNDS, LocalSearch, Walk, dequeue, draw, enqueue
 from lexseq.heuristics.moves import Costs, Units, far_side, shift
 from lexseq.kernels import COMPILE_FROM, Mode, compiles, helper
 
-# The entries of `Walk.totals`: the costs of three sequences, and the usual loss of a round that fails.
-_CURRENT, _ACCEPTED, _BEST, _USUAL_LOSS = range(4)
+# The entries of `Walk.totals`: the costs of three sequences, the usual loss of a round that fails, and the most that
+# a move which gains usually adds to the changeovers.
+_CURRENT, _ACCEPTED, _BEST, _USUAL_LOSS, _USUALLY_ADDED = range(5)
 
 _USUAL_REACH = 60  # positions
 _ROUNDING = 1e-13  # of the cost: a smaller gain may be none
 _SECONDS_TO_COMPILE = 9
 _ROUNDS_A_JOB = 10  # in one cooling
-_HOTTEST = 0.3  # of the usual loss
+_HOTTEST = 0.15  # of the usual loss
 _SMALL = 200  # jobs. In a longer sequence, losses in many places would outweigh the gains
-_KICKS_AFRESH = 12  # between two coolings
+_KICKS_AFRESH = 5  # between two coolings
+_SAMPLED = 16  # one job in so many tries all its moves, to learn what those that gain add to the changeovers
+_USUAL_SHARE = 0.9  # of those moves
 
 
 def delayed_search_is_compiled(work: float = 0) -> bool:
@@ -34,6 +45,7 @@ class DelayedSearch(LocalSearch):
     ) -> None:
         super().__init__(costs, jobs, groups, order, mode, seed)
         self._delays, self._run_end = delays, mode.flat(np.zeros(len(order), np.int32))
+        self._walk = self._walk._replace(totals=mode.flat(np.zeros(5)))
         self._totals = [mode.flat(np.zeros(len(order) + 1)) for _ in range(3)]
 
     def _call(self, work: int) -> bool:
@@ -50,7 +62,7 @@ def search_with_delays(
     counters, totals, size = walk.counters, walk.totals, len(table.schedule.order)
     if counters[REACH] == 0:
         totals[_CURRENT] = totals[_ACCEPTED] = totals[_BEST] = refresh_from(costs, delays, table, size - size)
-        counters[REACH] = _USUAL_REACH
+        counters[REACH], totals[_USUALLY_ADDED] = _USUAL_REACH, delays.changeover_spread
         enqueue(table.schedule, walk, size - size, size - 1)
     has_improved = False
     while work > 0:
@@ -77,18 +89,23 @@ def _improve_one_job(
     start = int(schedule.position[dequeue(walk)])
     best, cuts = walk.totals[_CURRENT] - _ROUNDING * abs(walk.totals[_CURRENT]), (0, 0, 0, 0)
     leads_group = len(groups.unit_of) > 0 and (start == 0 or far_side(groups, schedule, start - 1, 1) < start)
+    tries_all = delays.changeover_spread == 0 or draw(walk, _SAMPLED) == 0
+    most_added = math.inf if tries_all else walk.totals[_USUALLY_ADDED]
     for step in (1, -1):
-        cost, found = best_carry(costs, delays, jobs, table, start, step, reach, best)
+        cost, found = best_carry(costs, delays, jobs, table, (start, step, reach, most_added), best)
         best, cuts = cost, found if cost < best else cuts
-        cost, found = best_swap(costs, delays, jobs, table, start, step, reach, best)
+        cost, found = best_swap(costs, delays, jobs, table, (start, step, reach, most_added), best)
         best, cuts = cost, found if cost < best else cuts
         if leads_group:
-            cost, found = best_carry(costs, delays, groups, table, start, step, 10 * reach, best)
+            cost, found = best_carry(costs, delays, groups, table, (start, step, 10 * reach, math.inf), best)
             best, cuts = cost, found if cost < best else cuts
     work = 3 * (delays.longest_block + 1) * min(reach, size)
     a, b, c, d = cuts
     if a == d:
         return work
+    if tries_all:  # the figure drifts towards its quantile
+        is_usual = added_changeovers(delays, schedule.order, cuts) <= walk.totals[_USUALLY_ADDED]
+        walk.totals[_USUALLY_ADDED] += 0.02 * delays.changeover_spread * (_USUAL_SHARE - is_usual)
     exchange(schedule, cuts)
     walk.totals[_CURRENT] = refresh_from(costs, delays, table, a)
     for cut in (a, a + d - c, a + d - b, d):

@@ -94,6 +94,7 @@ def _float_delays(timing: Timing, time_unit: int, levels: Sequence[Level], mode:
         ),
         types=changeover.shape[1],
         changeover=floats(changeover),
+        changeover_spread=float((changeover.max() - changeover.min()) / time_unit),
         group=mode.flat(nothing if timing.group is None else timing.group.astype(np.int32)),
         group_setup=floats(nothing if timing.group_setup is None else timing.group_setup.units[timing.group]),
         per_change=float(sum(weight * level.per_change for weight, level in weighted)),

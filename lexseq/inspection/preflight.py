@@ -10,7 +10,8 @@ from lexseq.criteria.objective import priority_prefix
 from lexseq.fronts import bounded_criterion
 from lexseq.guards import budget
 from lexseq.problem.instance import Instance, objectives_of, read_by
-from lexseq.routes import Problem, polynomial
+from lexseq.routes import polynomial
+from lexseq.routes.problem import Problem
 
 _TINY = 14  # jobs, whose subsets dynamic programming goes through before the search would turn to the network
 _TINY_WITH_DELAYS = 9

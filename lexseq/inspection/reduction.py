@@ -8,7 +8,9 @@ from lexseq.criteria.registry import Criteria
 from lexseq.graphs.poset import LARGEST, TooLargeError
 from lexseq.guards.errors import InputError, NotApplicableError
 from lexseq.problem.instance import Id, Instance, objectives_of
-from lexseq.routes import ROUTES, Problem, require_priority
+from lexseq.routes import ROUTES
+from lexseq.routes.problem import Problem
+from lexseq.routes.rules import require_priority
 
 
 class Step(NamedTuple):

@@ -7,7 +7,7 @@ from lexseq.algorithms.deadlock import reach_deadlock
 from lexseq.graphs.poset import Poset
 from lexseq.problem.instance import Instance, objectives_of
 from lexseq.reductions.shrinking import reductions_for, shrink
-from lexseq.routes import require_priority
+from lexseq.routes.rules import require_priority
 
 
 class ReductionSizes(NamedTuple):

@@ -2,8 +2,8 @@
 
 import copy
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NoReturn
@@ -14,49 +14,15 @@ from lexseq.arithmetic.column import Column
 from lexseq.arithmetic.rational import Rational, brief, exact
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError
-from lexseq.jobs.calendars import Calendar
 from lexseq.jobs.changeovers import Changeovers
 from lexseq.jobs.delay_columns import timing_of
 from lexseq.jobs.input import as_columns, frozen, kept
 from lexseq.jobs.labels import Labels, Numerals, as_labels, frozen_objects, is_missing, number_groups
-from lexseq.jobs.spelling import misspelt_column, squeeze, unit_of_header
+from lexseq.jobs.origin import Origin
+from lexseq.jobs.spelling import misspelt_column, squeeze
 from lexseq.jobs.timing import Timing
 
 NUMERIC = ("time", "weight", "due", "cost", "pass_prob", "rate")
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Where the jobs were read, so that a message can point there."""
-
-    file: str = ""
-    rows: Sequence[int] | np.ndarray | None = None
-    headers: Mapping[str, str] = field(default_factory=dict)  # by column: its name in the file
-    faults: Mapping[str, str] = field(default_factory=dict)  # by column: why it cannot be read as numbers
-    as_typed: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by column: cells such as 007, read as numbers
-    units: Mapping[str, str] = field(default_factory=dict)  # by column: the unit of time that its cells name
-    is_transposed: bool = False  # a job is a column of the file, and `rows` numbers those
-    defers_faults: bool = False  # text in a column of numbers is refused only once a criterion needs that column
-    calendar: Calendar | None = None  # what the times are as dates, if the caller gave a start
-
-    @property
-    def row(self) -> str:
-        """What holds one job in the file."""
-        return "column" if self.is_transposed else "row"
-
-    def column(self, name: str) -> str:
-        """Name one of the jobs' columns for a message."""
-        return f"{'row' if self.is_transposed else 'column'} {self.headers.get(name, name)!r}"
-
-    def require_unit_of_time(self, name: str) -> None:
-        """Refuse a column whose header or cells name another unit than those of the times."""
-        headers = {column: self.headers.get(column, column) for column in ("time", name)}
-        units = {self.units.get(column) or unit_of_header(header) for column, header in headers.items()}
-        if len(units - {None}) > 1:
-            raise InputError(
-                f"The columns {headers['time']!r} and {headers[name]!r} differ in unit. "
-                "Convert one to the other's, or give unit= or --unit."
-            )
 
 
 class Jobs:

@@ -6,7 +6,7 @@ An answer is a sequence, and each job starts as early as it can:
 
 A job's own set-up is paid in every order, so it counts towards the job's *length*, and no method need know of it. All
 else that can keep the machine from running a job is a *delay*. Without delays a set of jobs takes the same time in
-every order, and many proofs rest on that. So each route in `routes.py` declares the `Delays` that it covers, and the
+every order, and many proofs rest on that. So each route in `routes/` declares the `Delays` that it covers, and the
 front door refuses or passes over a route that lacks one of the instance's.
 """
 

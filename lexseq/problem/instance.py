@@ -18,8 +18,9 @@ from lexseq.guards.errors import InputError, shorten, unknown
 from lexseq.jobs.changeovers import as_changeovers
 from lexseq.jobs.delay_columns import doubts, has_faulty_delays
 from lexseq.jobs.labels import Labels
+from lexseq.jobs.origin import Origin
 from lexseq.jobs.spelling import delay_role, dependency_kind, meaning
-from lexseq.jobs.table import Jobs, Origin
+from lexseq.jobs.table import Jobs
 from lexseq.problem.precedence import index_arcs, index_tree
 
 if TYPE_CHECKING:

@@ -12,10 +12,10 @@ from tests.commands import lexseq_command, rows, write_suite
 
 
 def test_each_faulty_solver_is_caught_and_shrunk(tmp_path):
-    """All five faults are found, each on five jobs or fewer, and the reference is never blamed."""
+    """All six faults are found, each on five jobs or fewer, and the reference is never blamed."""
     lexseq_command("bench", "faults", "--out", "out", cwd=tmp_path, status=1)
     faulty = {name for name in HARNESS if name.startswith("faulty")}
-    assert len(faulty) == 5
+    assert len(faulty) == 6
     assert {row["solver"] for row in rows(tmp_path / "out") if row["verdict"] == "wrong"} == faulty
     for solver in faulty:
         (file,) = (tmp_path / "out" / "counterexamples").glob(f"*{solver}.json")

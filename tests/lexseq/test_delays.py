@@ -114,6 +114,7 @@ def test_conditions_and_fronts_agree_with_enumeration():
                 if name not in UNPROVEN:
                     assert_optimal(instance, criteria, points[0], subject_to=subject_to, algorithm=name)
         found = lexseq.front(instance, criteria, subject_to=subject_to)
-        assert [(point.values, point.status) for point in found] == [(point, "optimal") for point in points]
+        assert [values_of(instance, criteria, point.sequence) for point in found] == points
+        assert {point.status for point in found} == {"optimal"}
         certificate = certify(instance, criteria, [point.sequence for point in found], subject_to, is_front=True)
         assert certified_front(instance, criteria, certificate, on_time) == points

@@ -143,6 +143,9 @@ def test_every_route_is_tested():
         "cpsat_ordering",
         "cpsat_intervals",
         "cpsat_reduced",
+        "cpsat_circuit",  # this and the next two are in test_delays.py
+        "release_order",
+        "carlier",
     }
 
 

@@ -17,7 +17,6 @@ import generators
 import lexseq
 from lexseq import kernels
 from lexseq.guards import budget, interrupts
-from lexseq.jobs.timing import Delays, Timing
 from lexseq.reporting import tracing
 from lexseq.routes import ROUTES
 from lexseq.search.network import compiling
@@ -107,13 +106,6 @@ def test_the_log_tells_what_ran_and_what_gave_way(caplog):
         lexseq.solve(HARD, ["sum_wT"])
     assert "tree_like does not apply: sum_wT is not priority-generating" in caplog.text
     assert "The special method gave way on 40 jobs" in caplog.text and "The network ran on 40 jobs" in caplog.text
-
-
-@pytest.mark.parametrize("algorithm", ["auto", *ROUTES])
-def test_no_route_runs_on_a_timing_that_it_does_not_cover(monkeypatch, algorithm):
-    monkeypatch.setattr(Timing, "delays", Delays.SETUP_TIMES)
-    with pytest.raises(lexseq.NotApplicableError, match="does not cover setup times"):
-        lexseq.solve(lexseq.Instance({"time": [2, 1]}), ["sum_C"], algorithm=algorithm)
 
 
 def test_ctrl_c_is_a_request_to_stop_and_a_second_one_interrupts():

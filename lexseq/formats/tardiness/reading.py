@@ -9,7 +9,7 @@ from lexseq.formats.tardiness.lines import JobLists, Line, split_lines
 from lexseq.formats.tardiness.orlib import parse_orlib
 from lexseq.formats.tardiness.plausibility import DoubtError, require_plausible
 from lexseq.guards.errors import InputError
-from lexseq.jobs.table import Origin
+from lexseq.jobs.origin import Origin
 from lexseq.problem.instance import Instance
 
 _PARSERS = {"orlib-wt": parse_orlib, "tanaka": parse_tanaka, "geiger": parse_geiger}

@@ -3,10 +3,12 @@
     driver           the criteria in turn, and which method proves each
     carlier          whether deadlines can be met, with release dates and arcs
     engine           sums, and deadlines with changeovers or groups, by a network of jobs and their ends
-    stage, grid      what the engine is asked, and the same as a table of whole numbers
+    stage, grid      what the engine is asked, and the same as a table of whole numbers; `sketch` has fewer rows
     timeline, graph  its two relaxations; `relaxations` puts them behind one interface
-    dual             its Lagrangian multipliers and their ascent
-    subset_search    its dynamic program, whose kernels are in `prefixes`
+    dual, ascent     its Lagrangian multipliers, and how they are raised
+    primal           its local search, which starts from shortest paths
+    subset_search    its dynamic program, whose kernels are in `prefixes` and whose dominance rules are in `rules`
+    tightening       the steps that it repeats, at the root and in `branching`
     labels           a dynamic program for any criteria, in Python's numbers
     bounds           quick bounds, for problems of any size
 

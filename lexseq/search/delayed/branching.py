@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from lexseq.graphs.poset import TooLargeError
 from lexseq.search.delayed.ascent import Ascent
 from lexseq.search.delayed.relaxations import GraphRelaxation
-from lexseq.search.delayed.tightening import E, Tightening
+from lexseq.search.delayed.tightening import Tightening
 from lexseq.search.network.window_branching import MOST_WAITING_BYTES, Cut, best_cut
 
 _SHRUNK_GAP = 0.8  # of the gap at which the search over subsets last failed: then it is tried again
@@ -26,7 +24,8 @@ def branch_and_bound(graph: GraphRelaxation, root: Ascent, steps: Tightening) ->
     """Prove the criterion of a graph on which the search over subsets has failed. It keeps any ties.
 
     The branch of least bound goes first or, while the open branches take too much memory, the deepest. The gaps of
-    different stretches of time multiply the branches, but only add to the subsets. So those are tried again, ever wider.
+    different stretches of time multiply the branches, but only add to the subsets. So those are tried again, ever
+    wider.
     """
     branches = list(_children(_OpenBranch(graph.copy(), root.branch(), 0, root.bound), steps))
     while branches := [branch for branch in branches if not branch.ascent.is_settled]:
@@ -63,8 +62,6 @@ def _children(branch: _OpenBranch, steps: Tightening) -> Iterator[_OpenBranch]:
         return
     for is_late in (False, True):
         side, side_ascent = graph.on_one_side(cut.job, cut.moment, is_late), ascent.branch()
-        if E("BS", 0) and cut.job not in side.split_by and not side.is_full:
-            side.split(cut.job)
         side_ascent.prune(side)
         steps.tighten(side, side_ascent)
         yield _OpenBranch(side, side_ascent, depth + 1, failed_at)

@@ -31,7 +31,9 @@ class LagrangianDual:
     `earlier_prices` are those that were best for each earlier criterion. They are scaled along with its multiplier.
     """
 
-    def __init__(self, grid: Grid, order: np.ndarray, optima: Sequence[int], earlier_prices: Sequence[np.ndarray]) -> None:
+    def __init__(
+        self, grid: Grid, order: np.ndarray, optima: Sequence[int], earlier_prices: Sequence[np.ndarray]
+    ) -> None:
         self._grid, self._order, self._optima, self._criterion = grid, order, optima, len(optima)
         self._earlier_prices = np.array(earlier_prices).reshape(len(optima), grid.size)
         #: Costs are measured in this, so that floats can hold them; and the length that stands for it.
@@ -43,7 +45,10 @@ class LagrangianDual:
         usual_ends = grid.along(order, self._criterion)[0][np.argsort(order)]
         self.arcs = ArcMultipliers(grid.stage.covers, grid.shortest, grid.rows, usual_ends)
         self._arc_unit = 0.6 / self.arcs.width
-        self._of_arcs, self._of_criteria = slice(grid.size, grid.size + self.arcs.count), slice(grid.size + self.arcs.count, None)
+        self._of_arcs, self._of_criteria = (
+            slice(grid.size, grid.size + self.arcs.count),
+            slice(grid.size + self.arcs.count, None),
+        )
 
     def first_point(self) -> np.ndarray:
         """Each job is worth its own cost, and the delay that it causes to those behind it before the next idle time."""

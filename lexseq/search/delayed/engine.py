@@ -11,15 +11,15 @@ Local search from the shortest paths betters the incumbent meanwhile.
 
 import numpy as np
 
+from lexseq.search.delayed.ascent import Ascent
 from lexseq.search.delayed.branching import branch_and_bound
 from lexseq.search.delayed.compiling import engine_mode
-from lexseq.search.delayed.ascent import Ascent
 from lexseq.search.delayed.grid import Grid
 from lexseq.search.delayed.primal import Polish, PrimalHeuristic
 from lexseq.search.delayed.relaxations import GraphRelaxation, TimelineRelaxation
 from lexseq.search.delayed.sketch import sketch_factor, sketch_of
 from lexseq.search.delayed.stage import StageState
-from lexseq.search.delayed.tightening import E, Tightening
+from lexseq.search.delayed.tightening import Tightening, patience_of
 
 _MANY_VALUES = 200  # if a criterion's optimum is fewer units above its least, its ties are too many to keep
 
@@ -55,12 +55,12 @@ def solve_stage(state: StageState, guess: list[int], polish: Polish) -> None:
 
 
 def _ascend_on_timeline(ascent: Ascent, grid: Grid, timeline: TimelineRelaxation, order: np.ndarray) -> None:
-    patience = 10 + grid.size // 8 + ascent.dual.arcs.count // 80
+    patience = patience_of(ascent, grid)
     if (factor := sketch_factor(grid)) == 1:
         ascent.run(timeline, patience, least_gain=0.04, small_gap=0.02)
         return
-    ascent.run(TimelineRelaxation(grid, sketch_of(grid, factor, order)), patience, least_gain=E("SG", 0.04), small_gap=E("SS",0.02))
-    ascent.run(timeline, patience=E("TP", 6), least_gain=E("TG", 0.15), small_gap=E("TS",0.15))
+    ascent.run(TimelineRelaxation(grid, sketch_of(grid, factor, order)), patience, least_gain=0.04, small_gap=0.02)
+    ascent.run(timeline, patience=6, least_gain=0.15, small_gap=0.15)
 
 
 def _prove(

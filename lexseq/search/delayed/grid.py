@@ -168,7 +168,7 @@ class Grid:
         return cost * self.units[criterion] + self.offsets[criterion]
 
     def along(self, order: np.ndarray, criterion: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each place of a sequence: its row, its cost, and what a row's delay there costs until the next idle time."""
+        """By place of a sequence: its row, its cost, and what a row's delay there costs until the next idle time."""
         ends = self.row_of(self.stage.timing.ends(order)) if self.stage.is_timed else np.arange(1, self.width)
         rows = np.clip(ends, 1, self.rows - 1)
         costs, earlier_costs = (self.costs[at, order, criterion].astype(float) for at in (rows, rows - 1))

@@ -16,7 +16,9 @@ class Rules(NamedTuple):
     predecessors: Integers  # by job
     group: Integers  # by job: the jobs of its group
     reachable: Integers  # by node: the jobs on the paths from it, its own included
-    by_deadline: Integers  # for each job in order of its last row: itself, its fewest rows, that row, and its kind's bit
+    by_deadline: (
+        Integers  # for each job in order of its last row: itself, its fewest rows, that row, and its kind's bit
+    )
     tours: Integers  # by the kind before and a set of kinds: the least that changes to all those add to the fewest rows
     tours_of: Integers  # by job before: where its kind's tours begin
     queue: Integers  # by job: those that it may overtake only to serve as a bridge between two other kinds

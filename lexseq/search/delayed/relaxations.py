@@ -34,9 +34,7 @@ class TimelineRelaxation:
         durations = np.full((len(model), grid.width), -1, dtype=np.int32)
         np.maximum.at(durations, kind, duration)  # which are equal, but for the steps that are forbidden
         self._kinds = Kinds(flat(model), flat(np.where(counts == 1, model, -1)), flat(durations))
-        self._onward, self._after = (
-            _new_labels(count, grid.mode) for count in ((rows + 2) * grid.width, len(model))
-        )
+        self._onward, self._after = (_new_labels(count, grid.mode) for count in ((rows + 2) * grid.width, len(model)))
         #: The work of one shortest path.
         self.size = rows * grid.width * (len(model) + 1)
 

@@ -5,7 +5,6 @@ long, or if another of the same set ends in the same kind, no later, and at no g
 """
 
 import random
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +14,8 @@ from lexseq.guards import budget
 from lexseq.search.delayed.ascent import Ascent
 from lexseq.search.delayed.grid import Grid
 from lexseq.search.delayed.prefixes import Layer, Rivals, Steps, extend, price_nodes, undominated
-from lexseq.search.delayed.relaxations import GraphRelaxation
 from lexseq.search.delayed.primal import PrimalHeuristic
+from lexseq.search.delayed.relaxations import GraphRelaxation
 from lexseq.search.delayed.rules import rules_for
 from lexseq.search.network.suffixes import WORD, bitsets
 

@@ -9,7 +9,6 @@ from lexseq.graphs.poset import TooLargeError
 from lexseq.search.network.relaxations import Relaxation
 from lexseq.search.network.subgradient import SubgradientSearch
 from lexseq.search.network.subset_search import MOST_WIDTH
-from lexseq.search.network.table import CostTable
 from lexseq.search.network.tightening import Tightening, width_for
 
 MOST_WAITING_BYTES = 700_000_000  # in the relaxations of the open branches
@@ -45,7 +44,10 @@ def branch_and_bound(
 def _children(branch: _OpenBranch, steps: Tightening) -> Iterator[_OpenBranch]:
     """The two sides of a branch, or none if the search over subsets settles it."""
     (relaxation, ascent, depth, failed_at), table = branch, steps.table
-    paths, criteria = [(weight, jobs, table.ends_along(jobs)) for weight, jobs in ascent.bundle.mixture()], steps.criterion + 1
+    paths, criteria = (
+        [(weight, jobs, table.ends_along(jobs)) for weight, jobs in ascent.bundle.mixture()],
+        steps.criterion + 1,
+    )
     importance = table.time * (1 + 3 * ascent.dual.arc_pressure(ascent.bundle.centre))  # long jobs whose arcs bind
     cut = best_cut(paths, table.costs[:, :, :criteria], table.greatest[:criteria], importance)
     if cut is None or depth >= (_DEEPEST if table.is_exact else _DEEPEST_ROUNDED):

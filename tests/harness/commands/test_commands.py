@@ -30,9 +30,9 @@ def test_json_values_are_exact(tmp_path):
 
 def test_solve_says_what_it_passed_over(tmp_path):
     """Invented ids, default weights and unused columns are named, and lateness follows the criterion's column."""
-    (tmp_path / "jobs.csv").write_text("Order,Duration,due,promised,release\n1001,2,40,1,9\n")
+    (tmp_path / "jobs.csv").write_text("Order,Duration,due,promised,colour\n1001,2,40,1,9\n")
     done = lexseq_command("solve", "jobs.csv", "-c", "sum_wC", "-c", "Lmax(due=promised)", cwd=tmp_path)
-    assert all(note in done.stderr for note in ("numbered from 0", "every weight is 1", "used: Order, due, release."))
+    assert all(note in done.stderr for note in ("numbered from 0", "every weight is 1", "used: Order, due, colour."))
     assert done.stdout.splitlines()[1].split()[-2:] == ["1", "1"]
 
 

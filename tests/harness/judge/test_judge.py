@@ -30,6 +30,9 @@ BY_DEFINITION = {  # the ends are 2 and 3
     "sum_wU": 5,
     "sum_T": 2,
     "sum_wT": 10,
+    "Cmax": 3,
+    "sum_setup": 0,
+    "sum_wF": 21,
 }
 
 

@@ -67,10 +67,11 @@ def test_offsets_from_utc_count(load):
 
 
 def test_any_column_of_dates_can_be_a_deadline_and_a_release_date_begins_its_day(load):
-    with pytest.warns(UserWarning, match="no release dates"):
-        instance = load("id,time,Ship by,release\na,9,2027-03-12,2027-03-13\nb,8,,2027-03-13\nc,5,,\n", **CALENDAR)
+    instance = load("id,time,Ship by,release\na,9,2027-03-12,2027-03-13\nb,8,,2027-03-13\nc,5,,\n", **CALENDAR)
     assert instance.column("release") == [18, 18, None]
-    assert lexseq.solve(instance, ["sum_C"], subject_to=["Lmax(due=ship_by) <= 0"]).sequence == ["c", "a", "b"]
+    with pytest.raises(lexseq.InfeasibleError):  # job a is released only when it is due
+        lexseq.solve(instance, ["sum_C"], subject_to=["Lmax(due=ship_by) <= 0"])
+    assert lexseq.solve(instance, ["sum_C"], subject_to=["Lmax(due=ship_by) <= 9"]).sequence == ["c", "a", "b"]
 
 
 def test_a_workbook_tells_a_day_from_its_first_moment(load, sheet):

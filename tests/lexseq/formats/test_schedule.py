@@ -1,6 +1,7 @@
 import json
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from openpyxl import load_workbook
 
@@ -14,7 +15,7 @@ SOLUTION = lexseq.Solution(["=b", "a"], [Fraction(1, 3)], "optimal", "by hand")
 def test_rows():
     """Starts, ends and lateness are exact, and a job with no due date has no lateness."""
     third = Fraction(1, 3)
-    assert list(map(list, zip(*schedule_columns(INSTANCE, SOLUTION.sequence).values(), strict=True))) == [
+    assert list(map(list, zip(*schedule_columns(INSTANCE, np.array([1, 0]), None).values(), strict=True))) == [
         [1, "=b", None, 0, third, None, None],
         [2, "a", "G", third, Fraction(13, 30), Fraction(1, 10), third],
     ]
@@ -22,13 +23,13 @@ def test_rows():
 
 def test_large_ends():
     """Ends past 64 bits do not wrap around."""
-    assert schedule_columns(lexseq.Instance({"time": [2**61] * 8}), range(8))["end"][-1] == 2**64
+    assert schedule_columns(lexseq.Instance({"time": [2**61] * 8}), np.arange(8), None)["end"][-1] == 2**64
 
 
 def test_unknown_job():
     """A sequence with a stranger is refused."""
     with pytest.raises(lexseq.InputError, match="'z'"):
-        schedule_columns(INSTANCE, ["a", "z"])
+        schedule_text(INSTANCE, lexseq.Solution(["a", "z"]))
 
 
 def test_files(tmp_path):

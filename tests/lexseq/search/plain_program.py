@@ -43,7 +43,7 @@ def plain_dynamic_program(instance, criteria):
 
 
 def plain_program_with_delays(instance, criteria):
-    """The same for whole numbers with release dates and set-ups between types. A set keeps its best cost at each end."""
+    """The same for whole numbers with release dates and changeovers. A set keeps its best cost at each end."""
     size, place, names = len(instance), {job: at for at, job in enumerate(instance.ids)}, instance.columns
     time, weight, due = map(instance.column, ("time", "weight", "due"))
     release = instance.column("release") if "release" in names else [0] * size

@@ -18,7 +18,7 @@ from tests.lexseq.search.plain_program import plain_program_with_delays
 
 @contextmanager
 def engine_alone(chance):
-    """No other exact method gets a turn. At random there is no local search, a coarse grid, or nothing but splitting."""
+    """No other exact method gets a turn. At random there is no local search, a coarse grid, or only splitting."""
 
     def give_way(*_, most_steps=0, **__):
         assert most_steps < driver._STEPS_BEFORE_CPSAT, "the engine should have solved this"

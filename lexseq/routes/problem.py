@@ -1,0 +1,67 @@
+"""What an algorithm is given."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lexseq.algorithms.deadlines import Deadlines
+from lexseq.arithmetic.column import INT64_ROOM
+from lexseq.criteria.completion import any_order
+from lexseq.criteria.objective import Objective
+from lexseq.graphs.order import Constraints
+from lexseq.guards.errors import NotApplicableError
+from lexseq.jobs.timing import Delays, Timing
+from lexseq.problem.solution import Outcome
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Criteria bound to an instance, and its constraints."""
+
+    objectives: Sequence[Objective]
+    constraints: Constraints
+    workers: int = 1
+    deadlines: Deadlines | None = None  # from `subject_to`, unless every sequence meets them
+    seed: int = 0
+    #: Takes a sequence that is optimal for so many leading criteria, from an algorithm that may yet be cut short.
+    keep: Callable[[np.ndarray, int], None] = lambda sequence, proven: None
+
+    @property
+    def timing(self) -> Timing:
+        """When the jobs end."""
+        return self.objectives[0].jobs.timing
+
+    @property
+    def delays(self) -> Delays:
+        """Those of the timing, unless neither a criterion nor a deadline could notice them."""
+        is_timed = self.deadlines is not None or any(objective.reads_timing for objective in self.objectives)
+        return self.timing.delays if is_timed else Delays.NONE
+
+    def without_constants(self) -> "Problem":
+        """The problem without the criteria on which all sequences agree. If none is left, it gets one that is 0."""
+        varying = [objective for objective in self.objectives if not objective.is_constant]
+        return replace(self, objectives=varying or [any_order(self.objectives[0].jobs)])
+
+    @property
+    def size(self) -> int:
+        """The number of jobs."""
+        return self.constraints.within.size
+
+    @property
+    def latest_ends(self) -> np.ndarray:
+        """Each job's deadline, which without `subject_to` is the horizon."""
+        if self.deadlines is not None:
+            return self.deadlines.ends
+        horizon = self.timing.horizon
+        return np.full(self.size, horizon, dtype=np.int64 if horizon < INT64_ROOM else object)
+
+    def meets_deadlines(self, sequence: np.ndarray) -> bool:
+        """Whether every job of a sequence ends in time."""
+        return self.deadlines is None or bool((self.timing.ends(sequence) <= self.deadlines.ends[sequence]).all())
+
+    def solved(self, sequence: Sequence[int] | np.ndarray, is_proven: bool = True) -> Outcome:
+        """The outcome for a sequence. An algorithm that ignores deadlines applies only if its optimum meets them."""
+        if not self.meets_deadlines(np.asarray(sequence)):
+            raise NotApplicableError("it knows no deadlines, and its sequence misses one of subject_to")
+        return Outcome(sequence, len(self.objectives) * is_proven)
