@@ -4,18 +4,21 @@ The model fills the sequence from its end, so that a deadline is a plain conditi
 first order as many pairs of jobs as they can, and each open job's least cost gives a dual bound.
 
 On OR-Library's instances of 40 jobs this proves more than filling the sequence from its start, and more than the
-solver CABS. A second dual bound, from the ratios of weight to time, costs more than it saves.
+solver CABS. A second dual bound, from the ratios of weight to time, costs more than it saves. With release dates or
+set-ups the model is that of didp_delays.py.
 """
 
 from time import monotonic
 from typing import Any
 
 import numpy as np
+from shop import has_delays, solve_in_stages
 from sums import Report, Sums, solve_by
 
 import lexseq
 
 try:
+    import didp_delays
     import didppy
 except ImportError:
     didppy = None
@@ -25,6 +28,8 @@ def solve(instance: lexseq.Instance, criteria: list[str], time_limit: float, rep
     """The function that a suite names."""
     if didppy is None:
         raise lexseq.NotApplicableError("DIDPPy is not installed.")
+    if has_delays(instance):
+        return solve_in_stages(didp_delays.minimise, "DIDPPy", instance, criteria, time_limit, report)
     return solve_by(_minimise, "DIDPPy", instance, criteria, time_limit, report)
 
 

@@ -97,6 +97,8 @@ def _as_sums(instance: lexseq.Instance, criteria: list[str]) -> Sums:
     sums = [name for name in criteria if name != "Tmax"]
     if instance.precedence or "group" in instance.columns:
         raise lexseq.NotApplicableError("The model has no arcs or groups.")
+    if instance.setups or {"release", "setup"} & set(instance.columns):
+        raise lexseq.NotApplicableError("The model has no release dates or set-ups.")
     if len(criteria) > 2 or not sums or not set(sums) <= set(_SUMS):
         raise lexseq.NotApplicableError(f"The model takes one or two of {', '.join(_SUMS)} and Tmax.")
     time, weight, due = (np.array(instance.column(name)) for name in ("time", "weight", "due"))

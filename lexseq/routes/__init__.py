@@ -1,29 +1,14 @@
 """The algorithms by name: when each applies, and why. `solve` takes the first that does."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from itertools import takewhile
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
-from lexseq.algorithms import blocks
-from lexseq.algorithms.by_priority import sequence_by_priority
-from lexseq.algorithms.deadlines import DeadlineRule, Deadlines
-from lexseq.algorithms.lawler import lawler_passes
-from lexseq.algorithms.release_order import sequence_by_release
-from lexseq.algorithms.within_deadlines import broken_condition, sequence_within_deadlines
-from lexseq.arithmetic.column import INT64_ROOM
-from lexseq.criteria.completion import any_order
-from lexseq.criteria.lateness import Makespan
-from lexseq.criteria.objective import Objective, TimeCost, is_maximal_cost, priority_prefix
-from lexseq.criteria.tardiness import LateJobs
-from lexseq.graphs.order import Constraints
 from lexseq.guards.errors import NotApplicableError
 from lexseq.guards.log import log
-from lexseq.jobs.timing import Delays, Timing
+from lexseq.jobs.timing import Delays
 from lexseq.problem.solution import Outcome
 from lexseq.routes import rules
 from lexseq.routes.problem import Problem

@@ -7,7 +7,6 @@ import pytest
 
 import generators
 import lexseq
-from lexseq import routes
 from lexseq.algorithms import ranking
 from lexseq.arithmetic import real
 from lexseq.criteria.non_adjacent import PowerSum
@@ -16,6 +15,7 @@ from lexseq.graphs import decomposition
 from lexseq.graphs.poset import Poset
 from lexseq.guards import budget, limits
 from lexseq.problem.instance import objectives_of
+from lexseq.routes import rules
 from tests.cases import seeds, values_of
 from tests.lexseq.fake_clock import tick_at_every_look
 
@@ -64,14 +64,14 @@ def test_a_wide_tree_is_never_written_out(monkeypatch, criteria):
 
 @pytest.mark.parametrize("algorithm", ["auto", "heuristic"])
 def test_a_finished_lawler_pass_is_kept(monkeypatch, algorithm):
-    instance, passes = generators.arbitrary(60), routes.lawler_passes
+    instance, passes = generators.arbitrary(60), rules.lawler_passes
     best = lexseq.solve(instance, ["max_wT"]).values[0]
 
     def first_pass_only(*arguments):
         yield next(passes(*arguments))
         raise budget.OutOfTimeError
 
-    monkeypatch.setattr(routes, "lawler_passes", first_pass_only)
+    monkeypatch.setattr(rules, "lawler_passes", first_pass_only)
     solution = lexseq.solve(instance, ["max_wT", "Lmax(due=due2)"], algorithm=algorithm)
     assert (solution.proven, solution.values[0]) == (1, best)
 

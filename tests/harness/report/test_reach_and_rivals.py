@@ -78,7 +78,7 @@ def test_a_peers_model_agrees_with_enumeration(peer, monkeypatch):
     monkeypatch.syspath_prepend(BENCHMARKS / "peers")
     solve = __import__(peer).solve
     for name in (peer, "sums"):
-        monkeypatch.delitem(sys.modules, name)
+        monkeypatch.delitem(sys.modules, name, raising=False)
     pairs = read_suite(str(BENCHMARKS / "published.toml")).experiments[-1].criteria
     for chance in seeds(60):
         instance = generators.arbitrary(7, seed=chance.randrange(10**6), arcs_per_job=0, ties=True, tardiness=0.6)
@@ -90,3 +90,31 @@ def test_a_peers_model_agrees_with_enumeration(peer, monkeypatch):
             pytest.skip(str(error))
         assert solution.status == "optimal"
         assert values_of(instance, criteria, solution.sequence) == optimum(instance, criteria)
+
+
+@pytest.mark.parametrize("peer", ["sipsi", "didp", "job_shop"])
+def test_a_peers_model_with_delays_agrees_with_enumeration(peer, monkeypatch):
+    monkeypatch.syspath_prepend(BENCHMARKS / "peers")
+    solve, stated = __import__(peer).solve, 0
+    vectors = {
+        tuple(vector)
+        for item in read_suite(str(BENCHMARKS / "delays.toml")).experiments
+        for vector in item.criteria or ()
+    }
+    for chance in seeds(150):
+        delays = chance.choice(
+            [{"release": 0.6}, {"setups": [0, 9], "setup_types": 3, "release": chance.choice([0, 1])}]
+        )
+        instance = generators.arbitrary(6, seed=chance.randrange(10**6), arcs_per_job=chance.randrange(2), **delays)
+        criteria = list(chance.choice(sorted(vectors - {("Lmax",)} | {("sum_setup",)})))
+        report = {} if peer == "sipsi" else {"report": partial(values_of, instance, criteria)}
+        try:
+            solution = solve(instance, criteria, 60, **report)
+        except lexseq.NotApplicableError as error:
+            if "not installed" in str(error):
+                pytest.skip(str(error))
+            continue
+        stated += 1
+        assert solution.status == "optimal"
+        assert values_of(instance, criteria, solution.sequence) == optimum(instance, criteria)
+    assert stated > 5
