@@ -47,6 +47,6 @@ $(BIN)/pip:
 .venv/compiled: .venv/library
 	$(BIN)/python -c 'from lexseq import warming; warming.warm_search()' & \
 	$(BIN)/python -m compileall -qq -x 'site-packages/.*/tests/' .venv/lib; \
-	$(BIN)/python -c 'from lexseq import warming; warming.warm_polynomial()'; \
+	$(BIN)/python -c 'from lexseq import warming; warming.warm_polynomial(); warming.warm_delays()'; \
 	wait
 	touch $@

@@ -1,10 +1,12 @@
 """Release dates and set-ups through the front door: every algorithm either agrees with enumeration or refuses."""
 
+import csv
 from collections import Counter
 from contextlib import suppress
 
 import pytest
 
+import generators
 import lexseq
 from harness.judge.certificates import certified_front, certified_optimum
 from harness.judge.certificates.fields import RefusedError
@@ -118,3 +120,33 @@ def test_conditions_and_fronts_agree_with_enumeration():
         assert {point.status for point in found} == {"optimal"}
         certificate = certify(instance, criteria, [point.sequence for point in found], subject_to, is_front=True)
         assert certified_front(instance, criteria, certificate, on_time) == points
+
+
+def test_deadlines_that_are_neither_met_nor_refuted_in_time_are_undecided():
+    """The jobs must fill the time before a fixed job exactly, and an odd time cannot be filled by even ones."""
+    times = [2 * (1000 + job**3) for job in range(60)]
+    middle = sum(times) // 2 | 1
+    jobs = {"time": [*times, 1], "release": [0] * 60 + [middle], "due": [sum(times) + 1] * 60 + [middle + 1]}
+    with pytest.raises(lexseq.UndecidedError):
+        lexseq.solve(lexseq.Instance(jobs), ["sum_C"], subject_to=["Lmax <= 0"], time_limit=0.05)
+
+
+def test_options_for_delays_change_nothing_else_of_a_seeds_instance():
+    plain = generators.tree_like(30, 3, seed=4)
+    delayed = generators.tree_like(30, 3, seed=4, release=0.5, group_setup=[2, 3], setups=[1, 1], setup_types=4)
+    assert all(delayed.column(name) == plain.column(name) for name in plain.columns)
+    assert delayed.precedence == plain.precedence and len(delayed.setups) == 16
+    assert 0 < max(delayed.column("release")) <= sum(plain.column("time")) / 2
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["release/carlier-2.csv", "release/carlier-3.csv", "setups/sop/br17.10.sop", "setups/wtsds/wt_sds_66.instance"],
+)
+def test_published_optima(data, name):
+    folder, _, file = name.partition("/")
+    with (data / folder / "known.csv").open() as table:
+        (known,) = (int(row["values"]) for row in csv.DictReader(table) if row["instance"] == file)
+    instance = lexseq.read(data / name)
+    solution = lexseq.solve(instance, instance.criteria or ["max_linear(weight=delivery)"])
+    assert (solution.values, solution.status) == ([known], "optimal")

@@ -7,6 +7,8 @@ after it, and either choice narrows its window. A branch ends when even jobs tha
 """
 
 import heapq
+from collections.abc import Generator
+from itertools import chain, cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +21,12 @@ from lexseq.guards import budget
 from lexseq.jobs.timing import Timing
 from lexseq.kernels import Integers, Mode, kernel, pause
 
+#: Pauses after each branch, and returns a sequence that meets the deadlines, or None if there is none.
+Search = Generator[None, None, np.ndarray | None]
+
 _MET, _MISSED = -1, -2  # in place of a critical job
 _SECONDS_TO_COMPILE = 4
+_HEAD_START = 20  # branches of the plain search
 
 
 class _Jobs(NamedTuple):
@@ -47,10 +53,40 @@ class Carlier:
         return np.append(of_jobs, np.full(len(self._nodes) - self._size, of_joints, dtype=of_jobs.dtype))[self._nodes]
 
     def meet(self, deadlines: np.ndarray) -> list[int] | None:
-        """A sequence that meets the deadlines, or None if there is none. Exponential at worst."""
-        timing, count = self._timing, len(self._nodes)
+        """A sequence that meets the deadlines, or None if there is none. Exponential at worst.
+
+        A depth-first search may meet one small conflict again and again, so it takes turns with `_search_otherwise`.
+        """
+        timing = self._timing
         length, release = self._of_nodes(timing.length.units, 0), timing.earliest_ends.units - timing.length.units
         windows = np.concatenate([self._of_nodes(release, 0), self._of_nodes(deadlines, timing.horizon)])
+        plain, other = self._search((length, *self._arcs), windows.copy()), self._search_otherwise(length, windows)
+        turns = chain([plain] * _HEAD_START, cycle([other, plain]))
+        try:
+            while True:
+                next(next(turns))
+        except StopIteration as end:
+            return (
+                None if end.value is None else [node for node in self._nodes[end.value].tolist() if node < self._size]
+            )
+
+    def _search_otherwise(self, length: np.ndarray, windows: np.ndarray) -> Search:
+        """Look for a conflict among ever more of the jobs with the least slack. Then search with time reversed."""
+        (tails, heads), count = self._arcs, len(length)
+        by_slack, size = np.argsort(windows[count:] - windows[:count] - length, kind="stable"), 4
+        while size < count:
+            jobs, size = by_slack[:size], 2 * size
+            arrays = length[jobs], tails[:0], heads[:0]
+            if (yield from self._search(arrays, windows[np.append(jobs, count + jobs)])) is None:
+                return None
+        last, by_head = count - 1, np.argsort(-heads, kind="stable")
+        arrays = length[::-1].copy(), last - heads[by_head], last - tails[by_head]
+        backwards = yield from self._search(arrays, -windows[::-1])
+        return None if backwards is None else last - backwards[::-1]
+
+    def _search(self, arrays: tuple[np.ndarray, ...], windows: np.ndarray) -> Search:
+        """Depth first. The `arrays` are those of `_Jobs`."""
+        count = len(arrays[0])
         # The trail undoes changes to the windows. A branch is the trail's length, and one entry's new value.
         trail, branches = list[tuple[np.ndarray, np.ndarray]](), [(0, 0, windows[0])]
         while branches:
@@ -59,21 +95,22 @@ class Carlier:
             while len(trail) > depth:
                 entries, values = trail.pop()
                 windows[entries] = values
-            self._work += count + len(self._arcs[0])
+            self._work += count + len(arrays[1])
             mode = _mode_for(self._work, windows.dtype != object)
             narrowed, sequence = mode.flat(windows.copy()), mode.flat(np.zeros(count, np.int64))
             narrowed[entry] = value
-            jobs = _Jobs(mode.flat(length), mode.flat(self._arcs[0]), mode.flat(self._arcs[1]))
-            critical, after_block, before_block = mode.call(examine, jobs, narrowed, sequence)
+            critical, after_block, before_block = mode.call(examine, _Jobs(*map(mode.flat, arrays)), narrowed, sequence)
             if critical == _MET:
-                nodes = self._nodes[np.asarray(sequence)]
-                return nodes[nodes < self._size].tolist()
+                return np.asarray(sequence)
             if critical != _MISSED:
                 entries = np.flatnonzero((new := np.array(narrowed, dtype=windows.dtype)) != windows)
                 trail.append((entries, windows[entries]))
-                windows = new
-                branches.append((len(trail), count + critical, min(before_block, windows[count + critical])))
-                branches.append((len(trail), critical, max(after_block, windows[critical])))
+                windows, release, deadline = new, new[critical], new[count + critical]
+                before = len(trail), count + critical, min(before_block, deadline)
+                after = len(trail), critical, max(after_block, release)
+                # The side that leaves the job the wider window is tried first.
+                branches += [before, after] if deadline - after_block >= before_block - release else [after, before]
+            yield
         return None
 
 
@@ -139,9 +176,8 @@ def examine(jobs: _Jobs, windows: Integers, sequence: Integers) -> tuple[int, in
         return _MET, 0, 0
 
     deadline, first, total, release = windows[count + sequence[last]], last + 1, 0, windows[sequence[last]]
-    while (
-        windows[count + sequence[first - 1]] <= deadline
-    ):  # some job in front has a later one, or Jackson's rule fails
+    # Some job in front has a later deadline, or Jackson's rule would have failed.
+    while windows[count + sequence[first - 1]] <= deadline:
         first -= 1
         total, release = total + length[sequence[first]], min(release, windows[sequence[first]])
     for at in range(count):  # a job that is too long to fit into the block may fit on only one side of it

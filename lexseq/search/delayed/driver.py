@@ -113,7 +113,7 @@ def _prove_next(state: WholeState) -> bool:
         return True
     with budget.share(0.5):
         search_locally(state, min(_first_work(state), 2 * 10**8))
-    return state.proven > proven or (size <= _MOST_JOBS and _try("the network with delays", _by_engine, state))
+    return state.proven > proven or (size <= _MOST_JOBS and _try("the Lagrangian search", _by_engine, state))
 
 
 def _first_work(state: WholeState) -> int:
@@ -134,7 +134,7 @@ def _try(name: str, method: Callable[[WholeState], None], state: WholeState) -> 
     names = ", ".join(objective.name for objective in problem.objectives[proven : state.proven])
     if names:
         log.info("With delays, %s proved %s on %d jobs.", name, names, problem.size)
-        problem.note = "; ".join(filter(None, [problem.note, f"for the delays, {name} proved {names}"]))
+        problem.note = "; ".join(filter(None, [problem.note, f"{name} proved {names}"]))
     return bool(names)
 
 
