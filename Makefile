@@ -3,7 +3,7 @@ SUITE ?= quick
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
 
-.PHONY: bytecode bench test slow-test lint wheel-check lowest-check
+.PHONY: bytecode bench test slow-test lint docs wheel-check lowest-check
 
 bench: bytecode
 	$(BIN)/lexseq bench $(SUITE)
@@ -24,6 +24,9 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/docs
+	$(BIN)/sphinx-build -q -E -W --keep-going -c docs/site . build/manual
+
 wheel-check: .venv/installed
 	bash .ci/check-wheel
 
@@ -43,10 +46,14 @@ $(BIN)/pip:
 	$(INSTALL) -e '.[cluster,dev]'
 	touch .venv/library $@
 
+.venv/docs: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) -e '.[docs]'
+	touch $@
+
 # The kernels and the libraries' bytecode, side by side. This only saves time: whatever is missing is compiled on use.
 .venv/compiled: .venv/library
 	$(BIN)/python -c 'from lexseq import warming; warming.warm_search()' & \
 	$(BIN)/python -m compileall -qq -x 'site-packages/.*/tests/' .venv/lib; \
-	$(BIN)/python -c 'from lexseq import warming; warming.warm_polynomial(); warming.warm_delays()'; \
+	$(BIN)/python -c 'from lexseq import warming; warming.warm_polynomial()'; \
 	wait
 	touch $@

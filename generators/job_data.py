@@ -27,6 +27,11 @@ class JobData:
     tardiness: float = 0.4
     spread: float = 0.8
 
+    @property
+    def time_range(self) -> Range:
+        """`time`, or its default."""
+        return self.time or ((1, 3) if self.ties else (1, 100))
+
     def draw(self, rng: np.random.Generator, size: int, known_time: Column | None = None) -> dict[str, Column]:
         """Return every column. Given `known_time`, the due dates suit that."""
 
@@ -36,7 +41,7 @@ class JobData:
             low, high = (round(bound * scale) for bound in given or usual)
             return rng.integers(low, high + 1, size)
 
-        low, high = self.time or ((1, 3) if self.ties else (1, 100))
+        low, high = self.time_range
         time = rng.integers(low, high + 1, size)
         total = Column(time).total if known_time is None else known_time.total // known_time.scale
         earliest, latest = (round(total * (1 - self.tardiness + side * self.spread / 2)) for side in (-1, 1))

@@ -27,14 +27,39 @@ __all__ = ["load", "run"]
 
 
 def load(folder: str | os.PathLike[str]) -> "pd.DataFrame":
-    """Return a run as a DataFrame with the columns of runs.csv, in which `values` are tuples of exact numbers."""
+    """Return a run as a DataFrame with the columns of runs.csv, in which `values` are tuples of exact numbers.
+
+    >>> _ = Path("tiny.toml").write_text('''
+    ... [[experiment]]
+    ... family = "tree_like"
+    ... sizes = [5]
+    ... criteria = [["sum_wC"]]
+    ... solvers = ["auto", "enumeration"]
+    ... plots = false
+    ... ''')
+    >>> _ = run("tiny.toml", "tiny")
+    >>> load("tiny")["solver"].tolist()
+    ['auto', 'enumeration']
+    """
     from harness.analysis.frame import read_runs, tidy
 
     return tidy(read_runs(Path(folder)))
 
 
 def run(suite: str | os.PathLike[str], out: str | os.PathLike[str] | None = None) -> "pd.DataFrame":
-    """Run a suite and write its report, as `lexseq bench SUITE --out OUT` does. Return what `load` would."""
+    """Run a suite and write its report, as `lexseq bench SUITE --out OUT` does. Return what `load` would.
+
+    >>> _ = Path("tiny.toml").write_text('''
+    ... [[experiment]]
+    ... family = "tree_like"
+    ... sizes = [5]
+    ... criteria = [["sum_wC"]]
+    ... solvers = ["auto", "enumeration"]
+    ... plots = false
+    ... ''')
+    >>> run("tiny.toml", "tiny")["verdict"].tolist()
+    ['confirmed', 'confirmed']
+    """
     from harness.running import require_posix
 
     require_posix()

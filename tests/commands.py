@@ -14,7 +14,7 @@ COMMAND = [sys.executable, "-c", "from harness.commands import main; main()"]
 
 # Importing these takes longer than most commands do, so commands are forked from a process that holds only them.
 _FORKS = multiprocessing.get_context("forkserver")
-_FORKS.set_forkserver_preload(["pandas", "scipy.stats", "seaborn", "numba"])
+_FORKS.set_forkserver_preload(["pandas", "seaborn", "numba"])
 
 
 def lexseq_command(*arguments, cwd, status=0, from_scratch=False, **options):

@@ -1,5 +1,7 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import inspect
+import json
 import re
 import shlex
 import shutil
@@ -9,6 +11,9 @@ from pathlib import Path
 
 import pytest
 
+import generators
+import harness
+import lexseq
 from tests.commands import lexseq_command
 
 ROOT = Path(__file__).parents[1]
@@ -33,7 +38,11 @@ def test_page(page, tmp_path):
             if line.startswith("lexseq ") and (" bench" not in line or ".toml" in line):
                 lexseq_command(*shlex.split(line, comments=True)[1:], cwd=tmp_path, status=int("exits with 1" in line))
     (tmp_path / "examples.py").write_text(script, encoding="utf-8")
-    assert subprocess.run([sys.executable, "examples.py"], cwd=tmp_path).returncode == 0
+    if script:
+        printed = subprocess.run(
+            [sys.executable, "examples.py"], cwd=tmp_path, stdout=subprocess.PIPE, check=True
+        ).stdout
+        assert page != PAGES[0] or f"```text\n{printed.decode()}```" in text
     prose = re.sub(r"^```.*?^```", "", text, flags=re.MULTILINE | re.DOTALL)
     for target in re.findall(r"\]\((?!http)([^)#]+)", prose):
         assert (page.parent / target).exists(), target
@@ -42,3 +51,31 @@ def test_page(page, tmp_path):
 def test_the_readme_lists_every_page():
     """No page of the manual is out of reach."""
     assert all(f"(docs/{page.name})" in PAGES[0].read_text(encoding="utf-8") for page in PAGES[1:])
+
+
+def test_every_public_name_has_an_example_and_a_place_in_the_reference():
+    reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+    for package in (lexseq, generators, harness):
+        for name in package.__all__:
+            assert ">>>" in inspect.getdoc(getattr(package, name)), name
+            assert f":: {package.__name__}.{name}\n" in reference
+
+
+def test_the_version_is_the_same_everywhere():
+    assert f"\nversion: {lexseq.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert re.search("^## (.*)", (ROOT / "docs/versions.md").read_text(), re.MULTILINE)[1] == lexseq.__version__
+
+
+@pytest.mark.slow
+def test_the_notebook_runs(tmp_path):
+    cells = json.loads((ROOT / "examples/paint_shop.ipynb").read_text(encoding="utf-8"))["cells"]
+    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+    assert (tmp_path / "study/report.html").exists()
+
+
+def test_a_notebook_shows_the_ends_of_a_long_table_and_keeps_text_as_text():
+    instance = lexseq.Instance({"id": ["<b>", *range(99)], "time": [0.5] + [2] * 99, "<i>": ["&"] * 100})
+    for shown in (instance._repr_html_(), lexseq.solve(instance, ["sum_C"])._repr_html_()):
+        assert shown.count("<tr>") == 22 and "<td>&lt;b&gt;</td>" in shown and "<td>0.5</td>" in shown
+        assert "<b>" not in shown and "<i>" not in shown

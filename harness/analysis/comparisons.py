@@ -48,15 +48,27 @@ class Ratio(NamedTuple):
     sign: str  # "≥" if the baseline ran out of time somewhere, "≤" if the other solver did, and "≈" if both did
 
 
+def student_reach(freedom: int, share: float = 0.95) -> float:
+    """The t for which Student's distribution has this `share` between −t and t. scipy would add 130 MB for it.
+
+    With t = √freedom · tan(angle), the density of the angle is in proportion to cos(angle) ** (freedom − 1).
+
+    >>> round(student_reach(1), 3), round(student_reach(10), 3)
+    (12.706, 2.228)
+    """
+    angles = np.linspace(0, min(np.pi / 2, 12 / np.sqrt(freedom)), 20_001)  # the density past that is below 1e-30
+    density = np.cos(angles) ** (freedom - 1)
+    mass = np.append(0, np.cumsum(density[1:] + density[:-1]))
+    return float(np.sqrt(freedom) * np.tan(np.interp(share * mass[-1], mass, angles)))
+
+
 def mean_speed_up(pairs: pd.DataFrame) -> Ratio | None:
     """The mean of one solver's `speed_ups`. A pair in which neither has a proof says nothing, and is left out."""
-    from scipy.special import stdtrit
-
     pairs = pairs[pairs["solved"] | pairs["solved_baseline"]]
     if pairs.empty:
         return None
     logs = np.log(pairs["speed_up"]).groupby([pairs[name] for name in CASE]).mean()
-    reach = stdtrit(len(logs) - 1, 0.975) * logs.sem() if len(logs) > 1 else None
+    reach = student_reach(len(logs) - 1) * logs.sem() if len(logs) > 1 else None
     interval = None if reach is None else (np.exp(logs.mean() - reach), np.exp(logs.mean() + reach))
     sign = ("", "≥", "≤", "≈")[int(pairs["at_least"].any()) + 2 * int(not pairs["solved"].all())]
     return Ratio(np.exp(logs.mean()), len(logs), interval, sign)

@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from gmpy2 import mpq
 
 from harness.analysis.verdicts import JudgedRun
@@ -83,14 +84,13 @@ def _shortfall(run: JudgedRun) -> np.ndarray:
 
 def _test(first: str, second: str, advantages: list[np.ndarray]) -> PairedTest:
     """Each instance counts by the gravest way in which the two differ. A graver way outranks any size of a lesser."""
-    from scipy.stats import rankdata
-
     differences = [(int(way), parts[way]) for parts in advantages for way in np.flatnonzero(parts)[:1]]
     if not differences:
         return PairedTest(first, second, len(advantages), 0, 0, 0.0, 1.0)
     sizes = [(-way, abs(amount)) for way, amount in differences]
     place = {size: at for at, size in enumerate(sorted(set(sizes)))}
-    signed = rankdata([place[size] for size in sizes]) * [1 if amount > 0 else -1 for _, amount in differences]
+    ranks = pd.Series([place[size] for size in sizes]).rank().to_numpy()
+    signed = ranks * [1 if amount > 0 else -1 for _, amount in differences]
     wins, effect = int((signed > 0).sum()), float(signed.sum() / np.abs(signed).sum())
     return PairedTest(first, second, len(advantages), wins, len(signed) - wins, effect, signed_rank_p(signed))
 

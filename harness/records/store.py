@@ -110,7 +110,7 @@ class Store:
 @contextmanager
 def open_store(folder: Path, create: bool) -> Iterator[Store]:
     """Lock a folder's records. The lock goes with the process, so a crash leaves none behind."""
-    theirs = [name for name in ("README.md", "report.html", "runs.csv") if (folder / name).exists()]
+    theirs = [name for name in ("README.md", "report.md", "report.html", "runs.csv") if (folder / name).exists()]
     if create and theirs and not (folder / FILE).exists():
         raise InputError(f"{folder} has a {theirs[0]} that a run would overwrite. Choose another folder with --out.")
     try:

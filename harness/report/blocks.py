@@ -11,6 +11,7 @@ class Heading(NamedTuple):
 
     text: str
     level: int = 2
+    is_headline: bool = False  # what stands under it is kept in the README of a long report
 
 
 class Text(NamedTuple):

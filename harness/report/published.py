@@ -50,4 +50,4 @@ def beaten_published(runs: Sequence[JudgedRun], folder: Path) -> Section:
         "optimum, then that is wrong, or it belongs to another instance or other criteria."
     )
     table = Table("beaten-published", pd.DataFrame(rows))
-    return Section(conclusions, [Heading("Published values that were beaten"), method, table, *saved])
+    return Section(conclusions, [Heading("Published values that were beaten", is_headline=True), method, table, *saved])

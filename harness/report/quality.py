@@ -93,11 +93,12 @@ def _figures(name: str, runs: list[JudgedRun]) -> list[Block]:
     blocks: list[Block] = []
     if (drawing := quality_figures.gap_by_time(runs, looks)) is not None:
         caption = (
-            "Mean gap on the first criterion against time, over the instances whose best value is not 0. A line "
-            "starts once all those have an answer. Its band spans the solver's seeds."
+            "Mean gap against time, on the first criterion on which the answers differ, over the instances whose best "
+            "value is not 0. A line starts once all those have an answer that is best on any earlier criteria. Its "
+            "band spans the solver's seeds."
         )
         blocks.append(Figure(f"{name} gap by time", drawing, caption))
-    caption = "Performance profile: the share of runs that end within a gap on the first criterion."
+    caption = "Performance profile: the share of runs that end within a gap, on the first criterion that differs."
     return [*blocks, Figure(f"{name} gap profile", quality_figures.gap_profile(runs, looks), caption)]
 
 

@@ -1,4 +1,4 @@
-"""Figures of gaps. They show the first criterion, since gaps on different criteria have no common scale."""
+"""Figures of gaps. Each shows one criterion, since gaps on different criteria have no common scale."""
 
 from collections.abc import Sequence
 
@@ -18,9 +18,15 @@ _LINEAR_BELOW = 0.01  # per cent: the scale of gaps is logarithmic above this, a
 _WIDEST = 1e12  # per cent
 
 
+def differing_criterion(runs: Sequence[JudgedRun]) -> int:
+    """The first criterion on which some answer misses the best, or 0 if none does."""
+    return min((run.gap.criterion for run in runs if run.gap and run.gap.criterion is not None), default=0)
+
+
 def gap_by_time(runs: Sequence[JudgedRun], looks: Looks) -> Figure | None:
     """Each solver's mean gap as time passes, in a band over its seeds. None if there is nothing to draw."""
-    with_gap = {run.task.instance for run in runs if run.best and run.best[0]}
+    criterion = differing_criterion(runs)
+    with_gap = {run.task.instance for run in runs if run.best and run.best[criterion]}
     runs = [run for run in runs if run.task.instance in with_gap]
     stamps = [max(seconds, 1e-6) for run in runs for seconds, _ in _steps(run)]
     if not stamps:
@@ -32,7 +38,7 @@ def gap_by_time(runs: Sequence[JudgedRun], looks: Looks) -> Figure | None:
         by_seed: dict[int | None, list[np.ndarray]] = {}
         for run in runs:
             if run.task.solver == solver:
-                by_seed.setdefault(run.task.solver_seed, []).append(_gaps_at(run, moments))
+                by_seed.setdefault(run.task.solver_seed, []).append(_gaps_at(run, moments, criterion))
         means = np.array([np.mean(curves, axis=0) for curves in by_seed.values()])
         if by_seed and np.isfinite(means.mean(axis=0)).any():
             drawn[solver] = look | {"marker": ""}
@@ -41,7 +47,7 @@ def gap_by_time(runs: Sequence[JudgedRun], looks: Looks) -> Figure | None:
             axes.fill_between(moments, low, high, step="post", color=look["color"], alpha=0.2, linewidth=0)
     if not drawn:
         return None
-    axes.set(xlabel="time (s)", ylabel=f"mean gap on {runs[0].task.criteria[0]} (%)")
+    axes.set(xlabel="time (s)", ylabel=f"mean gap on {runs[0].task.criteria[criterion]} (%)")
     style.logarithmic(axes, "x")
     _scale_of_gaps(axes, "y")
     style.legend(figure, drawn)
@@ -51,7 +57,8 @@ def gap_by_time(runs: Sequence[JudgedRun], looks: Looks) -> Figure | None:
 def gap_profile(runs: Sequence[JudgedRun], looks: Looks) -> Figure:
     """For each solver, the share of its runs that end within each gap."""
     figure, (axes,) = style.panels(1)
-    gaps = np.array([_percent(run, run.result.values) for run in runs])
+    criterion = differing_criterion(runs)
+    gaps = np.array([_percent(run, run.result.values, criterion) for run in runs])
     solvers, widest = np.array([run.task.solver for run in runs]), 2 * np.nanmax([*gaps, 0.5])
     lines: Looks = {solver: look | {"marker": ""} for solver, look in looks.items()}
     for solver, line in lines.items():
@@ -59,7 +66,7 @@ def gap_profile(runs: Sequence[JudgedRun], looks: Looks) -> Figure:
         steps = np.unique([0, *own[~np.isnan(own)], widest])
         shares = 100 * np.searchsorted(np.sort(own), steps, side="right") / len(own)
         axes.step(steps, shares, where="post", **line)
-    axes.set(xlabel=f"gap on {runs[0].task.criteria[0]} (%)", ylabel="runs within the gap (%)", ylim=(-2, 102))
+    axes.set(xlabel=f"gap on {runs[0].task.criteria[criterion]} (%)", ylabel="runs within the gap (%)", ylim=(-2, 102))
     _scale_of_gaps(axes, "x")
     style.legend(figure, lines)
     return figure
@@ -73,15 +80,18 @@ def _steps(run: JudgedRun) -> list[tuple[float, list[str]]]:
     return [*(result.trace or ()), (result.seconds_to_best or result.seconds or 0.0, result.values)]
 
 
-def _percent(run: JudgedRun, reached: list[str] | None) -> float:
-    share = gap([values.decode(reached[0])], run.best[:1]).share if reached and run.best else None
-    return np.nan if share is None else min(100 * share, _WIDEST)
+def _percent(run: JudgedRun, reached: list[str] | None, criterion: int) -> float:
+    """The gap on one criterion. There is none while an earlier criterion misses its best."""
+    if not reached or not run.best:
+        return np.nan
+    differs_at, share = gap(list(map(values.decode, reached[: criterion + 1])), run.best[: criterion + 1])
+    return np.nan if share is None or differs_at not in (None, criterion) else min(100 * share, _WIDEST)
 
 
-def _gaps_at(run: JudgedRun, moments: np.ndarray) -> np.ndarray:
+def _gaps_at(run: JudgedRun, moments: np.ndarray, criterion: int) -> np.ndarray:
     gaps = np.full(len(moments), np.nan)
     for seconds, reached in _steps(run):
-        gaps[moments >= seconds] = _percent(run, reached)
+        gaps[moments >= seconds] = _percent(run, reached, criterion)
     return gaps
 
 

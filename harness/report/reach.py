@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from generators.job_data import JobData
 from harness.analysis.verdicts import JudgedRun
 from harness.records.results import PROOFS
 from harness.report.blocks import Heading, Section, Table, Text, rounded
@@ -14,7 +15,7 @@ _METHOD = (
     "A row's size is the greatest that was tried at which, as at every smaller one, auto proved all instances within "
     "the time limit. Where a larger size was tried, the last column says how that went. Where none was, the size is "
     "only a floor. In the three-field notation, the middle field gives the constraints and the last the criteria, most "
-    "important first. The table under How this was made gives the generators' options."
+    "important first. The full report's last table gives the generators' options."
 )
 _SYMBOLS = {"sum_": "Σ", "max_": "max "}
 
@@ -30,7 +31,12 @@ def reach(runs: Sequence[JudgedRun]) -> Section:
     limits = " or ".join(dict.fromkeys(f"{own[0].task.settings.time_limit:g}" for own in problems.values()))
     table = pd.DataFrame(map(_row, problems.values()))
     return Section(
-        [], [Heading("Problems and sizes"), Text(f"The limit is {limits} s. {_METHOD}"), Table("reach", table)]
+        [],
+        [
+            Heading("Problems and sizes", is_headline=True),
+            Text(f"The limit is {limits} s. {_METHOD}"),
+            Table("reach", table),
+        ],
     )
 
 
@@ -55,12 +61,22 @@ def _row(runs: list[JudgedRun]) -> dict[str, object]:
         "complexity": task.shown.complexity or "",
         "algorithm": ", ".join(algorithms),
         "jobs": "" if size is None else f"{size:,}",
+        "times": _times(runs),
         "instances": len(reached),
         "slowest (s)": rounded(max(run.result.seconds or 0 for run in reached)) if reached else "",
         "proven at the next size": f"{sum(map(_is_proven, missed))} of {len(missed)} at {first_miss:,}"
         if missed
         else "",
     }
+
+
+def _times(runs: list[JudgedRun]) -> str:
+    """The kind of the jobs' times."""
+    if runs[0].task.recipe.family is None:
+        return "as in the files"
+    options = [run.task.recipe.options or {} for run in runs]
+    ranges = [JobData(time=given.get("time"), ties=given.get("ties", False)).time_range for given in options]
+    return f"whole, {min(low for low, _ in ranges):,} to {max(high for _, high in ranges):,}"
 
 
 def _notation(criteria: Sequence[str]) -> str:

@@ -24,6 +24,7 @@ _ABOUT = (
     "heuristic is its local search; and cpsat is the baseline, OR-Tools CP-SAT."
 )
 _MOST_CONCLUSIONS = 12  # at the top, to fit one screen; the rest come last
+_LONGEST_README = 40_000  # characters; past that it has only the headlines, and links to the rest
 _MOST_OPEN_ROWS = 25  # the page folds a longer table
 
 
@@ -34,9 +35,10 @@ def render(conclusions: Sequence[str], blocks: Sequence[Block]) -> dict[str, str
     items: list[tuple[str, Any]] = []
     conclusions, further = list(conclusions[:_MOST_CONCLUSIONS]), conclusions[_MOST_CONCLUSIONS:]
     if further:
-        conclusions.append(f"{count(len(further), 'further conclusion')} at the end.")
+        conclusions.append(f"{count(len(further), 'further conclusion')} at the end of the full report.")
         blocks = [*blocks, Heading("Further conclusions"), *map(Text, further)]
-    markdown = _opening(conclusions, blocks)
+    markdown: list[str] = []
+    headlines, is_headline = list[str](), False
     for block in blocks:
         item: Any = block
         if isinstance(block, Saved):
@@ -65,17 +67,27 @@ def render(conclusions: Sequence[str], blocks: Sequence[Block]) -> dict[str, str
             text = ("#" * block.level + " " if isinstance(block, Heading) else "") + escape_markdown(block.text)
         items.append((type(block).__name__, item))
         markdown.append(text.rstrip())
+        is_headline = block.is_headline if isinstance(block, Heading) else is_headline
+        headlines += markdown[-1:] * is_headline
     page = jinja2.Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"), autoescape=True)
     files["report.html"] = page.render(title=_TITLE, about=_ABOUT, conclusions=conclusions, items=items)
-    return files | {"README.md": "\n\n".join(markdown) + "\n"}
+    whole = "\n\n".join([*_opening(conclusions, blocks), *markdown]) + "\n"
+    brief = "\n\n".join([*_opening(conclusions, blocks, "report.md"), *headlines]) + "\n"
+    return files | {"report.md": whole, "README.md": brief if len(whole) > _LONGEST_README else whole}
 
 
-def _opening(conclusions: Sequence[str], blocks: Sequence[Block]) -> list[str]:
-    """The paragraphs of Markdown before the first section. A section's heading is never a user's text."""
+def _opening(conclusions: Sequence[str], blocks: Sequence[Block], page: str = "") -> list[str]:
+    """The paragraphs of Markdown before the first section of a `page`. A section's heading is never a user's text."""
     headings = [block.text for block in blocks if isinstance(block, Heading) and block.level == 2]
-    links = [f"[{text}](#{re.sub('[^a-z0-9 -]', '', text.lower()).replace(' ', '-')})" for text in headings]
+    links = [f"[{text}]({page}#{re.sub('[^a-z0-9 -]', '', text.lower()).replace(' ', '-')})" for text in headings]
     listed = "\n".join(f"- {escape_markdown(text)}" for text in conclusions)
-    return [f"# {_TITLE}", _ABOUT, "## Conclusions", listed, f"Contents: {' · '.join(links)}"]
+    return [
+        f"# {_TITLE}",
+        _ABOUT,
+        "## Conclusions",
+        listed,
+        f"{'In full' if page else 'Contents'}: {' · '.join(links)}",
+    ]
 
 
 def _pictures(drawing: Drawing) -> tuple[bytes, bytes]:

@@ -39,13 +39,13 @@ def rivals(runs: Sequence[JudgedRun], frame: pd.DataFrame) -> Section:
     ]
     caption = "A point for each instance. Above the diagonal auto is faster. A run without a proof is at its limit."
     blocks: list[Block] = [
-        Heading("Beside other exact solvers"),
+        Heading("Beside other exact solvers", is_headline=True),
         Text(_METHOD),
         Figure("rivals", _scatter(pairs), caption),
     ]
     losses = table[table["auto loses"] > table["auto wins"]]
     if not losses.empty:
-        blocks += [Heading("Where auto loses more than it wins", 3), Table("rivals losses", losses)]
+        blocks += [Heading("Where auto loses more than it wins", 3, is_headline=True), Table("rivals losses", losses)]
     return Section(conclusions, [*blocks, Heading("All comparisons", 3), Table("rivals", table)])
 
 

@@ -21,7 +21,7 @@ _MOST_SHOWN, _MOST_JOBS = 12, 60
 def wrong_answers(records: Sequence[Record[Result]], names: FileNames) -> Section:
     """Each counterexample with its graph, both schedules and the command that replays it."""
     found = with_result(CounterexampleResult, records)
-    section = Section([], [Heading("Wrong answers")] if found else [])
+    section = Section([], [Heading("Wrong answers", is_headline=True)] if found else [])
     for number, record in enumerate(found):
         task, result = record.task, record.result
         name = names(f"{task.experiment} {task.solver}")
@@ -42,7 +42,7 @@ def wrong_answers(records: Sequence[Record[Result]], names: FileNames) -> Sectio
         replay += ["--front"] * task.settings.front
         section.blocks.extend(
             [
-                Heading(f"{task.solver} in {task.experiment}: {', '.join(task.criteria)}", 3),
+                Heading(f"{task.solver} in {task.experiment}: {', '.join(task.criteria)}", 3, is_headline=True),
                 Text(f"{history}. On {count(result.n, 'job')} the answer is {result.evidence}."),
                 Counterexample(name, result.counterexample),
                 Text("To replay it, from the folder of this report:"),

@@ -100,7 +100,11 @@ def _search(
 
     status = cp_model.UNKNOWN
     try:
-        status = solver.solve(model, Sender() if is_heard else None)
+        try:
+            status = solver.solve(model, Sender() if is_heard else None)
+        except IndexError:  # OR-Tools 9.15 can fail like this in presolve, on the symmetry of identical jobs
+            solver.parameters.symmetry_level = 0
+            status = solver.solve(model, Sender() if is_heard else None)
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             response = solver.response_proto  # in integers: the objective and bound that CP-SAT reports are floats
             send(Answer(list(response.solution), response.inner_objective_lower_bound, status == cp_model.OPTIMAL))

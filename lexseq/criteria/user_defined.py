@@ -46,12 +46,23 @@ def sum_cost(function: Callable[[Mapping[str, Any], Any], Any], *, name: str = "
 
 
 def lateness_cost(function: Function, *, due: str = "due", name: str = "lateness_cost") -> Criterion:
-    """Example 2b: max function(C − due), where the function never falls."""
+    """Example 2b: max function(C − due), where the function never falls.
+
+    >>> import lexseq
+    >>> jobs = lexseq.Instance({"time": [2, 3], "due": [4, 2]})
+    >>> lexseq.solve(jobs, [lateness_cost(lambda lateness: 100 + lateness**3)]).values
+    [101]
+    """
     return Criterion(name, lambda jobs: _LatenessCost(jobs, name, function, due))
 
 
 def start_dependent_makespan(function: Function, *, name: str = "start_dependent_makespan") -> Criterion:
-    """Example 4: the last end, where a job that starts at s takes function(s) + time; the function never falls."""
+    """Example 4: the last end, where a job that starts at s takes function(s) + time; the function never falls.
+
+    >>> import lexseq
+    >>> lexseq.solve(lexseq.Instance({"time": [3, 1]}), [start_dependent_makespan(lambda start: start**2)]).values
+    [5]
+    """
 
     def bind(jobs: Jobs) -> Objective:
         _spot_check(name, _exactly(function, name), _sample_times(jobs, name), 1, False)
@@ -64,7 +75,13 @@ def start_dependent_makespan(function: Function, *, name: str = "start_dependent
 
 
 def position_cost(function: Function, *, weight: str = "weight", name: str = "position_cost") -> Criterion:
-    """Example 5: Σ weight·function(position), with positions from 1. Any function will do."""
+    """Example 5: Σ weight·function(position), with positions from 1. Any function will do.
+
+    >>> import lexseq
+    >>> jobs = lexseq.Instance({"time": [1, 1], "weight": [1, 5]})
+    >>> lexseq.solve(jobs, [position_cost(lambda position: 2**position)]).values
+    [14]
+    """
     return Criterion(name, lambda jobs: PositionCost(jobs, name, _exactly(function, name), weight))
 
 
@@ -75,6 +92,10 @@ def completion_cost(
 
     `trend` is the caller's promise: "increasing", "non-decreasing", "decreasing", "non-increasing",
     or None for any function. Only a strict trend lets later criteria be solved by sorting.
+
+    >>> import lexseq
+    >>> lexseq.solve(lexseq.Instance({"time": [3, 1]}), [completion_cost(lambda end: end**2)]).values
+    [17]
     """
     if trend is not None and trend not in TRENDS:
         raise unknown("trend", trend, TRENDS)

@@ -17,6 +17,21 @@ class PriorityCriterion(ABC):
     Of two adjacent strings, putting the one of greater priority first must never be worse, and equal
     priorities must give equal values; `check_interchange` searches for a breach. Compute with `int`
     and `Fraction`, since ties matter. docs/own-criterion.md has an example.
+
+    >>> import lexseq
+    >>> from fractions import Fraction
+    >>> class TotalWaiting(PriorityCriterion):
+    ...     "The sum of the starts. A summary is the number of jobs, their time, and that sum."
+    ...     def summary(self, job):
+    ...         return 1, job["time"], 0
+    ...     def join(self, first, second):
+    ...         return first[0] + second[0], first[1] + second[1], first[2] + second[2] + second[0] * first[1]
+    ...     def priority(self, summary):
+    ...         return Fraction(summary[0], summary[1])
+    ...     def value(self, summary):
+    ...         return summary[2]
+    >>> lexseq.solve(lexseq.Instance({"time": [3, 1, 2]}), [TotalWaiting()]).values
+    [4]
     """
 
     #: Set if a greater priority is always strictly better. Only then can other criteria follow at no cost.

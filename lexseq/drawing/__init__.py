@@ -28,6 +28,12 @@ def draw_gantt(instance: Instance, solution: Solution | Sequence[Id], ax: "Axes 
     there to its end if it is late. Set-ups are hatched, idle time is shaded, and releases and deadlines are marked.
     An instance with no times is drawn by position.
     A sequence that breaks a constraint raises `InputError`, which names it.
+
+    >>> import lexseq
+    >>> from matplotlib.figure import Figure
+    >>> jobs = lexseq.Instance({"time": [2, 1], "due": [2, 1]})
+    >>> draw_gantt(jobs, lexseq.solve(jobs, ["Lmax"]), Figure().add_subplot()).get_title("left")
+    '2 jobs, 1 late'
     """
     sequence = solution.sequence if isinstance(solution, Solution) else solution
     require_feasible(instance, sequence)
@@ -53,6 +59,11 @@ def draw_precedence(instance: Instance, ax: "Axes | None" = None) -> "Axes":
     """Draw the precedence graph in layers from left to right, on `ax` or on a new pyplot figure.
 
     Each group is a box around its jobs, and `group_precedence` is drawn as wide arrows between boxes.
+
+    >>> from matplotlib.figure import Figure
+    >>> jobs = Instance({"id": ["cut", "weld"], "time": [2, 1]}, precedence=[("cut", "weld")])
+    >>> [label.get_text() for label in draw_precedence(jobs, Figure().add_subplot()).texts if label.get_text()]
+    ['cut', 'weld']
     """
     from lexseq.drawing import graph, layout
 
@@ -65,7 +76,14 @@ def draw_precedence(instance: Instance, ax: "Axes | None" = None) -> "Axes":
 def draw_front(
     points: Sequence[Solution], criteria: Sequence[object] | None = None, ax: "Axes | None" = None
 ) -> "Axes":
-    """Draw what `front` returned, on `ax` or on a new pyplot figure. The `criteria` label the axes."""
+    """Draw what `front` returned, on `ax` or on a new pyplot figure. The `criteria` label the axes.
+
+    >>> import lexseq
+    >>> from matplotlib.figure import Figure
+    >>> points = lexseq.front(lexseq.Instance({"time": [3, 1], "due": [3, 9]}), ["Tmax", "sum_C"])
+    >>> draw_front(points, ["Tmax", "sum_C"], Figure().add_subplot()).get_xlabel()
+    'Tmax'
+    """
     from lexseq.drawing import trade_off
 
     names = ["first criterion", "second criterion"] if criteria is None else list(map(str, criteria))

@@ -49,6 +49,10 @@ def read(
 
     A file that is broken or ambiguous raises `InputError`, which names the place and the cure. Whatever was guessed
     or passed over, and could change an answer, is named in a warning.
+
+    >>> _ = Path("jobs.csv").write_text("Job,Duration,Predecessors\\ncut,3,\\nweld,4,cut\\n")
+    >>> read("jobs.csv").precedence
+    [('cut', 'weld')]
     """
     _require_path(path, "read an instance from")
     file, number = split_number(path)
@@ -64,7 +68,12 @@ def read_all(
     unit: str | None = None,
     setups: Any = None,
 ) -> list[Instance]:
-    """Read every instance of a file, in order. Only `orlib-wt` holds more than one. The arguments are `read`'s."""
+    """Read every instance of a file, in order. Only `orlib-wt` holds more than one. The arguments are `read`'s.
+
+    >>> write([Instance({"time": [2, 1, 4, 3], "due": [3, 2, 5, 9]})] * 3, "set.txt", format="orlib-wt")
+    >>> [len(instance) for instance in read_all("set.txt", format="orlib-wt")]
+    [4, 4, 4]
+    """
     _require_path(path, "read instances from")
     file, number = split_number(path)
     opened = open_file(file, read_options(format, columns, start, unit, setups))
@@ -78,6 +87,11 @@ def write(instance: Instance | Sequence[Instance], path: str | os.PathLike[str],
     `orlib-wt`, `tanaka` and `geiger` hold whole times, weights and due dates, and number the jobs from 1 in the order
     given. They refuse arcs, groups and delays, and warn of other columns and criteria. `orlib-wt` also takes a list.
     `setups` go into `json`, `xlsx`, `wtsds` (which numbers the jobs from 0) and `sop` alone.
+
+    >>> jobs = Instance({"id": ["a", "b"], "time": [0.1, 2]}, setups=[("a", "b", 5)])
+    >>> write(jobs, "jobs.json")
+    >>> read("jobs.json") == jobs
+    True
     """
     instances = list(instance) if isinstance(instance, Sequence) else [instance]
     if not instances or not all(isinstance(item, Instance) for item in instances):

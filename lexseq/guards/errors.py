@@ -5,15 +5,41 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """An instance, file, criterion or option is at fault; the message says which and why."""
+    """An instance, file, criterion or option is at fault; the message says which and why.
+
+    >>> import lexseq
+    >>> try:
+    ...     lexseq.Instance({"id": ["a", "a"], "time": [1, 2]})
+    ... except InputError as error:
+    ...     print(error)
+    The id 'a' is repeated, in rows 1 and 2.
+    """
 
 
 class NotApplicableError(InputError):
-    """A forced algorithm does not cover the problem; the message names the condition that fails."""
+    """A forced algorithm does not cover the problem; the message names the condition that fails.
+
+    >>> import lexseq
+    >>> jobs = lexseq.Instance({"time": [2, 1], "release": [0, 5]})
+    >>> try:
+    ...     lexseq.solve(jobs, ["sum_C"], algorithm="tree_like")
+    ... except NotApplicableError as error:
+    ...     print("release dates" in str(error))
+    True
+    """
 
 
 class InfeasibleError(InputError):
-    """No sequence meets the conditions of `subject_to`. `jobs` holds the ids of jobs that cannot all be on time."""
+    """No sequence meets the conditions of `subject_to`. `jobs` holds the ids of jobs that cannot all be on time.
+
+    >>> import lexseq
+    >>> jobs = lexseq.Instance({"id": ["a", "b", "c"], "time": [2, 2, 1], "due": [3, 3, 9]})
+    >>> try:
+    ...     lexseq.solve(jobs, ["sum_C"], subject_to=["Lmax <= 0"])
+    ... except InfeasibleError as error:
+    ...     print(sorted(error.jobs))
+    ['a', 'b']
+    """
 
     def __init__(self, message: str, jobs: Iterable[int | str] = ()) -> None:
         super().__init__(message)
@@ -24,6 +50,18 @@ class UndecidedError(RuntimeError):
     """The search ended with neither a sequence that meets `subject_to` nor a proof that there is none.
 
     Only release dates and `setups` can make that hard. Allow more time, or give an `initial` sequence that meets it.
+
+    Here jobs of even lengths would have to fill an odd time exactly, which takes long to refute.
+
+    >>> import lexseq
+    >>> times = [2 * (1000 + job**3) for job in range(60)]
+    >>> odd = sum(times) // 2 | 1
+    >>> jobs = {"time": [*times, 1], "release": [0] * 60 + [odd], "due": [sum(times) + 1] * 60 + [odd + 1]}
+    >>> try:
+    ...     lexseq.solve(lexseq.Instance(jobs), ["sum_C"], subject_to=["Lmax <= 0"], time_limit=0.05)
+    ... except UndecidedError:
+    ...     print("undecided")
+    undecided
     """
 
 

@@ -11,7 +11,12 @@ from lexseq.problem.instance import Instance, objectives_of
 
 @dataclass(frozen=True)
 class Classes:
-    """True means proven for these data. False means that no proof known to lexseq covers them."""
+    """True means proven for these data. False means that no proof known to lexseq covers them.
+
+    >>> classes = classify(Instance({"time": [2, 1], "due": [3, 1]}), "Lmax")
+    >>> classes.priority_generating, classes.strong_priority_generating, classes.maximal_cost
+    (True, False, True)
+    """
 
     priority_generating: bool
     strong_priority_generating: bool

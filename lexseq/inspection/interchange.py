@@ -22,7 +22,13 @@ Ranker = Callable[[list[int], list[int]], int]
 
 @dataclass(frozen=True)
 class Breach:
-    """Exchanging `first` and `second` does not act as the class requires."""
+    """Exchanging `first` and `second` does not act as the class requires.
+
+    >>> import generators
+    >>> breach = check_interchange("sum_T", [generators.tree_like(5, seed=seed, ties=True) for seed in range(20)])
+    >>> len(breach.sequences), len(breach.values)
+    (4, 4)
+    """
 
     instance: Instance
     first: list[Id]

@@ -23,7 +23,11 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Reduction:
-    """A deadlock graph: one to which neither transformation applies."""
+    """A deadlock graph: one to which neither transformation applies.
+
+    >>> reduce(Instance({"id": ["a", "b"], "time": [3, 1]}, precedence=[("a", "b")]), ["sum_C"]).strings
+    [['a', 'b']]
+    """
 
     #: The same jobs with the arcs found added. Its optimum is the original's.
     instance: Instance

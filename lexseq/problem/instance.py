@@ -21,6 +21,7 @@ from lexseq.jobs.labels import Labels
 from lexseq.jobs.origin import Origin
 from lexseq.jobs.spelling import delay_role, dependency_kind, meaning
 from lexseq.jobs.table import Jobs
+from lexseq.problem import display
 from lexseq.problem.precedence import index_arcs, index_tree
 
 if TYPE_CHECKING:
@@ -151,6 +152,13 @@ class Instance:
     def __repr__(self) -> str:
         setups = "" if self._jobs.changeovers is None else ", and set-ups between types"
         return f"<Instance of {len(self):,} jobs with columns {', '.join(self.columns)}{setups}>"
+
+    def _repr_html_(self) -> str:
+        counts = {"jobs": len(self), "groups": len(self._group_names), "arcs": self._arcs.shape[1]}
+        counts |= {"arcs between groups": self._group_arcs.shape[1], "changeovers": len(self.setups)}
+        parts = [f"{name}: {count:,}" for name, count in counts.items() if count]
+        caption = ", ".join(parts + ["a decomposition tree"] * (self._code is not None))
+        return display.table(caption, {name: self._jobs.values(name) for name in self.columns})
 
     def _replace(self, **changes: Any) -> "Instance":
         """A copy with other arguments; `columns` adds to the jobs' columns."""

@@ -10,11 +10,18 @@ import numpy as np
 from lexseq.arithmetic.column import Column
 from lexseq.arithmetic.rational import Exact, Rational, Value
 from lexseq.jobs.table import Jobs
+from lexseq.problem import display
 
 
 @dataclass(frozen=True)
 class Solution:
-    """A feasible sequence, and what is known about it."""
+    """A feasible sequence, and what is known about it.
+
+    >>> import lexseq
+    >>> solution = lexseq.solve(lexseq.Instance({"id": ["a", "b"], "time": [2, 1], "release": [0, 4]}), ["sum_C"])
+    >>> solution.sequence, solution.starts, solution.ends, solution.status
+    (['a', 'b'], [0, 4], [2, 5], 'optimal')
+    """
 
     #: The jobs' ids in order.
     sequence: list[Any]
@@ -42,6 +49,14 @@ class Solution:
     def ends(self) -> list[Rational]:
         """When each job ends, likewise."""
         return self._times(1)
+
+    def _repr_html_(self) -> str:
+        times = {"start": self.starts, "end": self.ends} if self.ends else {}
+        caption = f"{self.status}, with the values ({', '.join(map(display.cell, self.values))})"
+        caption += f", by {self.algorithm}" * bool(self.algorithm)
+        if self.lower_bound is not None:
+            caption += f". Criterion {self.proven + 1} is at least {display.cell(self.lower_bound)}"
+        return display.table(caption, {"position": range(1, len(self.sequence) + 1), "id": self.sequence, **times})
 
     def _times(self, side: int) -> list[Rational]:
         """A million exact numbers take long to make, so that waits until they are asked for."""

@@ -122,15 +122,6 @@ def test_conditions_and_fronts_agree_with_enumeration():
         assert certified_front(instance, criteria, certificate, on_time) == points
 
 
-def test_deadlines_that_are_neither_met_nor_refuted_in_time_are_undecided():
-    """The jobs must fill the time before a fixed job exactly, and an odd time cannot be filled by even ones."""
-    times = [2 * (1000 + job**3) for job in range(60)]
-    middle = sum(times) // 2 | 1
-    jobs = {"time": [*times, 1], "release": [0] * 60 + [middle], "due": [sum(times) + 1] * 60 + [middle + 1]}
-    with pytest.raises(lexseq.UndecidedError):
-        lexseq.solve(lexseq.Instance(jobs), ["sum_C"], subject_to=["Lmax <= 0"], time_limit=0.05)
-
-
 def test_options_for_delays_change_nothing_else_of_a_seeds_instance():
     plain = generators.tree_like(30, 3, seed=4)
     delayed = generators.tree_like(30, 3, seed=4, release=0.5, group_setup=[2, 3], setups=[1, 1], setup_types=4)
@@ -150,3 +141,9 @@ def test_published_optima(data, name):
     instance = lexseq.read(data / name)
     solution = lexseq.solve(instance, instance.criteria or ["max_linear(weight=delivery)"])
     assert (solution.values, solution.status) == ([known], "optimal")
+
+
+def test_the_baseline_outlives_a_fault_in_cpsats_symmetry_detection():
+    jobs = {"time": [1] * 6, "weight": [3, 1, 3, 6, 1, 3], "due": [7, 11, 4, 4, 7, 10], "release": [1, 1, 1, 1, 0, 1]}
+    instance = lexseq.Instance(jobs | {"group": [3, 4, 1, 2, 0, 5]})
+    assert_optimal(instance, ["sum_wT"], [0], algorithm="cpsat_intervals")

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from scipy.stats import rankdata
+from scipy.stats import rankdata, t
 
+from harness.analysis.comparisons import student_reach
 from harness.analysis.paired_tests import signed_rank_p
 
 
@@ -29,3 +30,8 @@ def test_the_approximation_for_large_samples_is_near_the_count(monkeypatch):
     counted = signed_rank_p(signed)
     monkeypatch.setattr("harness.analysis.paired_tests._MOST_STEPS", 0)
     assert counted != signed_rank_p(signed) == pytest.approx(counted, abs=0.002)
+
+
+@pytest.mark.parametrize("freedom", [1, 2, 3, 9, 57, 58, 1000, 10**6])
+def test_students_quantile_is_scipys(freedom):
+    assert student_reach(freedom) == pytest.approx(t.ppf(0.975, freedom), rel=1e-6)
