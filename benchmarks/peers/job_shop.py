@@ -3,6 +3,7 @@
 It has no set-up before the first job, so where there is one, a task of no length goes before all the others.
 """
 
+from dataclasses import replace
 from time import monotonic
 
 import numpy as np
@@ -30,6 +31,10 @@ def solve(instance: lexseq.Instance, criteria: list[str], time_limit: float, rep
 
 
 def _minimise(shop: Shop, seconds: float, known: list[int] | None) -> tuple[list[int] | None, bool]:
+    if shop.time.min() == 0:  # tasks that share a moment would have no order
+        if known or set(shop.factors) != {"sum_setup"}:
+            raise lexseq.NotApplicableError("The model takes jobs of time 0 only under sum_setup alone.")
+        shop = replace(shop, time=shop.time + 1, deadline=shop.deadline + len(shop.time))
     began, size, model = monotonic(), len(shop.time), pyjobshop.Model()
     machine, tasks = model.add_machine(), []
     weights = shop.weights(max(shop.factors, key=lambda name: "_w" in name))
@@ -51,9 +56,5 @@ def _minimise(shop: Shop, seconds: float, known: list[int] | None) -> tuple[list
     result = model.solve(time_limit=max(seconds - (monotonic() - began), 0.001), display=False, num_workers=1)
     if not result.best.tasks:
         return None, False
-    # Jobs of no length may share a moment. Then the arcs decide.
-    predecessors = np.bincount([later for _, later in shop.arcs], minlength=size)
-    order = sorted(
-        range(size), key=lambda at: (result.best.tasks[at].start, result.best.tasks[at].end, predecessors[at])
-    )
+    order = sorted(range(size), key=lambda at: result.best.tasks[at].start)
     return order, result.status == pyjobshop.SolveStatus.OPTIMAL

@@ -107,6 +107,8 @@ def test_a_peers_model_with_delays_agrees_with_enumeration(peer, monkeypatch):
         )
         instance = generators.arbitrary(6, seed=chance.randrange(10**6), arcs_per_job=chance.randrange(2), **delays)
         criteria = list(chance.choice(sorted(vectors - {("Lmax",)} | {("sum_setup",)})))
+        if criteria == ["sum_setup"]:  # as in sequential ordering
+            instance = instance._replace(columns={"time": [0] * len(instance)})
         report = {} if peer == "sipsi" else {"report": partial(values_of, instance, criteria)}
         try:
             solution = solve(instance, criteria, 60, **report)
