@@ -31,6 +31,10 @@ def _add_navigation(app, page, source):
     source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: Published runs\n{pages}\n```\n"
 
 
+def _hide_private_arguments(app, kind, name, item, options, signature, returns):
+    return signature and re.sub(r", _\w+=None", "", signature), returns
+
+
 def _add_index(app, error):
     if error is None:
         shutil.copy(Path(app.outdir, "README.html"), Path(app.outdir, "index.html"))
@@ -38,4 +42,5 @@ def _add_index(app, error):
 
 def setup(app):
     app.connect("source-read", _add_navigation)
+    app.connect("autodoc-process-signature", _hide_private_arguments)
     app.connect("build-finished", _add_index)

@@ -15,7 +15,7 @@ _METHOD = (
     "A row's size is the greatest that was tried at which, as at every smaller one, auto proved all instances within "
     "the time limit. Where a larger size was tried, the last column says how that went. Where none was, the size is "
     "only a floor. In the three-field notation, the middle field gives the constraints and the last the criteria, most "
-    "important first. The full report's last table gives the generators' options."
+    "important first. In the full report, the table under How this was made gives the generators' options."
 )
 _SYMBOLS = {"sum_": "Σ", "max_": "max "}
 

@@ -11,15 +11,13 @@ import gc
 import importlib.util
 import inspect
 import json
-import numbers
 import os
 import pickle
 import resource
 import sys
 import traceback
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from decimal import Decimal
 from multiprocessing.connection import Connection
 from pathlib import Path
 from time import monotonic, process_time
@@ -29,10 +27,11 @@ import psutil
 
 import lexseq
 from harness.running.attempt import Measure
+from harness.running.user_solvers.plain_answers import Front, plain_answer, plain_sequence, read_answer, read_out
 from harness.running.user_solvers.tree import high_water_mark
 from harness.solvers.user_defined import DEMANDS
 from harness.studies.effort import count_operations, peak_memory, timed
-from lexseq.guards.errors import shorten, unknown
+from lexseq.guards.errors import unknown
 from lexseq.kernels import forced as forced_compilation
 
 _TRACEBACK_FRAMES = 8
@@ -171,7 +170,7 @@ class _Host:
         def report(sequence: Iterable[object]) -> None:
             if request.is_warm_up:
                 raise _WarmEnough
-            ids = _plain_sequence(_read_out(sequence))
+            ids = plain_sequence(read_out(sequence))
             self.send("report", seconds=monotonic() - began, sequence=ids)
 
         named = inspect.signature(function).parameters
@@ -183,9 +182,9 @@ class _Host:
         def work() -> object:
             if untold := [key for key in DEMANDS if request.offered[key] and key not in named]:
                 raise NotImplementedError(f"It has no argument named {untold[0]}, so it cannot be told.")
-            answer = _read_answer(function(instance, list(request.criteria), **request.parameters, **offered))
+            answer = read_answer(function(instance, list(request.criteria), **request.parameters, **offered))
             is_front = request.offered["front"] and isinstance(answer, list)
-            return _Front(list(map(_read_answer, answer))) if is_front else answer  # type: ignore[call-overload]
+            return Front(list(map(read_answer, answer))) if is_front else answer  # type: ignore[call-overload]
 
         gc.freeze()  # else the first collection would copy every page of the host
         try:
@@ -195,7 +194,7 @@ class _Host:
                 if request.measure == "time":
                     seconds, answer = timed(work)
                     self.send("returned", seconds=seconds, cpu_seconds=_cpu_seconds() - cpu_before)
-                    outcome = {"answer": _plain_answer(answer)}
+                    outcome = {"answer": plain_answer(answer)}
                 else:
                     outcome = {"measured": (peak_memory if request.measure == "peak_bytes" else count_operations)(work)}
         except BaseException as error:  # a solver may call sys.exit
@@ -241,63 +240,3 @@ def _is_the_hosts(filename: str) -> bool:
 def _cpu_seconds() -> float:
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
     return process_time() + children.ru_utime + children.ru_stime
-
-
-def _read_out(items: object) -> object:
-    """Anything that can be listed, as a list. A lazy sequence does its work only now, so this must be timed."""
-    is_single = isinstance(items, str | Mapping) or getattr(items, "ndim", None) == 0
-    return list(items) if isinstance(items, Iterable) and not is_single and type(items) is not list else items
-
-
-def _read_answer(answer: object) -> object:
-    if not isinstance(answer, lexseq.Solution):
-        return _read_out(answer)
-    fields = {name: getattr(answer, name) for name in ("status", "algorithm", "proven", "lower_bound")}
-    return _Claims(_read_out(answer.sequence), _read_out(answer.values), fields)
-
-
-class _Claims(NamedTuple):
-    """A `Solution` that has been read out."""
-
-    sequence: object
-    values: object
-    others: dict[str, object]
-
-
-class _Front(NamedTuple):
-    """The answers of a front, each read out."""
-
-    points: list[object]
-
-
-def _plain_answer(answer: object) -> object:
-    if isinstance(answer, _Front):
-        return {"front": list(map(_plain_answer, answer.points))}
-    if not isinstance(answer, _Claims):
-        return None if answer is None else {"sequence": _plain_sequence(answer)}
-    values = (
-        list(map(_plain_number, answer.values)) if isinstance(answer.values, list) else _plain_number(answer.values)
-    )
-    others = {name: _plain_number(value) for name, value in answer.others.items()}
-    return {"sequence": _plain_sequence(answer.sequence), "claims": {"values": values, **others}}
-
-
-def _plain_sequence(sequence: object) -> object:
-    if not isinstance(sequence, list):
-        return sequence if isinstance(sequence, str) else shorten(sequence)
-    return [item if type(item) in (int, str) else float(item) if _is_float(item) else str(item) for item in sequence]
-
-
-def _is_float(item: object) -> bool:
-    return isinstance(item, numbers.Real) and not isinstance(item, numbers.Rational)
-
-
-def _plain_number(value: object) -> object:
-    """A number of any library as JSON, without loss: a rational as two hexadecimal numbers. Anything else as text."""
-    if isinstance(value, numbers.Rational):
-        return {"rational": [hex(int(value.numerator)), hex(int(value.denominator))]}
-    if isinstance(value, Decimal):
-        return {"decimal": str(value)}
-    if isinstance(value, numbers.Real):
-        return float(value)
-    return value if value is None or isinstance(value, str) else shorten(value)
