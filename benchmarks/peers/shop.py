@@ -70,7 +70,7 @@ def solve_in_stages(
     for stage in [[maximum] for maximum in maxima] + [sums] * bool(sums):
         found, is_proven = peer(replace(shop, factors=_factors(shop, stage)), stop - monotonic(), best)
         if found is None and best is None:
-            raise TimeoutError(f"{name} found no sequence in time.")
+            raise lexseq.UndecidedError(f"{name} found no sequence in time.")
         best = found or best or []
         report([instance.ids[job] for job in best])
         if not is_proven or stage is sums:

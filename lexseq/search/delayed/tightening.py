@@ -17,8 +17,11 @@ _MOST_SPLITS, _GROWTH = 12, 1.5  # of a graph, before its multipliers are fitted
 
 
 def patience_of(ascent: Ascent, grid: Grid) -> int:
-    """For how many steps the ascent may gain little. The more multipliers it has, the longer it needs."""
-    return 10 + grid.size // 8 + ascent.dual.arcs.count // 80
+    """For how many steps the ascent may gain little. The more multipliers it has, the longer it needs.
+
+    Where only set-ups count, a step is cheap, and the bound may stall for long before it leaps.
+    """
+    return (10 + grid.size // 8 + ascent.dual.arcs.count // 80) * (1 if grid.stage.is_timed else 4)
 
 
 class Tightening:
