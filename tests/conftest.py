@@ -9,6 +9,20 @@ os.environ["LEXSEQ_NO_BACKGROUND"] = "1"  # no test, and no command that one run
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads of each command would slow the other tests
 
 
+# Nearly every test in these starts several processes.
+SLOW_FILES = (
+    "release/test_command.py",
+    *(f"running/test_{name}.py" for name in ("own_functions", "own_programs", "faults")),
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.as_posix().endswith(SLOW_FILES):
+            item.add_marker(pytest.mark.slow)
+
+
 def pytest_collection_finish():
     """Spare the garbage collector the many objects that live as long as the test run."""
     gc.freeze()

@@ -21,6 +21,9 @@ from lexseq.problem.instance import Instance
 Rows = Sequence[Sequence[str]]
 
 _SIDE = re.compile("^(from|to)(type|job|group|family|setuptype)?$")
+_UNIT_WORD = re.compile(
+    r"(?<![a-z])((?:milli)?seconds|secs?|minutes|mins?|hours|hrs?|days|weeks)(?![a-z])", re.IGNORECASE
+)
 _TURNED = re.compile(r"\bto\b.*\bfrom\b", re.IGNORECASE)
 
 
@@ -39,7 +42,8 @@ def read_setups(path: str, options: ReadOptions) -> SetupTable:
         if format == "xlsx":
             from lexseq.formats.workbook import read_setup_sheet
 
-            return of_rows(read_setup_sheet(Path(path)), path, ".", options)
+            sheet = read_setup_sheet(Path(path))
+            return of_rows(sheet.rows, path, ".", options, sheet.name)
         if format == "json":
             from lexseq.formats.json_syntax import parse
 
@@ -64,7 +68,7 @@ def with_setups(instance: Instance, table: SetupTable) -> Instance:
     return instance._replace(setups=table.changeovers)
 
 
-def of_rows(rows: Rows, file: str, usual_mark: str, options: ReadOptions) -> SetupTable:
+def of_rows(rows: Rows, file: str, usual_mark: str, options: ReadOptions, sheet: str = "") -> SetupTable:
     """Read the trimmed cells of a table, which may have a title above it and empty rows and columns around it."""
     numbered = [(number, list(row)) for number, row in enumerate(rows, 1) if any(row)]
     for number, row in ((number, row) for number, row in enumerate(rows, 1)):
@@ -75,6 +79,7 @@ def of_rows(rows: Rows, file: str, usual_mark: str, options: ReadOptions) -> Set
     if len(numbered) < 2:
         raise InputError("There are no set-ups. Give a row and a column for each type, or columns from, to and time.")
     margin = min(next(at for at, cell in enumerate(row) if cell) for _, row in numbered)
+    titles = [sheet, *(cell for row in rows[: numbered[0][0] - 1] for cell in row)]
     (_, header), *body = [(number, row[margin:]) for number, row in numbered]
     while not header[-1]:
         header.pop()
@@ -87,6 +92,7 @@ def of_rows(rows: Rows, file: str, usual_mark: str, options: ReadOptions) -> Set
             )
     padded = [(number, [*row, *[""] * len(header)][: len(header)]) for number, row in body]
     if places := _list_columns(header):
+        header[places[2]] = _with_unit(header[places[2]], titles, file)
         return _of_three_columns(header, padded, places, file, usual_mark, options)
     if _TURNED.search(header[0]):
         raise InputError(
@@ -101,10 +107,27 @@ def of_rows(rows: Rows, file: str, usual_mark: str, options: ReadOptions) -> Set
         for number, row in padded
         for name, cell in zip(header[1:], row[1:], strict=True)
     ]
-    times, unit = _times(cells, header[0], file, usual_mark, options)
+    times, unit = _times(cells, _with_unit(header[0], titles, file), file, usual_mark, options)
     width = len(header) - 1
     matrix = [times[at * width : (at + 1) * width] for at in range(len(padded))]
     return SetupTable(of_table([str(row[0]) for _, row in padded], list(map(str, header[1:])), matrix), unit)
+
+
+def _with_unit(header: str, titles: Sequence[str], file: str) -> str:
+    """The header of the times, with any unit that it or a title names put in brackets."""
+    if unit_named(header):
+        return f"time ({header})"
+    sources = {}
+    for text in (*titles, header):
+        words = [unit] if (unit := unit_of_header(text)) else map(unit_named, _UNIT_WORD.findall(text))
+        sources |= dict.fromkeys(words, text)
+    if len(sources) > 1:
+        raise InputError(f"The headings name {' and '.join(map(str, sources))}. Keep only the unit of the set-ups.")
+    if not sources or unit_of_header(header):
+        return header
+    ((unit, text),) = sources.items()
+    notify(file, f"The set-ups are read as {unit}, because of {shorten(text)}.")
+    return f"set-ups ({unit})"
 
 
 def _list_columns(header: Sequence[str]) -> list[int] | None:
@@ -130,10 +153,16 @@ def _of_three_columns(
     sources, targets = ([str(row[at]) for _, row in body] for at in places[:2])
     name = header[places[2]]
     cells = [(f"row {number}, column {shorten(name)}", row[places[2]]) for number, row in body]
-    times, unit = _times(cells, f"time ({name})" if unit_named(name) else name, file, usual_mark, options)
+    times, unit = _times(cells, name, file, usual_mark, options)
     for (number, _), target, time in zip(body, targets, times, strict=True):
         if not target or time is None:
             raise InputError(f"row {number} has no {'time' if target else 'type to change to'}. Fill it in.")
+    types, given = dict.fromkeys(targets), set(zip(sources, targets, strict=True))
+    if len(types) ** 2 <= 3 * len(given):  # so the list seems meant to be whole
+        missing = [(one, other) for one in types for other in types if one != other and (one, other) not in given]
+        if missing and len(missing) < len(given) / 2:
+            before, after = map(shorten, missing[0])
+            notify(file, f"Changes that are not listed take no time, such as that from {before} to {after}.")
     return SetupTable(of_list(sources, targets, times), unit)
 
 

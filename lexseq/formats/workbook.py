@@ -41,20 +41,27 @@ class _Sheet(NamedTuple):
     merged: list[tuple[Cell, Cell]]  # the first and the last cell of each range
 
 
+class SetupSheet(NamedTuple):
+    """A sheet of set-ups, whose name may say their unit."""
+
+    name: str
+    rows: Rows
+
+
 def read(path: Path, options: ReadOptions) -> Instance:
     """Read the instance in a workbook."""
-    table, setup_rows = _read_sheets(path, options.columns)
+    table, setups = _read_sheets(path, options.columns)
     instance = build_instance(table, str(path), ".", options)
-    if setup_rows is None:
+    if setups is None:
         return instance
     from lexseq.formats.setup_tables import of_rows, with_setups
 
     with naming("the sheet of set-ups"):
-        return with_setups(instance, of_rows(setup_rows, str(path), ".", options))
+        return with_setups(instance, of_rows(setups.rows, str(path), ".", options, setups.name))
 
 
-def read_setup_sheet(path: Path) -> Rows:
-    """The cells of the sheet named `setups`, or of the only one that is not empty."""
+def read_setup_sheet(path: Path) -> SetupSheet:
+    """The sheet named `setups`, or of the only one that is not empty."""
     data = read_bytes(path)
     with _parsing():
         sheets = {name: sheet for name, sheet in _sheets(data).items() if any(map(any, sheet.rows))}
@@ -63,7 +70,7 @@ def read_setup_sheet(path: Path) -> Rows:
                 "No sheet is named 'setups', and there is not just one. Give that name to the one to read."
             )
         add_details(data, name, sheets[name].rows)
-    return sheets[name].rows
+    return SetupSheet(name, sheets[name].rows)
 
 
 def _setup_sheet(sheets: Collection[str]) -> str | None:
@@ -90,20 +97,21 @@ def read_table(path: Path, columns: Sequence[str] | None = None) -> Table:
     return _read_sheets(path, columns)[0]
 
 
-def _read_sheets(path: Path, columns: Sequence[str] | None) -> tuple[Table, Rows | None]:
+def _read_sheets(path: Path, columns: Sequence[str] | None) -> tuple[Table, SetupSheet | None]:
     """That table, and the cells of any sheet of set-ups beside it."""
-    data, setup_rows = read_bytes(path), None
+    data, setups = read_bytes(path), None
     with _parsing():
         sheets = {name: sheet for name, sheet in _sheets(data).items() if any(map(any, sheet.rows))}
         if len(sheets) > 1 and (name := _setup_sheet(sheets)):
-            add_details(data, name, setup_rows := sheets.pop(name).rows)
+            setups = SetupSheet(name, sheets.pop(name).rows)
+            add_details(data, *setups)
         name = _choose(sheets, has_header=columns is None)
         rows, merged = sheets.pop(name)
         aside = add_details(data, name, rows)
-    unread = [other for other in sheets if re.search("setup|changeover", squeeze(other)) and setup_rows is None]
+    unread = [other for other in sheets if re.search("setup|changeover", squeeze(other)) and setups is None]
     notices = tuple(f"The sheet {other!r} is not read. If it holds set-ups, name it 'setups'." for other in unread)
     table = _table(rows, merged, columns)
-    return table._replace(notices=table.notices + notices + _notices(table, aside)), setup_rows
+    return table._replace(notices=table.notices + notices + _notices(table, aside)), setups
 
 
 def _table(rows: Rows, merged: list[tuple[Cell, Cell]], columns: Sequence[str] | None) -> Table:

@@ -38,10 +38,14 @@ class Changeovers(NamedTuple):
         if stranger := next((name for name in named if name not in used), None):
             raise InputError(
                 f"The set-ups name the type {shorten(stranger)}, which no job has. The jobs' types are: "
-                f"{_listed(used)}. A job's type is its setup_type, or else its group, or else its id."
+                f"{_listed(used)}. A job's type is its setup_type, or else its group, or else its id. "
+                "If another column holds the types, name it 'setup_type'."
             )
         if self.is_complete and (missing := [name for name in used if name not in named]):
-            raise InputError(f"The table of set-ups has no row and column for the type {_listed(missing)}. Add them.")
+            raise InputError(
+                f"The table of set-ups has no row and column for the type {_listed(missing)}. "
+                f"Add them, or spell the type as the table does: {_listed(named)}."
+            )
         limits.check("types in the set-ups", len(named), limits.SETUP_TYPES)
         number, count = {name: at for at, name in enumerate(named)}, len(named) + (len(named) < len(used))
         times = Column.of([time for _, _, time in self.changes])

@@ -11,6 +11,7 @@ from harness.solvers.registry import HARNESS
 from tests.commands import lexseq_command, rows, write_suite
 
 
+@pytest.mark.slow
 def test_each_faulty_solver_is_caught_and_shrunk(tmp_path):
     """All six faults are found, each on five jobs or fewer, and the reference is never blamed."""
     lexseq_command("bench", "faults", "--out", "out", cwd=tmp_path, status=1)

@@ -95,6 +95,7 @@ def test_a_small_solve_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "\n"
 
 
+@pytest.mark.slow
 def test_a_suite_proves_the_thirty_job_project_networks(tmp_path, data, expected):
     """With the files' own criteria, both solvers reach the known values and confirm each other."""
     keys = dict.fromkeys(["family", "sizes", "seeds", "ties", "criteria"])

@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 from tests.commands import lexseq_command, rows
 
 PLAN = "Task,Part,Duration,Due date,Deadline\ncut,007,4,4,7\nweld,008,1,9,9\npaint,+49,2,9,6\n"
@@ -86,6 +88,7 @@ solvers = ["auto", "enumeration", "mine.py:deaf", "mine.py:both_ends"]
 """
 
 
+@pytest.mark.slow
 def test_a_suite_judges_conditions_and_fronts(tmp_path):
     """A solver that cannot be told is unsupported. One that is told, and ignores it, is wrong."""
     (tmp_path / "plan.csv").write_text(PLAN)

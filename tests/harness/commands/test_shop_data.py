@@ -3,6 +3,7 @@
 import json
 
 import openpyxl
+import pytest
 
 from tests.commands import lexseq_command, rows, write_suite
 
@@ -24,6 +25,7 @@ def test_a_workbook_with_changeovers_gives_a_checked_plan_and_a_chart(tmp_path):
     lexseq_command("check", "shop.xlsx", "plan.csv", "--certificate", "proof.json", cwd=tmp_path)
 
 
+@pytest.mark.slow
 def test_a_users_solver_is_judged_on_the_true_times(tmp_path):
     (tmp_path / "spt.py").write_text("def solve(i, c): return [job for _, job in sorted(zip(i.column('time'), i.ids))]")
     options = {"family": "arbitrary", "arcs_per_job": 0, "sizes": [7], "seeds": 3, "criteria": [["sum_C"]]}

@@ -46,7 +46,7 @@ def test_the_size_stops_below_the_first_miss():
     times = {10: [1, 2], 20: [3, None], 40: [4, 5]}
     runs = judge(run("auto", size, seed, seconds) for size in times for seed, seconds in enumerate(times[size]))
     row = table(reach(runs), "reach").iloc[0].tolist()
-    assert row == ["1 || (ΣU, ΣC)", "sum_U, sum_C", "NP-hard", "auto", "10", 2, "2", "1 of 2 at 20"]
+    assert row == ["1 || (ΣU, ΣC)", "sum_U, sum_C", "NP-hard", "auto", "10", "whole, 1 to 100", 2, "2", "1 of 2 at 20"]
 
 
 def test_losses_count_like_wins():

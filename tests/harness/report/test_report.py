@@ -49,6 +49,7 @@ trials = 3
 """
 
 
+@pytest.mark.slow
 def test_a_report_of_every_kind_is_redrawn_from_the_records_alone(tmp_path):
     """All files come from runs.jsonl, hold no path, keep text as text, and load as exact values."""
     (tmp_path / "jobs.csv").write_text("id,time,after\na,3,\nb,1,\nc,2,a b\nd,5,b\n")

@@ -64,6 +64,35 @@ def test_units_are_converted_or_refused(with_table):
 
 
 @pytest.mark.parametrize(
+    "changes",
+    [
+        "Changeover minutes,a,b\na,,30\nb,0,\n",
+        "Changeover times in minutes\n,a,b\na,,30\nb,0,\n",
+        "Line 2 (min)\nfrom,to,time\na,b,30\nb,a,0\nstart,a,0\n",
+    ],
+)
+def test_a_unit_counts_wherever_a_heading_names_it(with_table, changes):
+    with pytest.warns(UserWarning, match="read as minutes"):
+        assert ("a", "b", 0.5) in with_table(changes, "id,time\na,2\nb,3\n", unit="hours").setups
+
+
+def test_a_unit_in_the_name_of_the_sheet_counts(load, sheet):
+    def add_changeovers(jobs):
+        changes = jobs.parent.create_sheet("Changeovers (min)")
+        for row in (["from", "to", "time"], ["a", "b", 30]):
+            changes.append(row)
+
+    with pytest.warns(UserWarning, match="read as minutes"):
+        instance = load(sheet([["id", "time"], ["a", 2], ["b", 3]], add_changeovers), ".xlsx", unit="hours")
+    assert instance.setups == [("a", "b", 0.5)]
+
+
+def test_a_pair_that_a_nearly_whole_list_lacks_is_named(with_table):
+    with pytest.warns(UserWarning, match="from 'c' to 'b'"):
+        with_table("from,to,time\na,b,1\na,c,1\nb,a,1\nb,c,1\nc,a,1\n", "id,time\na,2\nb,3\nc,1\n")
+
+
+@pytest.mark.parametrize(
     ("text", "words"),
     [
         ("id,time,setup\na,1,-2\n", "cannot be negative"),
