@@ -117,7 +117,7 @@ def _with_unit(header: str, titles: Sequence[str], file: str) -> str:
     """The header of the times, with any unit that it or a title names put in brackets."""
     if unit_named(header):
         return f"time ({header})"
-    sources = {}
+    sources: dict[str | None, str] = {}
     for text in (*titles, header):
         words = [unit] if (unit := unit_of_header(text)) else map(unit_named, _UNIT_WORD.findall(text))
         sources |= dict.fromkeys(words, text)
