@@ -20,8 +20,9 @@ _LARGE = 1_000  # jobs
 
 
 def any_sequence(constraints: Constraints) -> list[int]:
-    """A feasible sequence."""
-    return _grouped(constraints, constraints.within.topological, None)
+    """A feasible sequence. It is the answer of last resort, so no time limit stops it."""
+    with budget.suspended():
+        return _grouped(constraints, constraints.within.topological, None)
 
 
 def candidates(objectives: Sequence[Objective], constraints: Constraints) -> Iterator[list[int]]:

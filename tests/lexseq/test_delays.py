@@ -3,6 +3,7 @@
 import csv
 from collections import Counter
 from contextlib import suppress
+from itertools import count
 
 import pytest
 
@@ -147,3 +148,12 @@ def test_the_baseline_outlives_a_fault_in_cpsats_symmetry_detection():
     jobs = {"time": [1] * 6, "weight": [3, 1, 3, 6, 1, 3], "due": [7, 11, 4, 4, 7, 10], "release": [1, 1, 1, 1, 0, 1]}
     instance = lexseq.Instance(jobs | {"group": [3, 4, 1, 2, 0, 5]})
     assert_optimal(instance, ["sum_wT"], [0], algorithm="cpsat_intervals")
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "heuristic"])
+@pytest.mark.parametrize("delays", [{"release": 0.5}, {"group_setup": [1, 9]}, {"setups": [1, 9], "setup_types": 3}])
+def test_there_is_an_answer_however_long_ago_the_time_ran_out(monkeypatch, algorithm, delays):
+    instance = generators.arbitrary(200, 1 + 3 * ("group_setup" in delays), arcs_per_job=0, **delays)
+    monkeypatch.setattr("lexseq.guards.budget.time.monotonic", count(0, 100).__next__)
+    solution = lexseq.solve(instance, ["Lmax", "sum_wC"], time_limit=1, algorithm=algorithm, compiled=True)
+    assert solution.values == values_of(instance, ["Lmax", "sum_wC"], solution.sequence)

@@ -1,6 +1,7 @@
 """The table of problems and sizes, and the comparison with a user's exact solvers."""
 
 import sys
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -14,8 +15,11 @@ from harness.records import provenance
 from harness.records.record import Record
 from harness.records.results import InstanceFacts, SolveResult
 from harness.records.tasks import Recipe, Settings, Shown, Task, UserSolver
-from harness.report.blocks import Table
+from harness.report import style
+from harness.report.blocks import Heading, Table, Text
+from harness.report.quality_figures import gap_profile
 from harness.report.reach import reach
+from harness.report.rendering import render
 from harness.report.rivals import rivals
 from harness.suites.reading import read_suite
 from tests.cases import optimum, seeds, values_of
@@ -120,3 +124,19 @@ def test_a_peers_model_with_delays_agrees_with_enumeration(peer, monkeypatch):
         assert solution.status == "optimal"
         assert values_of(instance, criteria, solution.sequence) == optimum(instance, criteria)
     assert stated > 5
+
+
+def test_gaps_are_drawn_on_the_criterion_that_differs():
+    best, other = run("auto", 10, 0, 1), run("mine", 10, 0, None)
+    runs = judge([best, replace(other, result=replace(other.result, values=["1", "3"]))])
+    (axes,) = gap_profile(runs, style.looks(["auto", "mine"])).axes
+    assert axes.get_xlabel() == "gap on sum_C (%)" and 50 in axes.lines[1].get_xdata()
+
+
+@pytest.mark.parametrize("words", [10, 10_000])
+def test_the_readme_of_a_long_report_has_only_the_headlines(words):
+    files = render(
+        ["All is well."], [Heading("Sizes", is_headline=True), Text("kept"), Heading("Rest"), Text("long " * words)]
+    )
+    assert "kept" in files["README.md"] and "long" in files["report.md"]
+    assert ("long" in files["README.md"]) == ("(report.md#rest)" not in files["README.md"]) == (words == 10)
