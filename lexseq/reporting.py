@@ -1,8 +1,8 @@
 """From what a search knows to the `Solution` that a caller gets: at the end, and on the way through `progress`."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 
@@ -11,6 +11,7 @@ import numpy as np
 from lexseq.arithmetic.rational import Exact, Value
 from lexseq.criteria.objective import reported
 from lexseq.guards import budget
+from lexseq.guards.context import holding
 from lexseq.problem.solution import Outcome, Solution, placed
 from lexseq.routes import ROUTES
 from lexseq.routes.problem import Problem
@@ -26,14 +27,9 @@ _INTERVAL = 0.1  # seconds
 _is_tracing: ContextVar[bool] = ContextVar("is tracing", default=False)
 
 
-@contextmanager
-def tracing() -> Iterator[None]:
+def tracing() -> AbstractContextManager[None]:
     """Within the block, `progress` traces a timed run: it is called as often as is cheap, with no extra bounds."""
-    token = _is_tracing.set(True)
-    try:
-        yield
-    finally:
-        _is_tracing.reset(token)
+    return holding(_is_tracing, True)
 
 
 def wants_bounds() -> bool:

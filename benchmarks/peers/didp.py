@@ -12,8 +12,8 @@ from time import monotonic
 from typing import Any
 
 import numpy as np
-from shop import has_delays, solve_in_stages
-from sums import Report, Sums, solve_by
+from shop import solve_in_stages
+from sums import Report, Sums, has_delays, solve_by
 
 import lexseq
 

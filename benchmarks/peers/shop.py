@@ -52,11 +52,6 @@ class Shop:
 Peer = Callable[[Shop, float, list[int] | None], tuple[list[int] | None, bool]]
 
 
-def has_delays(instance: lexseq.Instance) -> bool:
-    """Whether there are release dates or set-ups."""
-    return bool(instance.setups or {"release", "setup", "group_setup"} & set(instance.columns))
-
-
 def solve_in_stages(
     peer: Peer, name: str, instance: lexseq.Instance, criteria: list[str], seconds: float, report: Report
 ) -> lexseq.Solution:

@@ -65,6 +65,11 @@ Report = Callable[[list[Any]], None]
 Peer = Callable[[Sums, float, Report], tuple[list[int] | None, bool]]
 
 
+def has_delays(instance: lexseq.Instance) -> bool:
+    """Whether there are release dates or set-ups."""
+    return bool(instance.setups or {"release", "setup", "group_setup"} & set(instance.columns))
+
+
 def solve_by(
     peer: Peer, name: str, instance: lexseq.Instance, criteria: list[str], seconds: float, report: Report
 ) -> lexseq.Solution:
@@ -97,7 +102,7 @@ def _as_sums(instance: lexseq.Instance, criteria: list[str]) -> Sums:
     sums = [name for name in criteria if name != "Tmax"]
     if instance.precedence or "group" in instance.columns:
         raise lexseq.NotApplicableError("The model has no arcs or groups.")
-    if instance.setups or {"release", "setup"} & set(instance.columns):
+    if has_delays(instance):
         raise lexseq.NotApplicableError("The model has no release dates or set-ups.")
     if len(criteria) > 2 or not sums or not set(sums) <= set(_SUMS):
         raise lexseq.NotApplicableError(f"The model takes one or two of {', '.join(_SUMS)} and Tmax.")

@@ -68,7 +68,8 @@ def render(conclusions: Sequence[str], blocks: Sequence[Block]) -> dict[str, str
         items.append((type(block).__name__, item))
         markdown.append(text.rstrip())
         is_headline = block.is_headline if isinstance(block, Heading) else is_headline
-        headlines += markdown[-1:] * is_headline
+        if is_headline:
+            headlines.append(markdown[-1])
     page = jinja2.Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"), autoescape=True)
     files["report.html"] = page.render(title=_TITLE, about=_ABOUT, conclusions=conclusions, items=items)
     whole = "\n\n".join([*_opening(conclusions, blocks), *markdown]) + "\n"

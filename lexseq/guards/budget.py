@@ -13,6 +13,8 @@ from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
+from lexseq.guards.context import holding
+
 GRACE_SECONDS = 0.3  # past the limit, for handing over a result
 
 
@@ -72,13 +74,8 @@ _NO_LIMIT = _Limit(Clock())
 _limit: ContextVar[_Limit] = ContextVar("limit", default=_NO_LIMIT)
 
 
-@contextmanager
-def _within(limit: _Limit) -> Iterator[None]:
-    token = _limit.set(limit)
-    try:
-        yield
-    finally:
-        _limit.reset(token)
+def _within(limit: _Limit) -> AbstractContextManager[None]:
+    return holding(_limit, limit)
 
 
 def running(clock: Clock, seconds: float | None) -> AbstractContextManager[None]:

@@ -1,9 +1,9 @@
 """Sizes past which input is refused at once. docs/file-formats.md names the main ones."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 
+from lexseq.guards.context import holding
 from lexseq.guards.errors import InputError
 
 JOBS = 50_000_000
@@ -31,14 +31,9 @@ def check(what: str, size: float, limit: int) -> None:
         raise InputError(f"Too many {what}: the limit is {limit:,}.")
 
 
-@contextmanager
-def supervised() -> Iterator[None]:
+def supervised() -> AbstractContextManager[None]:
     """Within the block, another process holds this one to its time and memory, so CP-SAT needs no guards of its own."""
-    token = _is_supervised.set(True)
-    try:
-        yield
-    finally:
-        _is_supervised.reset(token)
+    return holding(_is_supervised, True)
 
 
 def is_supervised() -> bool:

@@ -78,9 +78,8 @@ class Tightening:
         size, bound = graph.size, ascent.bound
         worth = (self._faults(ascent) + 0.05) / (graph.shares_in_windows() + 0.02)
         worth[graph.split_by] = -1
-        for job in np.argsort(-worth, kind="stable")[
-            : min(self.grid.size - len(graph.split_by), _MOST_SPLITS)
-        ].tolist():
+        most = min(self.grid.size - len(graph.split_by), _MOST_SPLITS)
+        for job in np.argsort(-worth, kind="stable")[:most].tolist():
             graph.split(job)
             ascent.prune(graph)
             if graph.is_full or graph.size > _GROWTH * size:
