@@ -258,9 +258,3 @@ def length_of(tables: Tables, nodes: Nodes, multipliers: Multipliers, node: int)
     for criterion in range(criteria):
         length += multipliers.of_criterion[criterion] * nodes.costs[node * criteria + criterion]
     return length
-
-
-def unit_multipliers(table: CostTable, criterion: int) -> Multipliers:
-    """The multipliers under which a path's length is its cost for one criterion."""
-    weights, zeros = np.eye(table.criteria, dtype=np.int64)[criterion], np.zeros(table.size + 1, dtype=np.int64)
-    return Multipliers(table.mode.flat(weights), table.mode.flat(zeros), table.mode.flat(zeros[:0]), 0, 0)
