@@ -5,17 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from generators.job_data import Range
+from generators.job_data import Range, uniform
 from lexseq.arithmetic.column import Column
+from lexseq.arithmetic.rational import Rational, quotient
 from lexseq.guards import limits
+
+Change = tuple[int | None, int, Rational]  # from a type or the start, to a type, and the time
 
 
 @dataclass(frozen=True)
 class DelayData:
-    """Release dates are uniform from 0 to the share `release` of the total time. Ranges are inclusive and whole.
+    """Release dates are uniform from 0 to the share `release` of the total time. Ranges are inclusive.
 
     `setups` is the range for the start and for each change between two types. There are `setup_types` of those, or else
-    each group is one, or else each job.
+    each group is one, or else each job. All are drawn with the decimals of the jobs' times.
     """
 
     release: float | None = None
@@ -23,15 +26,17 @@ class DelayData:
     setups: Range | None = None
     setup_types: int | None = None
 
-    def draw(self, seed: int, table: dict[str, Any]) -> tuple[dict[str, Any], list[tuple[Any, int, int]] | None]:
+    def draw(self, seed: int, table: dict[str, Any]) -> tuple[dict[str, Any], list[Change] | None]:
         """The new columns for a table of jobs, and the `setups`. Each kind has its own stream of random numbers."""
         of_release, of_groups, of_types = (np.random.default_rng([seed, stream]) for stream in (1, 2, 3))
-        size, columns = len(table["time"]), dict[str, Any]()
+        size, scale, columns = len(table["time"]), table["time"].scale, dict[str, Any]()
         if self.release is not None:
-            columns["release"] = Column(of_release.integers(0, int(self.release * table["time"].total) + 1, size))
+            latest = int(self.release * table["time"].total)
+            columns["release"] = Column(of_release.integers(0, latest + 1, size), scale)
         if self.group_setup is not None:
             group = columns["group"] = table.get("group", np.zeros(size, dtype=np.int64))
-            columns["group_setup"] = _uniform(of_groups, self.group_setup, int(group.max()) + 1)[group]
+            by_group = uniform(of_groups, self.group_setup, int(group.max()) + 1, scale)
+            columns["group_setup"] = Column(by_group[group], scale)
         if self.setups is None:
             return columns, None
         types = columns.get("group", table.get("group", np.arange(size)))
@@ -39,12 +44,11 @@ class DelayData:
             types = columns["setup_type"] = of_types.permutation(size) % (self.setup_types or size)
         count = int(types.max()) + 1
         limits.check("types in the set-ups", count, limits.SETUP_TYPES)
-        times = _uniform(of_types, self.setups, (count + 1, count)).tolist()
+        times = uniform(of_types, self.setups, (count + 1, count), scale).tolist()
         rows = zip([None, *range(count)], times, strict=True)
         return columns, [
-            (before, after, time) for before, row in rows for after, time in enumerate(row) if before != after
+            (before, after, quotient(time, scale))
+            for before, row in rows
+            for after, time in enumerate(row)
+            if before != after
         ]
-
-
-def _uniform(rng: np.random.Generator, bounds: Range, shape: int | tuple[int, int]) -> np.ndarray:
-    return rng.integers(bounds[0], bounds[1] + 1, shape)

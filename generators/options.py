@@ -14,6 +14,8 @@ from lexseq.guards.limits import SETUP_TYPES
 
 DELAY_OPTIONS = tuple(field.name for field in fields(DelayData))
 _LARGEST = 10**12
+_MOST_DECIMALS = 9
+_DURATIONS = ("time", "group_setup", "setups")
 _BOUNDS = {
     "time": (0, _LARGEST),
     "weight": (-_LARGEST, _LARGEST),
@@ -47,15 +49,15 @@ def check_flag(name: str, value: Any) -> None:
 
 def job_data(options: dict[str, Any], others: Sequence[str] = ()) -> JobData:
     """Return the checked settings for job data. `others` are the caller's own options, for the message."""
-    names = [field.name for field in fields(JobData)]
+    names, decimals = [field.name for field in fields(JobData)], _decimals(options)
     for name, value in options.items():
         check_choice("option", name, [*others, *names] if name not in names else names)
         if name == "ties":
             check_flag(name, value)
-        elif name not in _BOUNDS:
+        elif name in ("tardiness", "spread"):
             check_number(name, value, 0, 1 if name == "tardiness" else 10)
-        elif value is not None:
-            _check_range(name, value)
+        elif name in _BOUNDS and value is not None:
+            _check_range(name, value, decimals)
     return JobData(**options)
 
 
@@ -64,7 +66,7 @@ def take_delay_data(options: dict[str, Any]) -> DelayData:
     given = {name: value for name in DELAY_OPTIONS if (value := options.pop(name, None)) is not None}
     for name, value in given.items():
         if name in _BOUNDS:
-            _check_range(name, value)
+            _check_range(name, value, _decimals(options))
         else:
             check_number(name, value, *((0, 100) if name == "release" else (1, SETUP_TYPES, True)))
     if "setup_types" in given and "setups" not in given:
@@ -72,9 +74,19 @@ def take_delay_data(options: dict[str, Any]) -> DelayData:
     return DelayData(**given)
 
 
-def _check_range(name: str, value: Any) -> None:
+def _decimals(options: dict[str, Any]) -> int:
+    check_number("decimals", decimals := options.get("decimals", 0), 0, _MOST_DECIMALS, whole=True)
+    return int(decimals)
+
+
+def _check_range(name: str, value: Any, decimals: int) -> None:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise InputError(f"{name} must be a range [least, greatest], not {shorten(value)}.")
     least, most = _BOUNDS[name]
-    check_number(f"The least {name}", value[0], least, most, whole=name not in ("pass_prob", "rate"))
-    check_number(f"The greatest {name}", value[1], value[0], most, whole=name not in ("pass_prob", "rate"))
+    has_decimals = decimals > 0 and name in _DURATIONS
+    most = _LARGEST // 10**decimals if has_decimals else most
+    is_whole = not has_decimals and name not in ("pass_prob", "rate")
+    check_number(f"The least {name}", value[0], least, most, whole=is_whole)
+    check_number(f"The greatest {name}", value[1], value[0], most, whole=is_whole)
+    if has_decimals and any(round(bound, decimals) != bound for bound in value):
+        raise InputError(f"The range of {name}, {shorten(value)}, has more decimals than decimals = {decimals} allows.")

@@ -1,4 +1,6 @@
+import math
 from collections import Counter
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
@@ -79,3 +81,42 @@ def test_groups_and_job_data():
     assert (len(even.group_precedence), len(skewed.group_precedence)) == (0, 20)
     assert set(even.column("time")) == {4, 5, 6}
     assert all(0.39 < due / sum(even.column("time")) < 0.61 for due in even.column("due"))
+
+
+@pytest.mark.parametrize("family", generators.__all__)
+@pytest.mark.parametrize("decimals", [1, 2, 9])
+def test_all_times_and_dates_have_the_decimals_asked_for(family, decimals):
+    ranges = {"time": [0.5, 2.5], "group_setup": [0.1, 7], "setups": [0.2, 9]}
+    instance = getattr(generators, family)(200, 20, decimals=decimals, release=0.5, **ranges)
+    drawn = {name: instance.column(name) for name in ("time", "due", "due2", "release", "group_setup")}
+    drawn["setups"] = [time for _, _, time in instance.setups]
+    for name, values in drawn.items():
+        assert math.lcm(*(Fraction(value).denominator for value in values)) == 10**decimals, name
+    for name, (least, greatest) in ranges.items():
+        assert least <= float(min(drawn[name])) < float(max(drawn[name])) <= greatest, name
+    total = sum(drawn["time"])
+    assert 0.45 * total < max(drawn["release"]) <= 0.5 * total
+    assert 0.95 * total < max(drawn["due"]) <= total
+
+
+def test_priorities_still_tie_with_decimals():
+    instance = generators.arbitrary(50, ties=True, decimals=2)
+    time, weight, rate = map(instance.column, ("time", "weight", "rate"))
+    assert {Fraction(w) / t for w, t in zip(weight, time, strict=True)} == {1, 2}
+    assert {Fraction(r) / t for r, t in zip(rate, time, strict=True)} == {Fraction(1, 4), Fraction(1, 2)}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"decimals": 10}, "decimals must be a whole number from 0 to 9"),
+        ({"decimals": 1.5}, "decimals must be a whole number"),
+        ({"decimals": 1, "time": [0.25, 1]}, "more decimals than decimals = 1"),
+        ({"decimals": 1, "setups": [0, 0.25]}, "more decimals than decimals = 1"),
+        ({"decimals": 9, "time": [1, 10_000]}, "greatest time must be a number from 1 to 1,000,"),
+        ({"decimals": 2, "weight": [0.5, 1]}, "least weight must be a whole number"),
+    ],
+)
+def test_decimals_that_do_not_suit_the_ranges_are_refused(options, message):
+    with pytest.raises(lexseq.InputError, match=message):
+        generators.tree_like(5, **options)
