@@ -1,7 +1,7 @@
 """DIDPPy as a solver of a suite: a dynamic programme over sets of jobs, solved by its anytime search ACPS.
 
-The model fills the sequence from its end, so that a deadline is a plain condition on the next job. Dominance rules
-first order as many pairs of jobs as they can, and each open job's least cost gives a dual bound.
+The model fills the sequence from its end, so that a deadline is a plain condition on the next job. Where there are no
+arcs, dominance rules first order as many pairs of jobs as they can. Each open job's least cost gives a dual bound.
 
 On OR-Library's instances of 40 jobs this proves more than filling the sequence from its start, and more than the
 solver CABS. A second dual bound, from the ratios of weight to time, costs more than it saves. With release dates or
@@ -35,7 +35,7 @@ def solve(instance: lexseq.Instance, criteria: list[str], time_limit: float, rep
 
 def _minimise(problem: Sums, seconds: float, report: Report) -> tuple[list[int] | None, bool]:
     began, size, total = monotonic(), len(problem.time), int(problem.time.sum())
-    before = _ordered_pairs(problem)
+    before = problem.precedes if problem.precedes.any() else _ordered_pairs(problem)
     model = didppy.Model(float_cost=int(problem.costs(np.array([[total]])).sum()) >= 2**31)
     jobs = model.add_object_type(number=size)
     still_open = model.add_set_var(object_type=jobs, target=list(range(size)))

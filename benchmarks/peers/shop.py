@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from time import monotonic
 
 import numpy as np
-from sums import Report
+from sums import Report, in_whole_units
 
 import lexseq
 
@@ -96,8 +96,9 @@ def as_shop(instance: lexseq.Instance) -> Shop:
     types = instance.column("setup_type") if "setup_type" in instance.columns else instance.ids
     changes = {(before, after): change for before, after, change in instance.setups}
     setup = np.array([[changes.get((before, after), 0) for after in types] for before in (*types, None)])
-    if any(array.dtype != np.int64 for array in (time, release, weight, due, setup)) or weight.min() < 0:
-        raise lexseq.NotApplicableError("The model takes whole numbers, and no negative weight.")
+    time, release, due, setup = in_whole_units(time, release, due, setup)
+    if weight.dtype != np.int64 or weight.min() < 0:
+        raise lexseq.NotApplicableError("The model takes whole weights, and none below 0.")
     place = {job: at for at, job in enumerate(instance.ids)}
     arcs = [(place[earlier], place[later]) for earlier, later in instance.precedence]
     horizon = release.max() + time.sum() + setup.max(axis=0).sum()

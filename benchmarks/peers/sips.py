@@ -46,6 +46,8 @@ def solve(instance: lexseq.Instance, criteria: list[str], time_limit: float, rep
         raise lexseq.NotApplicableError(
             "SiPS is not installed: libsips.so and libsips64.so are not on the library path."
         )
+    if instance.precedence:
+        raise lexseq.NotApplicableError("The model has no arcs.")
     return solve_by(_minimise, "SiPS", instance, criteria, time_limit, report)
 
 

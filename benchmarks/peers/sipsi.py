@@ -8,7 +8,6 @@ import re
 import shutil
 import subprocess
 import tempfile
-from time import monotonic
 
 from shop import as_shop
 
@@ -26,8 +25,10 @@ def solve(instance: lexseq.Instance, criteria: list[str], time_limit: float) -> 
     lines = [len(instance), *(f"{time} {release} {due} 0 {weight}" for time, release, due, weight in jobs)]
     with tempfile.NamedTemporaryFile("w") as file:
         print(*lines, sep="\n", file=file, flush=True)
-        began, limit = monotonic(), str(math.ceil(time_limit))
-        done = subprocess.run([program, "-v", "0", "-tl", limit, file.name], capture_output=True, text=True, check=True)
+        limit = str(math.ceil(time_limit))
+        done = subprocess.run([program, "-v", "0", "-tl", limit, file.name], capture_output=True, text=True)
     sequence = [instance.ids[int(job)] for job in re.findall(r"\((\d+),\d+\)", done.stdout)]
-    status = "optimal" if monotonic() - began < time_limit else "feasible"
+    if not sequence:
+        raise RuntimeError(f"SiPSi gave no sequence, and ended with status {done.returncode}: {done.stderr[-200:]}")
+    status = "optimal" if done.returncode == 0 else "feasible"  # it has other statuses for its limits
     return lexseq.Solution(sequence, status=status, algorithm="SiPSi")

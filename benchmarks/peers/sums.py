@@ -1,13 +1,15 @@
-"""A problem on free jobs as sums of job costs under deadlines, which is the form that both peers take.
+"""A problem without release dates or set-ups as sums of job costs under deadlines, for SiPS and DIDPPy.
 
 Each step gives a peer what a researcher would work out by hand before calling it:
 
-- Tmax first: the order of due dates gives its optimum, and so a deadline for each job.
-- sum_wC first: Smith's rule gives blocks of equal ratio, and each block's end is a deadline for its jobs.
+- Decimal times and dates are counted in the greatest unit that makes them whole.
+- Tmax first: the order of due dates, moved forward along arcs, gives its optimum, and so a deadline for each job.
+- sum_wC first, on free jobs: Smith's rule gives blocks of equal ratio, and each block's end is a deadline for its jobs.
 - Two sums: the first is multiplied by more than the second can ever be.
 - Tmax last: it is found by bisection, with one call of the peer for each step.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -21,6 +23,7 @@ import lexseq
 
 #: Each sum as (whether it is weighted, what it counts): the end C, the tardiness T or the unit penalty U.
 _SUMS = {f"sum_{'w' * weighted}{kind}": (weighted, kind) for weighted in (False, True) for kind in "CTU"}
+_LONGEST_TOTAL = 2**24  # of the times, in whole units, since the models have tables by job and end
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Sums:
     due: np.ndarray
     deadline: np.ndarray
     factors: dict[str, np.ndarray]
+    precedes: np.ndarray  # by pair of jobs: whether a path of arcs leads from the first to the second
 
     def costs(self, ends: np.ndarray) -> np.ndarray:
         """The cost of each job, in rows, at each of the ends in its row."""
@@ -52,7 +56,19 @@ class Sums:
 
     def by_deadline(self) -> np.ndarray:
         """A sequence that meets the deadlines, if any does."""
-        return np.lexsort((self.due, self.deadline))
+        return np.lexsort((self.due, self.moved_forward(self.deadline)))
+
+    def moved_forward(self, dates: np.ndarray) -> np.ndarray:
+        """Dates that leave each job's successors their time, so that the order of dates keeps to the arcs."""
+        dates = dates.copy()
+        for job in np.argsort(self.precedes.sum(axis=1)):  # a job has more successors than any of them has
+            dates[job] = (dates - self.time)[self.precedes[job]].min(initial=dates[job])
+        return dates
+
+    @property
+    def least_tardiness(self) -> int:
+        """The optimum of Tmax."""
+        return max(_greatest_lateness(self, np.argsort(self.moved_forward(self.due))), 0)
 
     def meets_deadlines(self, order: Sequence[int] | np.ndarray) -> bool:
         """Whether every job of a sequence is on time."""
@@ -70,6 +86,16 @@ def has_delays(instance: lexseq.Instance) -> bool:
     return bool(instance.setups or {"release", "setup", "group_setup"} & set(instance.columns))
 
 
+def in_whole_units(*durations: Any) -> list[np.ndarray]:
+    """The jobs' times, and then other times and dates, all multiplied by their common denominator."""
+    arrays = [np.array(numbers) for numbers in durations]
+    decimal = [array for array in arrays if array.dtype == object]
+    scale = math.lcm(*(number.denominator for array in decimal for number in array.flat))
+    if arrays[0].sum() * scale > _LONGEST_TOTAL:
+        raise lexseq.NotApplicableError("Counted in whole units, the times are too long for the model.")
+    return [(array * scale).astype(np.int64) for array in arrays]
+
+
 def solve_by(
     peer: Peer, name: str, instance: lexseq.Instance, criteria: list[str], seconds: float, report: Report
 ) -> lexseq.Solution:
@@ -85,7 +111,7 @@ def solve_by(
     best, is_proven = peer(problem, stop - monotonic(), report_if_on_time)
     if best is None or not problem.meets_deadlines(best):
         best, is_proven = problem.by_deadline(), False
-    least = max(_greatest_lateness(problem, np.argsort(problem.due)), 0)
+    least = problem.least_tardiness
     while criteria[-1] == "Tmax" and is_proven and least < (most := _greatest_lateness(problem, best)):
         middle = (least + most) // 2
         tighter = replace(problem, deadline=np.minimum(problem.deadline, problem.due + middle))
@@ -100,21 +126,21 @@ def solve_by(
 
 def _as_sums(instance: lexseq.Instance, criteria: list[str]) -> Sums:
     sums = [name for name in criteria if name != "Tmax"]
-    if instance.precedence or "group" in instance.columns:
-        raise lexseq.NotApplicableError("The model has no arcs or groups.")
+    if "group" in instance.columns:
+        raise lexseq.NotApplicableError("The model has no groups.")
     if has_delays(instance):
         raise lexseq.NotApplicableError("The model has no release dates or set-ups.")
     if len(criteria) > 2 or not sums or not set(sums) <= set(_SUMS):
         raise lexseq.NotApplicableError(f"The model takes one or two of {', '.join(_SUMS)} and Tmax.")
-    time, weight, due = (np.array(instance.column(name)) for name in ("time", "weight", "due"))
-    if any(column.dtype != np.int64 for column in (time, weight, due)) or min(time.min(), weight.min()) < 1:
-        raise lexseq.NotApplicableError("The model takes whole numbers, and times and weights above 0.")
+    time, due = in_whole_units(instance.column("time"), instance.column("due"))
+    weight = np.array(instance.column("weight"))
+    if weight.dtype != np.int64 or min(time.min(), weight.min()) < 1:
+        raise lexseq.NotApplicableError("The model takes whole weights, and times and weights above 0.")
 
-    problem = Sums(time, due, np.full(len(time), time.sum()), {})
+    problem = Sums(time, due, np.full(len(time), time.sum()), {}, _closure(instance))
     if criteria[0] == "Tmax":
-        least = max(_greatest_lateness(problem, np.argsort(due)), 0)
-        problem = replace(problem, deadline=np.minimum(problem.deadline, due + least))
-    elif criteria[0] == "sum_wC" and len(sums) == 2:
+        problem = replace(problem, deadline=np.minimum(problem.deadline, due + problem.least_tardiness))
+    elif criteria[0] == "sum_wC" and len(sums) == 2 and not instance.precedence:
         problem, sums = replace(problem, deadline=_block_ends(time, weight)), sums[1:]
     factors: dict[str, np.ndarray] = {}
     scale = 1
@@ -123,6 +149,16 @@ def _as_sums(instance: lexseq.Instance, criteria: list[str]) -> Sums:
         factors[kind] = factors.get(kind, 0) + scale * (weight if is_weighted else np.ones_like(weight))
         scale = int(replace(problem, factors=factors).costs(problem.deadline[:, None]).sum()) + 1
     return replace(problem, factors=factors)
+
+
+def _closure(instance: lexseq.Instance) -> np.ndarray:
+    place = {job: at for at, job in enumerate(instance.ids)}
+    precedes = np.zeros((len(place), len(place)), dtype=bool)
+    for earlier, later in instance.precedence:
+        precedes[place[earlier], place[later]] = True
+    for middle in np.flatnonzero(precedes.any(axis=0)):
+        precedes[precedes[:, middle]] |= precedes[middle]
+    return precedes
 
 
 def _greatest_lateness(problem: Sums, order: Sequence[int] | np.ndarray) -> int:

@@ -1,14 +1,11 @@
 """The table of problems and sizes, and the comparison with a user's exact solvers."""
 
-import sys
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import pytest
 
 import generators
-import lexseq
 from harness.analysis.frame import tidy
 from harness.analysis.verdicts import judge
 from harness.records import provenance
@@ -21,8 +18,6 @@ from harness.report.quality_figures import gap_profile
 from harness.report.reach import reach
 from harness.report.rendering import render
 from harness.report.rivals import rivals
-from harness.suites.reading import read_suite
-from tests.cases import optimum, seeds, values_of
 
 BENCHMARKS = Path(__file__).parents[3] / "benchmarks"
 
@@ -74,56 +69,6 @@ def test_agreeable_arcs_never_lead_to_a_shorter_job():
     instance = generators.arbitrary(60, groups=3, agreeable=True)
     time = dict(zip(instance.ids, instance.column("time"), strict=True))
     assert instance.precedence and all(time[earlier] <= time[later] for earlier, later in instance.precedence)
-
-
-@pytest.mark.parametrize("peer", ["sips", "didp"])
-def test_a_peers_model_agrees_with_enumeration(peer, monkeypatch):
-    """On the published pairs of criteria. A peer that is not installed must say so."""
-    monkeypatch.syspath_prepend(BENCHMARKS / "peers")
-    solve = __import__(peer).solve
-    for name in (peer, "sums"):
-        monkeypatch.delitem(sys.modules, name, raising=False)
-    pairs = read_suite(str(BENCHMARKS / "published.toml")).experiments[-1].criteria
-    for chance in seeds(60):
-        instance = generators.arbitrary(7, seed=chance.randrange(10**6), arcs_per_job=0, ties=True, tardiness=0.6)
-        criteria = chance.choice([*pairs, ["sum_wT"]])
-        try:
-            solution = solve(instance, criteria, 60, report=partial(values_of, instance, criteria))
-        except lexseq.NotApplicableError as error:
-            assert "not installed" in str(error)
-            pytest.skip(str(error))
-        assert solution.status == "optimal"
-        assert values_of(instance, criteria, solution.sequence) == optimum(instance, criteria)
-
-
-@pytest.mark.parametrize("peer", ["sipsi", "didp", "job_shop"])
-def test_a_peers_model_with_delays_agrees_with_enumeration(peer, monkeypatch):
-    monkeypatch.syspath_prepend(BENCHMARKS / "peers")
-    solve, stated = __import__(peer).solve, 0
-    vectors = {
-        tuple(vector)
-        for item in read_suite(str(BENCHMARKS / "delays.toml")).experiments
-        for vector in item.criteria or ()
-    }
-    for chance in seeds(150):
-        delays = chance.choice(
-            [{"release": 0.6}, {"setups": [0, 9], "setup_types": 3, "release": chance.choice([0, 1])}]
-        )
-        instance = generators.arbitrary(6, seed=chance.randrange(10**6), arcs_per_job=chance.randrange(2), **delays)
-        criteria = list(chance.choice(sorted(vectors - {("Lmax",)} | {("sum_setup",)})))
-        if criteria == ["sum_setup"]:  # as in sequential ordering
-            instance = instance._replace(columns={"time": [0] * len(instance)})
-        report = {} if peer == "sipsi" else {"report": partial(values_of, instance, criteria)}
-        try:
-            solution = solve(instance, criteria, 60, **report)
-        except lexseq.NotApplicableError as error:
-            if "not installed" in str(error):
-                pytest.skip(str(error))
-            continue
-        stated += 1
-        assert solution.status == "optimal"
-        assert values_of(instance, criteria, solution.sequence) == optimum(instance, criteria)
-    assert stated > 5
 
 
 def test_gaps_are_drawn_on_the_criterion_that_differs():

@@ -1,0 +1,63 @@
+"""The peers' models of the published run, against enumeration. A peer that is not installed must say so."""
+
+import importlib
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+import generators
+import lexseq
+from harness.suites.reading import read_suite
+from tests.cases import optimum, seeds, values_of
+
+BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
+FREE, ARCS = {"arcs_per_job": 0}, {"arcs_per_job": 1}
+RELEASE, CHANGEOVERS = {"release": 0.6}, {"setups": [0, 9], "setup_types": 3}
+DELAYS = [FREE | RELEASE, ARCS | RELEASE, FREE | CHANGEOVERS, ARCS | RELEASE | CHANGEOVERS]
+
+
+def published_criteria(solver):
+    """Every vector of criteria that the published run generates instances for, and gives to this solver."""
+    experiments = read_suite(str(BENCHMARKS / "published.toml")).experiments
+    return sorted({tuple(vector) for item in experiments if solver in item.solvers for vector in item.criteria})
+
+
+def check_peer(peer, monkeypatch, instance, criteria):
+    monkeypatch.syspath_prepend(BENCHMARKS / "peers")
+    report = {} if peer == "sipsi" else {"report": partial(values_of, instance, criteria)}
+    try:
+        solution = importlib.import_module(peer).solve(instance, criteria, 60, **report)
+    except lexseq.NotApplicableError as error:
+        if "not installed" not in str(error):
+            raise
+        pytest.skip(str(error))
+    assert solution.status == "optimal"
+    assert values_of(instance, criteria, solution.sequence) == optimum(instance, criteria)
+
+
+@pytest.mark.parametrize(("peer", "arcs"), [("sips", FREE), ("didp", FREE), ("didp", ARCS)])
+def test_a_model_of_sums_agrees_with_enumeration(peer, arcs, monkeypatch):
+    vectors = published_criteria("SiPS")
+    for chance in seeds(80):
+        data = {"ties": True, "tardiness": 0.6, "decimals": chance.randrange(2)}
+        instance = generators.arbitrary(7, seed=chance.randrange(10**6), weight=[1, 2], **data, **arcs)
+        check_peer(peer, monkeypatch, instance, list(chance.choice(vectors)))
+
+
+@pytest.mark.parametrize(
+    ("peer", "kinds"), [("sipsi", [FREE | RELEASE]), ("didp", DELAYS), ("job_shop", [*DELAYS, FREE, ARCS])]
+)
+def test_a_model_with_delays_agrees_with_enumeration(peer, kinds, monkeypatch):
+    vectors = published_criteria("SiPSi" if peer == "sipsi" else "PyJobShop")
+    for chance in seeds(80):
+        data = chance.choice(kinds) | {"time": [1, 9], "decimals": chance.randrange(2)}
+        instance = generators.arbitrary(6, seed=chance.randrange(10**6), **data)
+        check_peer(peer, monkeypatch, instance, list(chance.choice(vectors)))
+
+
+@pytest.mark.parametrize("peer", ["didp", "job_shop"])
+def test_a_model_of_sequential_ordering_agrees_with_enumeration(peer, monkeypatch):
+    for chance in seeds(20):
+        instance = generators.arbitrary(6, seed=chance.randrange(10**6), time=[0, 0], setups=[0, 9], **ARCS)
+        check_peer(peer, monkeypatch, instance, ["sum_setup"])
