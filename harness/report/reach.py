@@ -9,35 +9,59 @@ import pandas as pd
 from generators.job_data import JobData
 from harness.analysis.verdicts import JudgedRun
 from harness.records.results import PROOFS
-from harness.report.blocks import Heading, Section, Table, Text, rounded
+from harness.report.blocks import Block, Heading, Section, Table, Text, count, rounded
 
-_METHOD = (
-    "A row's size is the greatest that was tried at which, as at every smaller one, auto proved all instances within "
-    "the time limit. Where a larger size was tried, the last column says how that went. Where none was, the size is "
-    "only a floor. In the three-field notation, the middle field gives the constraints and the last the criteria, most "
-    "important first. In the full report, the table under How this was made gives the generators' options."
+_SIZES = (
+    "A size is the greatest number of jobs that was tried at which, as at every smaller one, auto proved all instances "
+    "within the time limit. In the three-field notation, the middle field gives the constraints and the last the "
+    "criteria, most important first. G is a graph of arcs, G₀, G₁, … are graphs between and within groups, and r "
+    "stands for release dates."
 )
+_FLOORS = "A size marked ≥ is only a floor, since no larger one was tried."
+_DETAIL = (
+    "Where a larger size was tried, the last column says how that went. Where none was, the size is only a floor. "
+    "The full report's table under How this was made gives the generators' options."
+)
+_NEXT_SIZE = "proven at the next size"
 _SYMBOLS = {"sum_": "Σ", "max_": "max "}
 
 
 def reach(runs: Sequence[JudgedRun]) -> Section:
-    """One row for each vector of criteria of each experiment that has the key `problem`."""
-    problems: dict[tuple[str, tuple[str, ...]], list[JudgedRun]] = {}
+    """One row for each vector of criteria and number of decimals, in each experiment that has the key `problem`."""
+    rows: dict[tuple[str, tuple[str, ...], int], list[JudgedRun]] = {}
     for run in runs:
         if run.task.shown.problem and run.task.solver == "auto" and _size(run):
-            problems.setdefault((run.task.experiment, tuple(run.task.criteria)), []).append(run)
-    if not problems:
+            rows.setdefault((run.task.experiment, tuple(run.task.criteria), _decimals(run)), []).append(run)
+    if not rows:
         return Section([], [])
-    limits = " or ".join(dict.fromkeys(f"{own[0].task.settings.time_limit:g}" for own in problems.values()))
-    table = pd.DataFrame(map(_row, problems.values()))
-    return Section(
-        [],
-        [
-            Heading("Problems and sizes", is_headline=True),
-            Text(f"The limit is {limits} s. {_METHOD}"),
-            Table("reach", table),
-        ],
-    )
+    limits = " or ".join(dict.fromkeys(f"{own[0].task.settings.time_limit:g}" for own in rows.values()))
+    method = f"The limit is {limits} s. {_SIZES}"
+    table = pd.DataFrame(map(_row, rows.values()))
+    heading = Heading("Problems and sizes", is_headline=True)
+    if table["times"].nunique() == 1 or table.duplicated(["problem", "times"]).any():
+        return Section([], [heading, Text(f"{method} {_DETAIL}"), Table("reach", table)])
+    table = table.sort_values("problem", key=lambda problems: pd.Series(problems.factorize()[0]), kind="stable")
+    fewest = min(table["instances"][table["instances"] > 0], default=0)
+    basis = f"Each size rests on at least {count(fewest, 'instance')}, and its column names the kind of times."
+    summary: list[Block] = [
+        heading,
+        Text(f"{method} {basis} {_FLOORS}"),
+        Table("reach by times", _by_kind_of_times(table)),
+    ]
+    return Section([], [*summary, Heading("Each size in detail", 3), Text(_DETAIL), Table("reach", table)])
+
+
+def _by_kind_of_times(table: pd.DataFrame) -> pd.DataFrame:
+    """One row for each problem, with a column of sizes for each kind of times."""
+    problems: dict[str, dict[str, str]] = {}
+    for _, row in table.iterrows():
+        cells = problems.setdefault(row["problem"], {"problem": row["problem"], "complexity": row["complexity"]})
+        cells[row["times"]] = (row["jobs"] or "none") if row[_NEXT_SIZE] else f"≥ {row['jobs']}"
+    return pd.DataFrame(problems.values()).fillna("")
+
+
+def _decimals(run: JudgedRun) -> int:
+    return int((run.task.recipe.options or {}).get("decimals", 0))
 
 
 def _size(run: JudgedRun) -> int:
@@ -64,9 +88,7 @@ def _row(runs: list[JudgedRun]) -> dict[str, object]:
         "times": _times(runs),
         "instances": len(reached),
         "slowest (s)": rounded(max(run.result.seconds or 0 for run in reached)) if reached else "",
-        "proven at the next size": f"{sum(map(_is_proven, missed))} of {len(missed)} at {first_miss:,}"
-        if missed
-        else "",
+        _NEXT_SIZE: f"{sum(map(_is_proven, missed))} of {len(missed)} at {first_miss:,}" if missed else "",
     }
 
 
@@ -76,7 +98,8 @@ def _times(runs: list[JudgedRun]) -> str:
         return "as in the files"
     options = [run.task.recipe.options or {} for run in runs]
     ranges = [JobData(time=given.get("time"), ties=given.get("ties", False)).time_range for given in options]
-    return f"whole, {min(low for low, _ in ranges):,} to {max(high for _, high in ranges):,}"
+    kind = count(decimals, "decimal") if (decimals := _decimals(runs[0])) else "whole"
+    return f"{kind}, {min(low for low, _ in ranges):,} to {max(high for _, high in ranges):,}"
 
 
 def _notation(criteria: Sequence[str]) -> str:

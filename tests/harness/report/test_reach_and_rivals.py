@@ -1,7 +1,7 @@
 """The table of problems and sizes, and the comparison with a user's exact solvers."""
 
+import math
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
@@ -18,15 +18,14 @@ from harness.report.quality_figures import gap_profile
 from harness.report.reach import reach
 from harness.report.rendering import render
 from harness.report.rivals import rivals
+from harness.suites.reading import read_suite
 
-BENCHMARKS = Path(__file__).parents[3] / "benchmarks"
 
-
-def run(solver, size, seed, seconds):
+def run(solver, size, seed, seconds, **options):
     """A record that is optimal, or has no proof if `seconds` is None."""
     user_solver = None if solver == "auto" else UserSolver(function="mine.py:solve", exact=True)
     shown = Shown(problem="1 || {criteria}", complexity="NP-hard")
-    recipe, label = Recipe("arbitrary", size, 1, seed=seed), f"n={size} groups=1 seed={seed}"
+    recipe, label = Recipe("arbitrary", size, 1, seed=seed, options=options), f"n={size} {options} seed={seed}"
     task = Task(
         "solve", "trial", label, ["sum_U", "sum_C"], solver, recipe, Settings(10), shown, user_solver=user_solver
     )
@@ -46,6 +45,24 @@ def test_the_size_stops_below_the_first_miss():
     runs = judge(run("auto", size, seed, seconds) for size in times for seed, seconds in enumerate(times[size]))
     row = table(reach(runs), "reach").iloc[0].tolist()
     assert row == ["1 || (ΣU, ΣC)", "sum_U, sum_C", "NP-hard", "auto", "10", "whole, 1 to 100", 2, "2", "1 of 2 at 20"]
+
+
+def test_each_kind_of_times_has_its_own_size():
+    """A miss with decimal times must not lower the size for whole ones, nor hide behind it."""
+    whole = [run("auto", size, seed, 1) for size in (10, 20) for seed in range(3)]
+    decimal = [run("auto", 10, seed, 1, decimals=2) for seed in range(2)] + [run("auto", 20, 0, None, decimals=2)]
+    section = reach(judge(whole + decimal))
+    assert table(section, "reach by times").to_dict("records") == [
+        {"problem": "1 || (ΣU, ΣC)", "complexity": "NP-hard", "whole, 1 to 100": "≥ 20", "2 decimals, 1 to 100": "10"}
+    ]
+    assert table(section, "reach")["proven at the next size"].tolist() == ["", "0 of 1 at 20"]
+    assert "at least 2 instances" in section.blocks[1].text
+
+
+def test_each_size_of_the_built_in_table_has_ten_instances():
+    for experiment in read_suite("reach").experiments:
+        variants = math.prod(len(values) for name, values in experiment.options.items() if name != "decimals")
+        assert variants * len(experiment.seeds) >= 10, experiment.name
 
 
 def test_losses_count_like_wins():
