@@ -14,6 +14,9 @@ import pytest
 import generators
 import harness
 import lexseq
+from harness.analysis.frame import COLUMNS
+from harness.commands.group import _lexseq
+from harness.solvers.registry import HARNESS
 from tests.commands import lexseq_command
 
 ROOT = Path(__file__).parents[1]
@@ -59,6 +62,19 @@ def test_every_public_name_has_an_example_and_a_place_in_the_reference():
         for name in package.__all__:
             assert ">>>" in inspect.getdoc(getattr(package, name)), name
             assert f":: {package.__name__}.{name}\n" in reference
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("commands", [name for command in _lexseq.commands.values() for item in command.params for name in item.opts]),
+        ("records", COLUMNS),
+        ("solvers", HARNESS),
+    ],
+)
+def test_the_manual_lists_every_flag_column_and_solver(page, names):
+    quoted = " ".join(re.findall("`([^`\n]+)`", (ROOT / f"docs/{page}.md").read_text(encoding="utf-8"))).split()
+    assert {name for name in names if page != "commands" or name.startswith("-")} - set(quoted) == set()
 
 
 def test_the_version_is_the_same_everywhere():

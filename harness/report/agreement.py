@@ -35,13 +35,13 @@ def agreement(frame: pd.DataFrame) -> Section:
     for solver, own in table.groupby("solver", sort=False).sum().query("wrong > 0").iterrows():
         conclusions.append(f"{solver} is wrong on {own['wrong']:,} of its {count(own['runs'], 'run')}.")
     unproven = [f"{total[status]:,} {status}" for status in _STATUSES if status in total]
-    conclusions[0] += f" Without a proof of their own: {', '.join(unproven)}." * bool(unproven)
+    conclusions[0] += f" Runs that proved no optimum: {', '.join(unproven)}." * bool(unproven)
     if frame["solver"].nunique() == 1 and not total["confirmed"] + total["wrong"] and frame["values"].notna().any():
         cure = "" if frame["solver"].iloc[0] == "auto" else ' Add "auto" to solvers.'
         conclusions.append(f"Only feasibility and values were checked, since nothing gave an optimum to compare.{cure}")
     for solver, own in frame.groupby("solver", sort=False):
         if own["status"].isin(["timeout", "unsupported"]).all():
-            conclusions.append(f"{solver} gave no answer in time, or at all: {own['cause'].iloc[0]}")
+            conclusions.append(f"{solver} ran out of time or did not apply in every run: {own['cause'].iloc[0]}")
     failed = frame[frame["status"].isin(["error", "out_of_memory"])]
     answering = set(frame.loc[frame["values"].notna(), "solver"])
     if not (others := failed[failed["solver"].isin(answering)]).empty:

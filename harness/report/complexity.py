@@ -49,7 +49,7 @@ def complexity(frame: pd.DataFrame) -> Section:
     blocks: list[Block] = [
         Heading("Complexity"),
         Text(
-            "Each figure in the table is the exponent by which the measure outgrows the bound over the larger sizes, "
+            "Each number in the table is the exponent by which the measure outgrows the bound over the larger sizes, "
             "with a 95% bootstrap interval over instances: 0 follows the bound, and +1 exceeds it by a whole factor "
             f"of the size. Tolerated: {TOLERANCE['operations']} for operations, {TOLERANCE['seconds']} for time."
         ),

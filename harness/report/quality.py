@@ -21,8 +21,9 @@ _METHOD = (
 _TESTS = (
     "Wilcoxon's two-sided signed-rank test on each instance's mean gap over the seeds; tied instances are left out. "
     "Its p-value is exact, with tied ranks too, for up to 800 instances. "
-    "No answer ranks above a missed 0, that above any gap, and an earlier criterion above a later one. Holm's method "
-    f"corrects for the pairs of the table, and the level is {LEVEL}. The effect is the rank-biserial correlation, "
+    "From worst to best, the ranks are: giving no answer, missing a best value of 0, a gap on an earlier criterion, "
+    "and a gap on a later one. Holm's method corrects for the pairs of the table, "
+    f"and the level is {LEVEL}. The effect is the rank-biserial correlation, "
     "from −1 to 1, and is positive if the first solver is better."
 )
 

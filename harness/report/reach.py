@@ -15,7 +15,7 @@ _SIZES = (
     "A size is the greatest number of jobs that was tried at which, as at every smaller one, auto proved all instances "
     "within the time limit. In the three-field notation, the middle field gives the constraints and the last the "
     "criteria, most important first. G is a graph of arcs, G₀, G₁, … are graphs between and within groups, and r "
-    "stands for release dates."
+    "stands for release dates. C ≤ d means deadlines, and φ and ψ are costs that never fall as a job ends later."
 )
 _FLOORS = "A size marked ≥ is only a floor, since no larger one was tried."
 _DETAIL = (

@@ -63,10 +63,13 @@ def speed(records: Sequence[Record[Result]]) -> Section:
     method = Text(
         "Both sides of a ratio are timed in turn in one warm process; times are medians of three to seven rounds. "
         "Criteria are (sum_wC, Lmax) unless named. Against the sort, which gets the same two keys, the work covers "
-        "building the instance from arrays with shuffled ids, validation, recognition, solving and the values."
+        "building the instance from arrays with shuffled ids, validation, recognition, solving and the values. "
+        "A target is the greatest ratio that counts as fast enough, and is there to show a slowdown between versions."
     )
     blocks: list[Block] = [Heading("Speed"), method, Table("speed", pd.DataFrame(rows))]
-    return Section([f"{sum(met)} of {count(len(met), 'speed target')} are met."], blocks)
+    return Section(
+        [f"{sum(met)} of {count(len(met), 'measure')} of speed and memory are within their targets."], blocks
+    )
 
 
 def _verdict(result: ClaimResult) -> str:

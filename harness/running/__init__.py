@@ -5,7 +5,8 @@ sandbox   starts one worker, watches its time and memory from outside, and kills
 worker    the process that does the tasks, one at a time. `solving` is what it does for a solver's run
 phase     a stretch of a task with a time limit of its own, such as one call of a built-in solver
 attempt   what came of one call of a solver, before it is judged
-own       the folder that calls users' solvers. Those never run in the worker itself, but in processes below it
+
+The folder `user_solvers` calls users' solvers. Those never run in the worker itself, but in processes below it.
 """
 
 import importlib

@@ -27,7 +27,7 @@ _TRIPLES_IN_MEMORY = 700_000  # in the ordering model, which takes nearly 2 KB f
 
 
 def best_model(piece: Piece) -> str:
-    """The model that measured better for such criteria; docs/algorithms.md has the figures."""
+    """The model that suits such criteria. The experiment "baseline models" of the suite `full` compares them."""
     if piece.has_delays:
         return "circuit" if why_not_idle(piece) else "intervals"
     suits_intervals = all(objective.maximal or isinstance(objective, LateJobs) for objective in piece.objectives)

@@ -6,6 +6,8 @@
     pieces           the one loop over the pieces: find a good sequence, bound, close the gap
     methods          which method takes each of those steps. Most proofs go through `by_network` to `network/`
     state, whole     what is known so far: the incumbent, the bound, the clock and who listens
+    special/         methods for one criterion each, such as sum_T
+    delayed/         the search with release dates or changeovers, which has a driver of its own
 
 - The *incumbent* is the best sequence so far.
 - A *string* is a run of jobs that stay together in a fixed order. An *element* of a graph is one string.
