@@ -11,7 +11,7 @@ bench: bytecode
 test: .venv/installed bytecode
 	$(BIN)/pytest -q -n 2 --dist worksteal -m 'not slow'
 
-slow-test: .venv/installed bytecode
+slow-test: .venv/installed .venv/peers bytecode
 	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
 
 # These start many processes. Where Python is told not to save bytecode, each would compile the sources again.
@@ -45,6 +45,10 @@ $(BIN)/pip:
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) -e '.[cluster,dev]'
 	touch .venv/library $@
+
+.venv/peers: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) -e '.[peers]'
+	touch $@
 
 .venv/docs: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) -e '.[docs]'

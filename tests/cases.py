@@ -107,15 +107,21 @@ def assert_optimal(instance, criteria, best=None, **options):
     case = criteria, options, solution, instance._content()
     assert solution.status == "optimal", case
     assert values == (best or optimum(instance, criteria)), case
-    for reported, value in zip(solution.values, values, strict=True):
-        assert reported == value if isinstance(reported, int | Fraction) else abs(float(reported) / value - 1) < 1e-14
+    assert_reported(solution, values)
     return solution
 
 
+def assert_reported(solution, values):
+    """The solution's values are these exact ones, or their nearest floats where they are irrational."""
+    for reported, value in zip(solution.values, values, strict=True):
+        assert reported == value if isinstance(reported, int | Fraction) else abs(float(reported) / value - 1) < 1e-14
+
+
 def assert_true_claims(instance, criteria, solution, best):
-    """The sequence is feasible, the criteria called proven are at their optimum, and the bound is valid."""
-    case = criteria, solution, instance._content()
-    assert values_of(instance, criteria, solution.sequence)[: solution.proven] == best[: solution.proven], case
+    """The sequence is feasible and has its values, those called proven are optimal, and the bound is valid."""
+    case, values = (criteria, solution, instance._content()), values_of(instance, criteria, solution.sequence)
+    assert_reported(solution, values)
+    assert values[: solution.proven] == best[: solution.proven], case
     assert (solution.status == "optimal") == (solution.proven == len(criteria)), case
     if solution.lower_bound is not None:
         rounding = 1e-14 * abs(solution.lower_bound) if isinstance(solution.lower_bound, float) else 0

@@ -40,6 +40,13 @@ def kernels_are_loaded():
 
 
 @pytest.fixture
+def log(caplog):
+    """What the logger `lexseq` says, which tells what method ran or gave way."""
+    caplog.set_level("INFO", "lexseq")
+    return caplog
+
+
+@pytest.fixture
 def data():
     """The folder of public instances."""
     if not os.environ.get("LEXSEQ_DATA"):

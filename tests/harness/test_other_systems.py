@@ -45,3 +45,5 @@ def test_a_host_finds_its_children_without_waitid(monkeypatch):
     with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as child:
         assert host._has_children()
         child.communicate(b"\n")
+    monkeypatch.setattr("psutil.Process.children", lambda *_, **__: [])
+    assert not host._has_children()

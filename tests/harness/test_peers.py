@@ -11,6 +11,8 @@ import lexseq
 from harness.suites.reading import read_suite
 from tests.cases import optimum, seeds, values_of
 
+pytestmark = pytest.mark.slow  # `make slow-test` installs DIDPPy and PyJobShop
+
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 FREE, ARCS = {"arcs_per_job": 0}, {"arcs_per_job": 1}
 RELEASE, CHANGEOVERS = {"release": 0.6}, {"setups": [0, 9], "setup_types": 3}

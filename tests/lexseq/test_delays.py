@@ -61,6 +61,28 @@ def test_every_algorithm_agrees_with_enumeration_or_refuses():
     assert {"exact", "heuristic", "cpsat", "cpsat_circuit", "carlier", "lawler", "series_parallel"} <= set(+accepted)
 
 
+def test_the_model_of_intervals_with_release_dates_agrees_with_enumeration():
+    for chance in seeds(30):
+        instance = with_delays(
+            chance, draw(chance, most=7, grouped=False), ["release", "setup"][: chance.randint(1, 2)]
+        )
+        criteria = chance.sample(["sum_wT", "sum_wC", "sum_U", "Lmax", "Cmax"], 2)
+        assert_optimal(instance, criteria, algorithm="cpsat_intervals")
+
+
+@pytest.mark.parametrize("compiled", [True, False])
+def test_the_order_of_release_dates_agrees_with_enumeration(compiled):
+    """With arcs, groups and jobs' own set-ups."""
+    with_arcs = with_groups = 0
+    for chance in seeds(100):
+        instance = with_delays(chance, awkward(chance, draw(chance)), ["release", "setup"][: chance.randint(1, 2)])
+        if instance._jobs.timing.varies:
+            assert_optimal(instance, ["Cmax"], algorithm="release_order", compiled=compiled)
+            with_arcs += bool(instance.precedence)
+            with_groups += "group" in instance.columns
+    assert with_arcs > 30 and with_groups > 15
+
+
 @pytest.mark.parametrize("compiled", [True, False])
 def test_set_ups_of_jobs_and_groups_keep_the_polynomial_algorithms_and_their_certificates(compiled):
     for chance in seeds(80):
@@ -112,10 +134,10 @@ def test_conditions_and_fronts_agree_with_enumeration():
             with pytest.raises(lexseq.InfeasibleError):
                 lexseq.solve(instance, criteria, subject_to=subject_to)
             continue
-        for name in ("auto", chance.choice(list(ROUTES))):
+        assert_optimal(instance, criteria, points[0], subject_to=subject_to)
+        if (name := chance.choice(list(ROUTES))) not in UNPROVEN:
             with suppress(lexseq.NotApplicableError):
-                if name not in UNPROVEN:
-                    assert_optimal(instance, criteria, points[0], subject_to=subject_to, algorithm=name)
+                assert_optimal(instance, criteria, points[0], subject_to=subject_to, algorithm=name)
         found = lexseq.front(instance, criteria, subject_to=subject_to)
         assert [values_of(instance, criteria, point.sequence) for point in found] == points
         assert {point.status for point in found} == {"optimal"}

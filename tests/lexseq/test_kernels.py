@@ -9,6 +9,8 @@ import pytest
 import lexseq
 from lexseq import kernels
 from tests.cases import ALL, draw, network_case, seeds
+from tests.delays import engine_case, with_delays
+from tests.lexseq.search.test_delayed import engine_alone
 
 
 class NoNegativeIndex(list):
@@ -16,25 +18,46 @@ class NoNegativeIndex(list):
 
     def __getitem__(self, index):
         assert isinstance(index, slice) or index >= 0
-        return super().__getitem__(index)
+        item = super().__getitem__(index)
+        return NoNegativeIndex(item) if isinstance(index, slice) else item
+
+    def copy(self):
+        return NoNegativeIndex(self)
 
     def __setitem__(self, index, value):
         assert isinstance(index, slice) or index >= 0
         super().__setitem__(index, value)
 
 
-def test_no_kernel_uses_a_negative_index(monkeypatch):
-    """Interpreted on lists that refuse one, every family of kernels still runs."""
+@pytest.fixture
+def strict_lists(monkeypatch):
+    """Interpreted kernels get lists that refuse a negative index."""
     for allocator in (kernels.indices, kernels.integers):
         monkeypatch.setattr(allocator, "__code__", (lambda size, fill: _strict([fill] * size)).__code__)  # noqa: F821
     monkeypatch.setattr(kernels, "_strict", NoNegativeIndex, raising=False)
     monkeypatch.setattr(kernels, "_as_list", lambda array: NoNegativeIndex(array.tolist()))
+
+
+@pytest.mark.usefixtures("strict_lists")
+def test_no_kernel_uses_a_negative_index(monkeypatch):
     monkeypatch.setattr("lexseq.search.methods._by_subsets", lambda *_: None)
     for chance in seeds(150):
         with kernels.forced(False):
             polynomial = draw(chance, most=30, family=chance.choice(["tree_like", "series_parallel"]))
             assert lexseq.solve(polynomial, ["sum_C", chance.choice(ALL[:12])]).status == "optimal"
             assert lexseq.solve(*network_case(chance)).status == "optimal"
+
+
+@pytest.mark.usefixtures("strict_lists")
+def test_no_kernel_for_delays_uses_a_negative_index():
+    for chance in seeds(30):
+        instance, criteria = engine_case(chance, most=6)
+        released = with_delays(chance, draw(chance, grouped=False), ["release"])
+        if instance._jobs.timing.varies and released._jobs.timing.varies:
+            with engine_alone(chance):
+                assert lexseq.solve(instance, criteria, compiled=False).status == "optimal"
+            assert lexseq.solve(released, ["Lmax"], algorithm="carlier", compiled=False).status == "optimal"
+            assert lexseq.solve(instance, criteria, algorithm="heuristic", time_limit=0.03, compiled=False).sequence
 
 
 SOLVE = """
@@ -64,6 +87,7 @@ def test_a_damaged_cache_and_disabled_compiling_still_solve(tmp_path):
             file.unlink()
             file.mkdir()
     solve()
+    assert any(file.is_file() and file.stat().st_size > 50 for file in files)
 
 
 def test_any_number_of_workers_is_taken():

@@ -113,7 +113,8 @@ def test_two_criteria_on_easy_graphs_and_the_second_matters():
         best = optimum(instance, criteria)
         for compiled in (False, True):
             with lexseq.kernels.forced(compiled):
-                assert assert_optimal(instance._replace(), criteria, best, compiled=compiled).algorithm != "exact"
+                solution = assert_optimal(instance._replace(), criteria, best, compiled=compiled)
+            assert solution.algorithm in ("tree_like", "series_parallel")
         mattered += values_of(instance, criteria, lexseq.solve(instance, criteria[:1]).sequence) != best
     assert mattered > len(trials) / 3
 

@@ -68,14 +68,22 @@ def test_progress_stops_the_search(algorithm):
 
 @pytest.mark.parametrize("algorithm", ["auto", *ROUTES])
 def test_the_answer_is_never_worse_than_the_initial_sequence(algorithm):
-    instance = generators.arbitrary(30, seed=1)
-    for criteria in (["sum_wC"], ["sum_wT"], ["max_wT", "Lmax"]):
+    arcs, free = generators.arbitrary(30, seed=1), generators.arbitrary(30, seed=1, arcs_per_job=0, ties=True)
+    cases = [(arcs, criteria) for criteria in (["sum_wC"], ["sum_wT"], ["max_wT", "Lmax"])]
+    cases += [
+        (free, criteria) for criteria in (["sum_wC"], ["sum_wC", "sum_U"], ["sum_wC", "max_wT"], ["Tmax", "sum_C"])
+    ]
+    cases += [(generators.arbitrary(30, release=0.5), ["Cmax"])]
+    applied = 0
+    for instance, criteria in cases:
         best = lexseq.solve(instance, criteria)
         try:
             solution = lexseq.solve(instance, criteria, algorithm=algorithm, time_limit=0, initial=best.sequence)
         except lexseq.NotApplicableError:
             continue
         assert solution.values == best.values
+        applied += 1
+    assert applied
 
 
 @pytest.mark.parametrize(

@@ -114,7 +114,7 @@ def test_generate(run, family):
 def test_replay(run):
     """A saved counterexample still convicts its solver with status 1, clears a right one, and obeys the limit."""
     assert "wrong" in run("replay counterexample.json --solver mine.py:longest_first", status=1).out
-    assert "confirmed" in run("replay counterexample.json --solver sorting").out
+    assert " confirmed" in run("replay counterexample.json --solver sorting").out
     assert "timeout" in run("replay counterexample.json --solver mine.py:stalls --time-limit 0.05").out
 
 

@@ -1,6 +1,7 @@
 """The line that `lexseq solve` keeps on a terminal."""
 
 import io
+import os
 import sys
 import threading
 
@@ -28,8 +29,14 @@ def test_the_line_is_drawn_and_then_cleared(monkeypatch):
     assert lines[-1] == ""
 
 
-def test_nothing_is_written_off_a_terminal(monkeypatch, capsys):
-    monkeypatch.setattr(status_line, "_QUIET_SECONDS", 0)
+def test_the_line_is_cut_to_the_terminal(monkeypatch, capfd):
+    monkeypatch.setattr(os, "get_terminal_size", lambda _: os.terminal_size((10, 24)))
+    status_line._write("0123456789abc")
+    assert capfd.readouterr().err == "\r\x1b[K012345678"
+
+
+def test_there_is_no_line_off_a_terminal(monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys, "stderr", io.StringIO())
     with status_line.status_line(["sum_wT"]) as progress:
         assert progress is None
-    assert capsys.readouterr().err == ""

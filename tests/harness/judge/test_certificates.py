@@ -202,6 +202,6 @@ def test_flows_cannot_leave_out_the_tree_that_joins_use():
     level = {"blocks": [], "rounds": rounds, "merged": [1], "tree": None, "joins": [1, 2, 2]}
     forged = {"certificate": 1, "criteria": ["sum_wC"], "sequence": [0, 1, 2, 3], "method": "pieces", "levels": [level]}
     assert lexseq.solve(instance, ["sum_wC"]).values == [80]
-    for tree_as_arcs in (False, True):
-        with pytest.raises(RefusedError):
+    for tree_as_arcs, reason in ((False, "leave out the arcs"), (True, "lacks a pair that it implies")):
+        with pytest.raises(RefusedError, match=reason):
             certified_optimum(instance, ["sum_wC"], forged | {"tree_as_arcs": tree_as_arcs})

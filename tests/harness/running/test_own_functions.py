@@ -53,8 +53,8 @@ def solve(instance, criteria):
     kept.append(b"x" * 200_000_000)
     os.touched = True
     subprocess.run(["setsid", "-f", "sleep", "987.654"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    assert subprocess.run(["pgrep", "-fxc", "sleep 987.654"], capture_output=True, text=True).stdout.strip() in "01"
-    return smith(instance, criteria)
+    assert subprocess.run(["pgrep", "-fxc", "sleep 987.654"], capture_output=True, text=True).stdout.strip() in ("0",
+    "1") return smith(instance, criteria)
 """
     if not (shutil.which("setsid") and shutil.which("pgrep")):
         pytest.skip("setsid and pgrep are needed")
@@ -106,7 +106,7 @@ def forks(instance, criteria):
 """
     frame = bench(tmp_path, code, ["mine.py:spawns", "mine.py:forks"], seeds=1, memory_limit=350).set_index("solver")
     assert list(frame["verdict"]) == ["confirmed"] * 2
-    assert frame.loc["mine.py:forks", "cpu_seconds"] >= 0.2
+    assert 0.2 <= frame.loc["mine.py:forks", "cpu_seconds"] < 1.1  # three children of 0.2 s each
 
 
 @pytest.mark.parametrize(

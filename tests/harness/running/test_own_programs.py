@@ -131,8 +131,8 @@ def test_a_data_file_that_a_program_reads_is_tracked(tmp_path):
     (tmp_path / "data").mkdir()
     tables = script(tmp_path, "reads", "date +%N > log; cat log > /dev/null; cat data/answer")
     suite = suite_with(tmp_path, tables, solvers=["reads"], files="jobs.csv", **FROM_FILES)
-    for answer, value, records in (("1 2\n", 5, 1), ("1 2\n", 5, 1), ("2 1\n", 4, 2)):
-        for name, text in (("data/answer", answer), ("notes", str(value + records)), ("log", "")):
+    for answer, notes, value, records in (("1 2\n", "a", 5, 1), ("1 2\n", "b", 5, 1), ("2 1\n", "b", 4, 2)):
+        for name, text in (("data/answer", answer), ("notes", notes), ("log", "")):
             (tmp_path / name).write_text(text)
         assert list(harness.load(run_suite(suite, tmp_path / "out", 1, None, None))["values"]) == [(value,)]
         assert len(lines(tmp_path / "out")) == records

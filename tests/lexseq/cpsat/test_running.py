@@ -10,7 +10,17 @@ from tests.cases import HARD, assert_optimal, draw, seeds, values_of
 
 
 @pytest.fixture
-def in_a_process(monkeypatch):
+def no_thread(monkeypatch):
+    monkeypatch.setattr(running, "_InThread", lambda *_: pytest.fail("CP-SAT ran in a thread, which cannot be killed"))
+
+
+@pytest.mark.usefixtures("no_thread")
+def test_long_times_go_to_a_child_process():
+    assert_optimal(generators.arbitrary(6, time=[10**6, 10**7], tardiness=0.8), ["sum_wT"], algorithm="cpsat")
+
+
+@pytest.fixture
+def in_a_process(monkeypatch, no_thread):
     monkeypatch.setattr(running, "_SAFE_HORIZON", -1)
     before = psutil.Process().children()
     yield

@@ -118,6 +118,7 @@ def test_layout(family):
     assert instance.precedence and all(x[tail] < x[head] for tail, head in instance.precedence)
     distances = np.abs(layout.centres[:, None] - layout.centres).max(axis=2)
     assert np.count_nonzero(distances < 0.99) == 60
+    assert len(layout.boxes) == 4
     for one, box in enumerate(layout.boxes):
         inside = ((box[:2] < layout.centres) & (layout.centres < box[2:])).all(axis=1)
         assert inside.tolist() == [group == one for group in instance.column("group")]

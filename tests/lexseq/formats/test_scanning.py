@@ -18,7 +18,9 @@ CELL = st.text("ab1 é", max_size=3) | st.text('a,\n "', max_size=3).map('"{}"'.
 def test_scan_agrees_with_csv_module(rows):
     """Wherever the vectorised splitter answers, it gives the cells that the csv module does."""
     body = "".join(",".join(row) + "\n" for row in rows)
-    if columns := scan(body, ",", 2):
+    columns = scan(body, ",", 2)
+    assert columns or not all(cell.strip() and '"' not in cell for row in rows for cell in row)
+    if columns:
         expected = [[cell.strip() for cell in row] for row in csv.reader(io.StringIO(body), strict=True)]
         assert [list(row) for row in zip(*(column.texts for column in columns), strict=True)] == expected
 

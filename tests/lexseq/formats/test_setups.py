@@ -58,7 +58,7 @@ def test_a_faulty_table_is_refused_with_its_cause(with_table, text, words):
 
 def test_units_are_converted_or_refused(with_table):
     jobs, changes = "id,time (h)\na,2\nb,3\n", "from,to,time (min)\na,b,30\n"
-    with pytest.raises(lexseq.InputError, match="unit"):
+    with pytest.raises(lexseq.InputError, match="The set-ups are in minutes and the times in hours"):
         with_table(changes, jobs)
     assert with_table(changes, jobs, unit="hours").setups == [("a", "b", 0.5)]
 
@@ -166,4 +166,4 @@ def test_the_two_benchmark_formats_are_recognised_and_written(load, refusal, tmp
         lexseq.write(instance, path := tmp_path / "again.dat", format=format)
         assert lexseq.solve(lexseq.read(path)).values == lexseq.solve(instance, [criterion]).values
     assert "cut short" in refusal(path.read_text()[:-60], ".txt")
-    assert "9" in refusal(SOP.replace("-1 -1 0", ""), ".txt")
+    assert "has 7 numbers, and 3 nodes need 9" in refusal(SOP.replace("-1 -1 0", ""), ".txt")

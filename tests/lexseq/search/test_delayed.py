@@ -2,6 +2,7 @@
 
 from contextlib import contextmanager
 from fractions import Fraction
+from unittest.mock import Mock
 
 import pytest
 
@@ -10,7 +11,7 @@ import lexseq
 from harness.judge.enumeration import enumerate_optimum
 from harness.judge.maxima import on_time_under
 from lexseq.reporting import tracing
-from lexseq.search.delayed import driver, grid, tightening
+from lexseq.search.delayed import driver, engine, grid, tightening
 from tests.cases import MAXIMAL, assert_optimal, assert_true_claims, awkward, draw, optimum, seeds, values_of
 from tests.delays import engine_case, with_delays
 from tests.lexseq.search.plain_program import plain_program_with_delays
@@ -61,7 +62,10 @@ def assert_true_throughout(instance, criteria, best, **options):
 
 
 @pytest.mark.parametrize("compiled", [True, False])
-def test_the_engine_agrees_with_enumeration(compiled):
+def test_the_engine_agrees_with_enumeration(compiled, monkeypatch):
+    split, branch = Mock(wraps=tightening.Tightening.split), Mock(wraps=engine.branch_and_bound)
+    monkeypatch.setattr(tightening.Tightening, "split", lambda *given: split(*given))
+    monkeypatch.setattr(engine, "branch_and_bound", branch)
     for chance in seeds(150 if compiled else 40):
         instance, criteria = engine_case(chance, most=8 if compiled else 6)
         if instance._jobs.timing.varies:
@@ -69,6 +73,7 @@ def test_the_engine_agrees_with_enumeration(compiled):
                 instance = with_long_times(chance, instance)
             with engine_alone(chance):
                 assert_true_throughout(instance, criteria, optimum(instance, criteria), compiled=compiled)
+    assert split.called and branch.called
 
 
 def test_the_engine_decides_deadlines():
@@ -89,6 +94,7 @@ def test_the_engine_decides_deadlines():
 
 @pytest.mark.parametrize("compiled", [True, False])
 def test_carlier_agrees_with_enumeration(compiled):
+    tried = 0
     for chance in seeds(100):
         instance = with_delays(
             chance, awkward(chance, draw(chance, grouped=False)), ["release", "setup"][: chance.randint(1, 2)]
@@ -99,6 +105,8 @@ def test_carlier_agrees_with_enumeration(compiled):
             assert_true_throughout(
                 instance, criteria, optimum(instance, criteria), algorithm="carlier", compiled=compiled
             )
+            tried += 1
+    assert tried > 50
 
 
 def test_larger_instances_agree_with_a_plain_program():

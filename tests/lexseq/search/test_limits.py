@@ -7,6 +7,7 @@ import lexseq
 from lexseq.guards import budget
 from lexseq.search import methods, subsets
 from tests.cases import ALL, MAXIMAL, assert_true_claims, awkward, crown, draw, network_case, optimum, seeds, values_of
+from tests.lexseq.fake_clock import tick_at_every_look
 
 
 @pytest.mark.parametrize("stop", [budget.OutOfTimeError, KeyboardInterrupt])
@@ -100,18 +101,24 @@ def test_the_memory_cap_ends_the_search(monkeypatch):
 
 @pytest.mark.parametrize("family", [generators.tree_like, generators.series_parallel])
 @pytest.mark.parametrize("algorithm", ["auto", "heuristic"])
-def test_a_bound_is_never_below_a_polynomial_relaxation(family, algorithm):
+def test_a_bound_is_never_below_a_polynomial_relaxation(family, algorithm, monkeypatch):
     """Every report on the second criterion, and an answer with no time at all, has what the paper's algorithms give."""
     instance = family(60, tardiness=0.6)
     free = lexseq.Instance(instance.jobs)
     alone, late = lexseq.solve(instance, ["sum_C"]).values[0], lexseq.solve(free, ["sum_U"]).values[0]
     assert lexseq.solve(instance, ["sum_U"], algorithm=algorithm, time_limit=0).lower_bound >= late
     first = "sum_U" if algorithm == "auto" else "Tmax"
-    solution = lexseq.solve(instance, [first, "sum_C"], algorithm=algorithm, progress=lambda step: step.proven > 0)
-    assert solution.status == "optimal" or (solution.proven == 1 and solution.lower_bound >= alone)
+    reports = []
+    tick_at_every_look(monkeypatch, 0.01)
+    lexseq.solve(
+        instance, [first, "sum_C"], algorithm=algorithm, progress=lambda step: reports.append(step) or step.proven > 0
+    )
+    bounds = [report.lower_bound for report in reports if report.proven == 1]
+    assert bounds and min(bounds) >= alone
 
 
 def test_the_polynomial_relaxations_never_pass_the_optimum():
+    bounded = 0
     for chance in seeds(200):
         instance, criteria = (
             awkward(chance, draw(chance)),
@@ -119,3 +126,5 @@ def test_the_polynomial_relaxations_never_pass_the_optimum():
         )
         solution = lexseq.solve(instance, criteria, algorithm="heuristic", progress=lambda _: True)
         assert_true_claims(instance, criteria, solution, optimum(instance, criteria))
+        bounded += solution.lower_bound is not None
+    assert bounded > 50

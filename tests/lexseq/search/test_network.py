@@ -138,10 +138,16 @@ def test_rounded_grids_agree_with_enumeration(request):
             assert_true_claims(instance, criteria, report, best)
 
 
-def test_groups_with_long_times_and_a_falling_cost_go_to_another_method():
+@pytest.mark.usefixtures("no_local_search")
+def test_groups_with_long_times_and_a_falling_cost_go_to_another_method(monkeypatch, log):
+    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
+    monkeypatch.setattr(methods, "SETS_BEFORE_NUMBA", 0)
     for chance in seeds(10):
-        instance = with_long_times(chance, generators.arbitrary(7, 3, chance.getrandbits(32)), share=1)
-        assert_optimal(instance, ["max_linear(slope=-1)", "sum_wT"])
+        instance = with_long_times(
+            chance, generators.arbitrary(7, 3, chance.getrandbits(32), group_graph="none"), share=1
+        )
+        assert_optimal(instance._replace(columns={"weight": [-2, 1, 2, 3, -1, 1, 2]}), ["sum_wT"])
+    assert "no cost may fall with time" in log.text
 
 
 @pytest.mark.usefixtures("network_only")
@@ -218,14 +224,17 @@ def test_the_plain_program_is_itself_right():
         assert plain_dynamic_program(instance, criteria) == assert_optimal(instance, criteria).values
 
 
-def test_a_network_past_its_cap_falls_back(monkeypatch):
+@pytest.mark.usefixtures("no_local_search")
+def test_a_network_past_its_cap_falls_back(monkeypatch, log):
     """Another method then takes over, and still proves the optimum."""
     monkeypatch.setattr(subset_search, "_MOST_LABELS", 0)
     monkeypatch.setattr(window_branching, "_DEEPEST", 0)
+    monkeypatch.setattr(tightening.Tightening, "prune", lambda *_: None)
     hardly_any_ascent(monkeypatch)
     instance = generators.arbitrary(16, seed=3, arcs_per_job=0.3, tardiness=0.6)
     criteria = ["sum_U", "sum_wT"]
     assert_optimal(instance, criteria, plain_dynamic_program(instance, criteria), compiled=True)
+    assert "The network gave way" in log.text
 
 
 @pytest.mark.parametrize("name", ["orlib/wt40.txt", "orlib/wt50.txt", "orlib/wt100.txt"])
@@ -261,12 +270,14 @@ def test_a_group_s_bounds_hold_when_its_slopes_pass_64_bits(monkeypatch):
 
 
 @pytest.mark.usefixtures("no_local_search")
-def test_open_branches_are_capped(monkeypatch):
+def test_open_branches_are_capped(monkeypatch, log):
     """Past the cap no branch is opened, and another method proves the optimum."""
     monkeypatch.setattr(methods, "QUICK_SETS", -1000)
     monkeypatch.setattr(tightening, "LEAST_WIDTH", 0)
     monkeypatch.setattr(window_branching, "MOST_WAITING_BYTES", 0)
     monkeypatch.setattr(window_branching, "_sides", lambda *_: pytest.fail("a branch was opened"))
+    monkeypatch.setattr(tightening.Tightening, "prune", lambda *_: None)
     hardly_any_ascent(monkeypatch)
     for chance in seeds(30):
         assert_optimal(*network_case(chance, most=10, time=(1, 9)), compiled=True)
+    assert "too many branches are open" in log.text

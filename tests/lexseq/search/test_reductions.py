@@ -14,6 +14,7 @@ from lexseq.reductions.pair_fixing import fix_pairs
 from lexseq.reductions.sidney import sidney_decomposition
 from lexseq.search import methods, subsets
 from lexseq.search.branching import Branching
+from lexseq.search.product_bound import ProductBound
 from lexseq.search.subsets import solve_by_subsets
 from tests.cases import ALL, assert_optimal, awkward, crown, draw, optimum, seeds, values_of
 
@@ -84,7 +85,8 @@ def test_branching_where_the_relaxation_is_weak(monkeypatch):
         search = Branching(*objectives_of(instance, ["sum_wC"]), poset_of(instance), keep_all=False)
         rises = []
         assert values_of(instance, ["sum_wC"], search.run(rises.append).jobs()) == optimum(instance, ["sum_wC"])
-        branched += search._above_relaxation() > 0 and rises == sorted(rises)
+        assert rises == sorted(rises)
+        branched += search._above_relaxation() > 0
     assert branched > 20
 
 
@@ -113,10 +115,13 @@ def test_the_ways_of_finishing_hard_pieces(monkeypatch):
 def test_the_fading_bound_drops_no_optimum(monkeypatch):
     """Applied to pieces of every size, it keeps the optimum of all criteria, with sure and hopeless tests too."""
     monkeypatch.setattr(subsets, "_BOUNDED_FROM", 0)
+    promising, verdicts = ProductBound.promising, []
+    monkeypatch.setattr(ProductBound, "promising", lambda *given: verdicts.extend(kept := promising(*given)) or kept)
     for chance in seeds(300):
         first = chance.choice(["test_cost", "deteriorating_makespan", "sum_exp(base=1/2)"])
         instance = draw(chance, "arbitrary", most=11, arcs_per_job=1.3)
         assert_optimal(awkward(chance, instance), [first, *chance.sample(ALL, chance.randint(0, 2))])
+    assert verdicts.count(False) > 50
 
 
 def test_reduce_returns_an_equivalent_instance():

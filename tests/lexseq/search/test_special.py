@@ -42,12 +42,15 @@ def test_late_jobs_agree_with_enumeration():
 
 
 @pytest.mark.parametrize("criterion", ["sum_T", "sum_wU"])
-def test_special_methods_agree_with_the_network_on_40_jobs(request, criterion):
+def test_special_methods_agree_with_the_network_on_40_jobs(request, monkeypatch, log, criterion):
     """Two unrelated methods reach the same optimum at a size that enumeration cannot."""
     instances = [generators.arbitrary(40, seed=seed, arcs_per_job=0, tardiness=0.6, spread=0.4) for seed in range(4)]
     special = [lexseq.solve(instance, [criterion]).values for instance in instances]
+    assert log.text.count("solved all 40 jobs") == 4 and "The network" not in log.text
     request.getfixturevalue("network_only")
+    monkeypatch.setattr(methods, "LATE_JOBS_BY_CPSAT_FROM", 10**9)
     assert [lexseq.solve(instance, [criterion]).values for instance in instances] == special
+    assert log.text.count("The network ran on 40 jobs") == 4
 
 
 @pytest.mark.usefixtures("network_only", "no_local_search")
