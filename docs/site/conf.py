@@ -7,7 +7,7 @@ from pathlib import Path
 import lexseq
 
 project, release, root_doc = "lexseq", lexseq.__version__, "README"
-include_patterns = ["README.md", "docs/*.md", "results/README.md", "results/report.md", "results/delays/*.md"]
+include_patterns = ["README.md", "docs/*.md", "results/README.md", "results/report.md"]
 extensions = ["myst_parser", "sphinx.ext.autodoc"]
 default_role, myst_heading_anchors = "literal", 3
 autodoc_member_order, autodoc_typehints = "bysource", "none"
@@ -15,7 +15,7 @@ html_theme, html_show_copyright, html_copy_source = "furo", False, False
 highlight_language = "text"
 html_static_path, html_css_files = ["static"], ["manual.css"]
 
-_MORE_PAGES = ["results/README", "results/report", "results/delays/README", "results/delays/report"]
+_RESULTS = ["Headlines <results/README>", "In full <results/report>"]
 
 
 def _add_navigation(app, page, source):
@@ -26,9 +26,8 @@ def _add_navigation(app, page, source):
     for caption, links in parts:
         pages = "\n".join(re.findall(r"\((docs/[\w-]+)\.md\)", links))
         source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n{pages}\n```\n"
-    titles = ["Headlines", "In full", "Release dates and set-ups", "The same in full"]
-    pages = "\n".join(f"{title} <{page}>" for title, page in zip(titles, _MORE_PAGES, strict=True))
-    source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: Published runs\n{pages}\n```\n"
+    pages = "\n".join(_RESULTS)
+    source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: The published run\n{pages}\n```\n"
 
 
 def _hide_private_arguments(app, kind, name, item, options, signature, returns):

@@ -79,9 +79,9 @@ def _refute_beaten(rivals: list[JudgedRun]) -> None:
     reached = [run.reached for run in rivals]
     best = min(reached)
     winner = rivals[reached.index(best)]
-    for run, user_solver in zip(rivals, reached, strict=True):
+    for run, its_values in zip(rivals, reached, strict=True):
         run.best = best
-        if run.verdict != "wrong" and _overclaims(run.result, user_solver, best):
+        if run.verdict != "wrong" and _overclaims(run.result, its_values, best):
             run.beaten_by = winner.task.slot
             _refute(run, best, f"{winner.task.solver} reached ({values.display_all(winner.result.values)})")
 

@@ -48,9 +48,9 @@ def quality(runs: Sequence[JudgedRun]) -> Section:
         if run.task.experiment in studied and has_a_gap and run.result.facts is not None:
             studies.setdefault((run.task.experiment, ", ".join(run.task.criteria)), []).append(run)
     section = Section([], [Heading("Quality of answers"), Text(_METHOD)] if studies else [])
-    for (experiment, criteria), user_solver in studies.items():
+    for (experiment, criteria), its_runs in studies.items():
         has_others = sum(name == experiment for name, _ in studies) > 1
-        study = _study(f"{experiment} ({criteria})" if has_others else experiment, user_solver)
+        study = _study(f"{experiment} ({criteria})" if has_others else experiment, its_runs)
         section.conclusions.extend(study.conclusions)
         section.blocks.extend(study.blocks)
     return section
@@ -139,18 +139,18 @@ def _summary(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     rows = [
         {
             **dict(zip([*by, "solver"], key, strict=True)),
-            "instances": user_solver["instance"].nunique(),
-            "runs": len(user_solver),
-            "mean gap (%)": _percent(_mean_gap(user_solver)),
-            "worst gap (%)": _percent(user_solver["gap"].max()),
-            "hits": _hits(user_solver),
-            "proofs": int(((user_solver["status"] == "optimal") & (user_solver["verdict"] != "wrong")).sum()),
-            "time to best (s)": rounded(user_solver["seconds_to_best"].median()),
-            "missed a 0": _missed_zeros(user_solver),
-            "no answer": _missing_answers(user_solver),
-            "wrong": int((user_solver["verdict"] == "wrong").sum()),
+            "instances": runs["instance"].nunique(),
+            "runs": len(runs),
+            "mean gap (%)": _percent(_mean_gap(runs)),
+            "worst gap (%)": _percent(runs["gap"].max()),
+            "hits": _hits(runs),
+            "proofs": int(((runs["status"] == "optimal") & (runs["verdict"] != "wrong")).sum()),
+            "time to best (s)": rounded(runs["seconds_to_best"].median()),
+            "missed a 0": _missed_zeros(runs),
+            "no answer": _missing_answers(runs),
+            "wrong": int((runs["verdict"] == "wrong").sum()),
         }
-        for key, user_solver in frame.groupby([*by, "solver"], sort=False)
+        for key, runs in frame.groupby([*by, "solver"], sort=False)
     ]
     table = pd.DataFrame(rows)
     return table.drop(columns=[name for name in ("missed a 0", "no answer", "wrong") if not table[name].any()])

@@ -1,14 +1,16 @@
 """The table that answers "can it solve my problem?": a row for each problem that an experiment names."""
 
+import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from generators.job_data import JobData
 from harness.analysis.verdicts import JudgedRun
 from harness.records.results import PROOFS
+from harness.records.values import decode
 from harness.report.blocks import Block, Heading, Section, Table, Text, count, rounded
 
 _SIZES = (
@@ -19,7 +21,9 @@ _SIZES = (
 )
 _FLOORS = "A size marked ≥ is only a floor, since no larger one was tried."
 _DETAIL = (
-    "Where a larger size was tried, the last column says how that went. Where none was, the size is only a floor. "
+    "Where a larger size was tried, the last two columns say how that went. The gap left is the greatest share of its "
+    "value by which an answer lies above its lower bound, on the first criterion that is not proven. Where no larger "
+    "size was tried, the size is only a floor. "
     "The full report's table under How this was made gives the generators' options."
 )
 _NEXT_SIZE = "proven at the next size"
@@ -89,7 +93,14 @@ def _row(runs: list[JudgedRun]) -> dict[str, object]:
         "instances": len(reached),
         "slowest (s)": rounded(max(run.result.seconds or 0 for run in reached)) if reached else "",
         _NEXT_SIZE: f"{sum(map(_is_proven, missed))} of {len(missed)} at {first_miss:,}" if missed else "",
+        "gap left (%)": rounded(100 * max(_gaps_left(missed), default=math.nan)),
     }
+
+
+def _gaps_left(runs: list[JudgedRun]) -> Iterator[float]:
+    for result in (run.result for run in runs):
+        if result.values and result.lower_bound is not None and (value := decode(result.values[result.proven or 0])):
+            yield float((value - decode(result.lower_bound)) / abs(value))
 
 
 def _times(runs: list[JudgedRun]) -> str:

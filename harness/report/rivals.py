@@ -95,10 +95,8 @@ def _scatter(pairs: pd.DataFrame) -> Drawing:
     span = np.array([seconds.min() / 1.5, seconds.max() * 1.5])
     for axes, (rival, part) in zip(grid, parts, strict=True):
         axes.plot(span, span, color="grey", linewidth=0.8)
-        for experiment, user_solver in part.groupby("experiment", sort=False):
-            axes.plot(
-                user_solver["seconds"], user_solver["seconds_baseline"], markersize=3, alpha=0.6, **looks[experiment]
-            )
+        for experiment, runs in part.groupby("experiment", sort=False):
+            axes.plot(runs["seconds"], runs["seconds_baseline"], markersize=3, alpha=0.6, **looks[experiment])
         axes.set(xlabel="time of auto (s)", ylabel="time of the rival (s)", xlim=span, ylim=span)
         style.title(axes, rival)
         style.logarithmic(axes, "xy")

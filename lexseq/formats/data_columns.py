@@ -166,11 +166,12 @@ def _listed(values: Values) -> list[Any]:
 def _check_values(columns: dict[str, Values], name: str, origin: Origin, options: ReadOptions) -> None:
     """Refuse a probability out of range. Name due dates that are a program's own numbers for calendar dates."""
     values = columns[name]
-    if name == "pass_prob":
+    column = values if isinstance(values, Column) else None  # whose extremes mostly spare a look at each cell
+    if name == "pass_prob" and (column is None or column.least < 0 or column.most > column.scale):
         for job, value in enumerate(_listed(values)):
             if value is not None and not 0 <= value <= 1:
                 raise CellError(job, f"it is {float(value):g}, but a probability lies between 0 and 1")
-    if not _is_moment(name) or (isinstance(values, Column) and values.least < _SPREADSHEET_DAYS[0] * values.scale):
+    if not _is_moment(name) or (column is not None and not _may_stand_for_date(column.least // column.scale)):
         return
     given = {job: int(value) for job, value in enumerate(_listed(values)) if value is not None}
     total_time = sum(filter(None, _listed(columns.get("time", []))))

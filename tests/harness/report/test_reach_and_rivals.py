@@ -32,6 +32,7 @@ def run(solver, size, seed, seconds, **options):
     status = "feasible" if seconds is None else "optimal"
     facts = InstanceFacts(size, 1, 0, label)
     result = SolveResult(facts=facts, status=status, seconds=seconds or 10, values=["1", "2"], algorithm=solver)
+    result = replace(result, proven=1, lower_bound="3/2") if seconds is None else result
     return Record(task, result, provenance.here())
 
 
@@ -44,7 +45,8 @@ def test_the_size_stops_below_the_first_miss():
     times = {10: [1, 2], 20: [3, None], 40: [4, 5]}
     runs = judge(run("auto", size, seed, seconds) for size in times for seed, seconds in enumerate(times[size]))
     row = table(reach(runs), "reach").iloc[0].tolist()
-    assert row == ["1 || (ΣU, ΣC)", "sum_U, sum_C", "NP-hard", "auto", "10", "whole, 1 to 100", 2, "2", "1 of 2 at 20"]
+    assert row[:4] == ["1 || (ΣU, ΣC)", "sum_U, sum_C", "NP-hard", "auto"]
+    assert row[4:] == ["10", "whole, 1 to 100", 2, "2", "1 of 2 at 20", "25"]
 
 
 def test_each_kind_of_times_has_its_own_size():

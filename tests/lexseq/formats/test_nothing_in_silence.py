@@ -60,6 +60,8 @@ def test_a_count_of_dependencies_is_no_arc(load):
         ("time,weight\n3,high\n1,low\n", "sum_wC", "not a number"),
         ("time (min),due (h)\n3,1\n1,1\n", "Lmax", "differ in unit"),
         ("time,cost,pass_prob\n3,1,95\n1,1,80\n", "test_cost", "between 0 and 1"),
+        ("time,cost,pass_prob\n3,1,1\n1,1,1.01\n", "test_cost", "between 0 and 1"),
+        ("time,cost,pass_prob\n3,1,0\n1,1,-0.01\n", "test_cost", "between 0 and 1"),
     ],
 )
 def test_a_faulty_column_waits_until_it_is_used(load, refusal, table, criterion, words):
