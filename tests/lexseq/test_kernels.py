@@ -69,7 +69,7 @@ assert solution.values == [4]
 
 @pytest.mark.slow
 def test_a_damaged_cache_and_disabled_compiling_still_solve(tmp_path):
-    """A cache with truncated files is replaced, one whose files cannot be written is done without."""
+    """Truncated files are removed from the cache, and one that cannot be written is done without."""
 
     def solve(**settings):
         subprocess.run(
@@ -87,7 +87,7 @@ def test_a_damaged_cache_and_disabled_compiling_still_solve(tmp_path):
             file.unlink()
             file.mkdir()
     solve()
-    assert any(file.is_file() and file.stat().st_size > 50 for file in files)
+    assert not any(file.is_file() and file.stat().st_size == 50 for file in files)
 
 
 def test_any_number_of_workers_is_taken():

@@ -53,8 +53,9 @@ def solve(instance, criteria):
     kept.append(b"x" * 200_000_000)
     os.touched = True
     subprocess.run(["setsid", "-f", "sleep", "987.654"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    assert subprocess.run(["pgrep", "-fxc", "sleep 987.654"], capture_output=True, text=True).stdout.strip() in ("0",
-    "1") return smith(instance, criteria)
+    sleepers = subprocess.run(["pgrep", "-fxc", "sleep 987.654"], capture_output=True, text=True).stdout.strip()
+    assert sleepers in ("0", "1")
+    return smith(instance, criteria)
 """
     if not (shutil.which("setsid") and shutil.which("pgrep")):
         pytest.skip("setsid and pgrep are needed")
