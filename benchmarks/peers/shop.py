@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from time import monotonic
 
 import numpy as np
-from sums import Report, in_whole_units
+from sums import Report, in_whole_units, numbered_arcs
 
 import lexseq
 
@@ -99,7 +99,5 @@ def as_shop(instance: lexseq.Instance) -> Shop:
     time, release, due, setup = in_whole_units(time, release, due, setup)
     if weight.dtype != np.int64 or weight.min() < 0:
         raise lexseq.NotApplicableError("The model takes whole weights, and none below 0.")
-    place = {job: at for at, job in enumerate(instance.ids)}
-    arcs = [(place[earlier], place[later]) for earlier, later in instance.precedence]
     horizon = release.max() + time.sum() + setup.max(axis=0).sum()
-    return Shop(time, release, weight, due, np.full(len(time), horizon), setup, arcs, {})
+    return Shop(time, release, weight, due, np.full(len(time), horizon), setup, numbered_arcs(instance), {})

@@ -86,6 +86,12 @@ def has_delays(instance: lexseq.Instance) -> bool:
     return bool(instance.setups or {"release", "setup", "group_setup"} & set(instance.columns))
 
 
+def numbered_arcs(instance: lexseq.Instance) -> list[tuple[int, int]]:
+    """The arcs, with each job as its row number."""
+    place = {job: at for at, job in enumerate(instance.ids)}
+    return [(place[earlier], place[later]) for earlier, later in instance.precedence]
+
+
 def in_whole_units(*durations: Any) -> list[np.ndarray]:
     """The jobs' times, and then other times and dates, all multiplied by their common denominator."""
     arrays = [np.array(numbers) for numbers in durations]
@@ -152,10 +158,9 @@ def _as_sums(instance: lexseq.Instance, criteria: list[str]) -> Sums:
 
 
 def _closure(instance: lexseq.Instance) -> np.ndarray:
-    place = {job: at for at, job in enumerate(instance.ids)}
-    precedes = np.zeros((len(place), len(place)), dtype=bool)
-    for earlier, later in instance.precedence:
-        precedes[place[earlier], place[later]] = True
+    precedes = np.zeros((len(instance), len(instance)), dtype=bool)
+    for earlier, later in numbered_arcs(instance):
+        precedes[earlier, later] = True
     for middle in np.flatnonzero(precedes.any(axis=0)):
         precedes[precedes[:, middle]] |= precedes[middle]
     return precedes

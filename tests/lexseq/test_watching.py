@@ -1,7 +1,6 @@
 """A solve can be seeded, started, watched and stopped, from any thread."""
 
 import gc
-import logging
 import os
 import signal
 import subprocess
@@ -109,11 +108,10 @@ def test_the_seed_decides_the_random_choices(monkeypatch):
     assert one.sequence == again.sequence != other.sequence
 
 
-def test_the_log_tells_what_ran_and_what_gave_way(caplog):
-    with caplog.at_level(logging.INFO, "lexseq"):
-        lexseq.solve(HARD, ["sum_wT"])
-    assert "tree_like does not apply: sum_wT is not priority-generating" in caplog.text
-    assert "The special method gave way on 40 jobs" in caplog.text and "The network ran on 40 jobs" in caplog.text
+def test_the_log_tells_what_ran_and_what_gave_way(log):
+    lexseq.solve(HARD, ["sum_wT"])
+    assert "tree_like does not apply: sum_wT is not priority-generating" in log.text
+    assert "The special method gave way on 40 jobs" in log.text and "The network ran on 40 jobs" in log.text
 
 
 def test_ctrl_c_is_a_request_to_stop_and_a_second_one_interrupts():

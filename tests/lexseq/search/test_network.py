@@ -171,12 +171,11 @@ def test_a_users_sum_of_costs():
         assert solution.values == values(solution.sequence) == min(map(values, feasible_sequences(instance)))
 
 
-def test_a_users_sum_of_costs_gets_the_reach_of_the_engine(caplog):
+def test_a_users_sum_of_costs_gets_the_reach_of_the_engine(log):
     instance = generators.arbitrary(40, arcs_per_job=0, tardiness=0.6)
     own = lexseq.sum_cost(lambda job, end: job["weight"] * max(end - job["due"], 0))
-    with caplog.at_level("INFO", "lexseq"):
-        assert lexseq.solve(instance, [own]).values == lexseq.solve(instance, ["sum_wT"]).values
-    assert "The network ran on 40 jobs under (sum_cost)" in caplog.text
+    assert lexseq.solve(instance, [own]).values == lexseq.solve(instance, ["sum_wT"]).values
+    assert "The network ran on 40 jobs under (sum_cost)" in log.text
     with pytest.raises(lexseq.InputError, match="must be non-decreasing"):
         lexseq.solve(instance, [lexseq.sum_cost(lambda job, end: -end)])
 
