@@ -16,6 +16,7 @@ import pickle
 import resource
 import sys
 import traceback
+from abc import ABCMeta
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -195,8 +196,11 @@ class _Host:
                     seconds, answer = timed(work)
                     self.send("returned", seconds=seconds, cpu_seconds=_cpu_seconds() - cpu_before)
                     outcome = {"answer": plain_answer(answer)}
+                elif request.measure == "peak_bytes":
+                    outcome = {"measured": peak_memory(work)}
                 else:
-                    outcome = {"measured": (peak_memory if request.measure == "peak_bytes" else count_operations)(work)}
+                    handing_over = plain_sequence, self.send, ABCMeta.__instancecheck__
+                    outcome = {"measured": count_operations(work, leaving_out=handing_over)}
         except BaseException as error:  # a solver may call sys.exit
             outcome = {"raised": self.explain(error)}
         with suppress(Exception):

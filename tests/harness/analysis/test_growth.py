@@ -1,3 +1,7 @@
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -82,6 +86,62 @@ def test_the_control_exceeds_the_bound_and_the_heaps_do_not():
 
     assert verdicts("m n log n", counted(merge_lists)) == [EXCEEDS]
     assert verdicts("m n log n", counted(lexseq.solve)) == [WITHIN]
+
+
+def counted_function(solver, criteria=("sum_wC",)):
+    """The operations of a user's function, on an instance that nothing has read yet."""
+
+    def operations(n, seed):
+        instance = generators.arbitrary(n, seed=seed, arcs_per_job=0)
+        with lexseq.kernels.forced(False):
+            return count_operations(lambda: solver(instance, list(criteria)))
+
+    return operations
+
+
+def test_reading_the_instance_does_not_hide_a_logarithm():
+    def loop(instance, criteria):
+        for name in instance.columns:
+            instance.column(name)
+        for _ in range(len(instance) * len(instance).bit_length() // 4):
+            pass
+        return instance.jobs, instance.precedence, instance.ids
+
+    assert verdicts("n", counted_function(loop)) == [EXCEEDS]
+    assert verdicts("n log n", counted_function(loop)) == [WITHIN]
+
+
+def test_work_that_is_handed_to_lexseq_counts():
+    """Algorithm 1 as it is corrected takes n² steps, whoever calls it."""
+    wrapper = counted_function(partial(lexseq.solve, algorithm="algorithm_1"), ["Lmax", "max_wT(due=due2)"])
+    assert verdicts("n", wrapper, sizes=[20, 40, 80, 160]) == [EXCEEDS]
+
+
+def test_counting_goes_on_after_an_import_or_a_failed_read(tmp_path, monkeypatch):
+    (tmp_path / "slow_to_import.py").write_text("for _ in range(10_000):\n    pass\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    instance = generators.arbitrary(50)
+
+    def work():
+        import slow_to_import  # noqa: F401
+
+        with suppress(lexseq.InputError):
+            instance.column("missing")
+        for _ in range(500):
+            pass
+
+    assert 1000 <= count_operations(work) < 1050
+
+
+@pytest.mark.slow
+def test_a_suite_counts_neither_reading_nor_reporting(tmp_path):
+    code = "def solve(instance, criteria, report):\n    instance.column('due')\n    report(instance.ids)\n"
+    (tmp_path / "mine.py").write_text(code + "    return instance.ids\n")
+    keys = {"family": "arbitrary", "arcs_per_job": 0, "sizes": [10, 1000], "seeds": 1}
+    suite = Path(write_suite(tmp_path, solvers=["mine"], bound="n", **keys))
+    suite.write_text('solver.mine = { function = "mine.py:solve" }\n' + suite.read_text())
+    few_jobs, many_jobs = harness.load(run_suite(str(suite), tmp_path / "out", 1, None, None))["operations"]
+    assert few_jobs == many_jobs < 100
 
 
 def test_the_control_is_correct():
