@@ -12,9 +12,10 @@ from harness.suites.bounds import Bound
 WITHIN, EXCEEDS, UNKNOWN = "within the bound", "exceeds the bound", "too little data"
 AXES = {"n": "n", "m": "m", "q": "groups", "T": "usual_total_time"}
 # Counts are exact, so a surplus logarithm must show. Times also grow as data leave the caches.
-TOLERANCE = {"operations": 0.06, "seconds": 0.3}
-BEND = {"operations": 0.12, "seconds": 1.0}
+TOLERANCE = {"operations": 0.06, "time": 0.3}
+BEND = {"operations": 0.12, "time": 1.0}
 LEAST_RISE, LONG_SECONDS = 4, 0.1  # the time must rise by that factor over the sizes, or reach that much
+_WAITING_FACTOR, _WAITING_SECONDS = 1.25, 0.002  # wall time parts from CPU time once it is past both
 _TIME_OPTION = r"\btime=\[[^\]]*\]"
 LEAST_SIZES, LEAST_SPAN, LEAST_INSTANCES = 4, 8, 3
 _RESAMPLES = 2000
@@ -31,11 +32,19 @@ class Fit(NamedTuple):
 class Sweep(NamedTuple):
     """One solver's runs in which one of n, m, q and T varies, and what they show."""
 
-    runs: pd.DataFrame
+    runs: pd.DataFrame  # with the column `time`, which is the one that is judged
     axis: str
     label: str
     fits: dict[str, Fit]
     verdict: str
+
+    @property
+    def waiting(self) -> float | None:
+        """The greatest ratio of wall time to CPU time at any size, or None if the two keep together."""
+        done = self.runs[finished(self.runs)]
+        usual = done.groupby(AXES[self.axis])[["seconds", "time"]].mean()
+        apart = usual[usual["seconds"] > _WAITING_FACTOR * usual["time"] + _WAITING_SECONDS]
+        return None if apart.empty else float((apart["seconds"] / apart["time"]).max())
 
 
 def sweeps(frame: pd.DataFrame) -> Iterator[Sweep]:
@@ -87,7 +96,14 @@ def finished(runs: pd.DataFrame) -> pd.Series:
     return ((runs["status"] == "optimal") | ended_early) & (runs["verdict"] != "wrong")
 
 
+def _time_to_judge(runs: pd.DataFrame) -> pd.Series:
+    """CPU time, which other work on the machine hardly changes. Wall time, if any finished run lacks that."""
+    is_known = "cpu_seconds" in runs and (runs.loc[finished(runs), "cpu_seconds"] > 0).all()
+    return runs["cpu_seconds" if is_known else "seconds"]
+
+
 def _judged(runs: pd.DataFrame, axis: str, label: str) -> Sweep:
+    runs = runs.assign(time=_time_to_judge(runs))
     size, is_done = runs[AXES[axis]], finished(runs)
     complete = is_done.groupby(size).agg(lambda done: done.all() and len(done) >= LEAST_INSTANCES)
     sizes = _largest_sizes(sorted(complete.index[complete.astype(bool)]), Bound.parse(runs["bound"].iloc[0]), axis)
@@ -104,10 +120,10 @@ def _judged(runs: pd.DataFrame, axis: str, label: str) -> Sweep:
         return Sweep(runs, axis, label, fits, EXCEEDS)
     # A term that only begins to show at the largest size hardly moves a straight line.
     is_bending = any(fit(last_step, measure).excess > BEND[measure] for measure in fits)
-    counted, timed = fits.get("operations"), fits["seconds"]
-    is_within = timed.excess <= TOLERANCE["seconds"] and (counted is None or counted.high <= TOLERANCE["operations"])
+    counted, timed = fits.get("operations"), fits["time"]
+    is_within = timed.excess <= TOLERANCE["time"] and (counted is None or counted.high <= TOLERANCE["operations"])
     # Work inside compiled code shows only in the time, and only once it stands out from the fixed cost of a call.
-    times = used.groupby(AXES[axis])["seconds"].median()
+    times = used.groupby(AXES[axis])["time"].median()
     is_visible = axis in ("m", "q") or times.iloc[-1] >= LEAST_RISE * times.iloc[0] or times.iloc[-1] >= LONG_SECONDS
     verdict = WITHIN if is_done.all() and is_within and is_visible and not is_bending else UNKNOWN
     return Sweep(runs, axis, label, fits, verdict)

@@ -22,7 +22,7 @@ from harness.report import style
 from harness.report.blocks import Block, Figure, Heading, Section, Table, Text, count
 from harness.report.timing_figures import band
 
-_MEASURES = {"operations": "operations (lines run)", "seconds": "time (s)", "peak_bytes": "peak memory (bytes)"}
+_MEASURES = {"operations": "operations (lines run)", "time": "time (s)", "peak_bytes": "peak memory (bytes)"}
 _AXIS_NAMES = {"n": "jobs", "m": "criteria", "q": "groups", "T": "total time"}
 
 
@@ -41,7 +41,7 @@ def complexity(frame: pd.DataFrame) -> Section:
         fits = {measure: "{:+.2f} ({:+.2f} to {:+.2f})".format(*fit) for measure, fit in sweep.fits.items()}
         rows.append(
             {"experiment": name, "solver": _name(sweep), "bound": f"O({first['bound']})", "in": sweep.axis}
-            | {"operations": fits.get("operations"), "time": fits.get("seconds"), "verdict": sweep.verdict}
+            | {"operations": fits.get("operations"), "time": fits.get("time"), "verdict": sweep.verdict}
         )
     verdicts = Counter(sweep.verdict for sweep in found)
     conclusion = f"{count(len(found), 'complexity sweep')}: " + ", ".join(f"{n} {v}" for v, n in verdicts.most_common())
@@ -51,7 +51,8 @@ def complexity(frame: pd.DataFrame) -> Section:
         Text(
             "Each number in the table is the exponent by which the measure outgrows the bound over the larger sizes, "
             "with a 95% bootstrap interval over instances: 0 follows the bound, and +1 exceeds it by a whole factor "
-            f"of the size. Tolerated: {TOLERANCE['operations']} for operations, {TOLERANCE['seconds']} for time."
+            f"of the size. Tolerated: {TOLERANCE['operations']} for operations, {TOLERANCE['time']} for time. "
+            "Time is CPU time, or wall time where that was not measured."
         ),
         Table("complexity", pd.DataFrame(rows)),
     ]
@@ -65,7 +66,19 @@ def complexity(frame: pd.DataFrame) -> Section:
             "instances of each, a steady trend, and times that rise above the fixed cost of a call: "
             "add larger sizes or more seeds."
         )
-    return Section([conclusion], blocks)
+    return Section([conclusion, *_warning_of_waiting(found)], blocks)
+
+
+def _warning_of_waiting(found: list[Sweep]) -> list[str]:
+    ratios = [(ratio, sweep) for sweep in found if (ratio := sweep.waiting) is not None]
+    if not ratios:
+        return []
+    ratio, worst = max(ratios, key=lambda pair: pair[0])
+    return [
+        f"Warning: wall time parts from CPU time in {count(len(ratios), 'sweep')}, and is up to {ratio:,.1f} times as "
+        f"long, for {_name(worst)} in {worst.runs['experiment'].iloc[0]}. The machine was busy, or the solver waited. "
+        "The verdicts rest on CPU time, which leaves out waiting. For true wall times, rerun on an idle machine."
+    ]
 
 
 def _name(sweep: Sweep) -> str:

@@ -36,13 +36,17 @@ def run_solver(task: Task, announce: Announce, allowance: Allowance) -> SolveRes
         return result
     announce(OTHER_PHASE_SECONDS, result)
 
+    cpu_times = [attempt.cpu_seconds]
     for _ in range(task.settings.repeats - 1):
         again = call("time")
         if again.failure is not None:
             return replace(result, message=again.failure.message)
+        cpu_times.append(again.cpu_seconds)
         if again.seconds < attempt.seconds and (same := judge_call(task, instance, again)).values == result.values:
             result = replace(result, trace=same.trace, seconds_to_best=same.seconds_to_best)
             attempt, result = again, _with_measures(result, again)
+    # On a busy machine the call with the least wall time need not be the one that worked least.
+    result = replace(result, cpu_seconds=min(filter(None, cpu_times), default=result.cpu_seconds))
     if isinstance(call, BuiltInCaller):
         with forced_compilation(call.compiled):
             result = replace(result, later_criteria_matter=_later_criteria_matter(task, instance, result))

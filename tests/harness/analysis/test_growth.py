@@ -11,6 +11,7 @@ import harness
 import lexseq
 from harness.analysis.growth import EXCEEDS, UNKNOWN, WITHIN, sweeps
 from harness.bench.suite import run_suite
+from harness.report.complexity import complexity
 from harness.solvers.list_merging import merge_lists
 from harness.studies.effort import count_operations
 from harness.suites.bounds import Bound
@@ -20,16 +21,20 @@ from tests.commands import write_suite
 SIZES = [100, 200, 400, 800]
 
 
-def verdicts(bound, operations, seconds=lambda n: 1.0, sizes=SIZES, machine=lambda n: "one"):
+def runs(bound, operations, seconds=lambda n: 1.0, sizes=SIZES, machine=lambda n: "one", cpu=lambda n: np.nan):
     fixed = {"experiment": "e", "solver": "s", "variant": "", "criteria": "c", "m": 1, "groups": 1, "peak_bytes": 1}
     rows = [
         fixed
         | {"instance": f"n={n}", "n": n, "seed": seed, "bound": bound, "machine": machine(n)}
-        | {"operations": operations(n, seed), "seconds": seconds(n)}
+        | {"operations": operations(n, seed), "seconds": seconds(n), "cpu_seconds": cpu(n), "time_limit": 60}
         for n in sizes
         for seed in range(3)
     ]
-    return [sweep.verdict for sweep in sweeps(pd.DataFrame(rows))]
+    return pd.DataFrame(rows)
+
+
+def verdicts(*arguments, **options):
+    return [sweep.verdict for sweep in sweeps(runs(*arguments, **options))]
 
 
 def test_verdicts_follow_the_data():
@@ -52,6 +57,24 @@ def test_work_that_hides_in_one_call_is_not_within_a_bound():
     assert verdicts("n", seconds=lambda n: 2**n * 1e-6, **hidden) == [EXCEEDS]
 
 
+@pytest.mark.parametrize(
+    ("wall", "cpu", "verdict", "warning"),
+    [
+        (lambda n: n / 1000, lambda n: n / 1000, WITHIN, None),
+        (lambda n: n**2 / 10**5, lambda n: n / 1000, WITHIN, "up to 8.0 times as long, for s in e"),
+        (lambda n: n / 100, lambda n: n**2 / 10**5, EXCEEDS, "up to 10.0 times"),
+        (lambda n: n / 10**6 + 0.001, lambda n: n / 10**6, WITHIN, None),  # the time that it takes to start a program
+        (lambda n: n**2 / 10**5, lambda n: n / 1000 if n > 100 else np.nan, EXCEEDS, None),
+        (lambda n: n**2 / 10**5, lambda n: n // 200 / 100, EXCEEDS, None),  # a clock too coarse for the smallest size
+    ],
+)
+def test_growth_is_judged_by_cpu_time_where_that_is_known(wall, cpu, verdict, warning):
+    """A busy machine can neither fake growth nor hide it, and the conclusions say that it was busy."""
+    conclusion, *warnings = complexity(runs("n", lambda n, seed: n, seconds=wall, cpu=cpu)).conclusions
+    assert f"1 {verdict}" in conclusion
+    assert [warning in text for text in warnings] == [True] * bool(warning)
+
+
 def test_exponential_bounds_are_judged_on_close_sizes():
     """n 2^n holds for that very growth, and fails for 3^n and for one more factor of n."""
     sizes = [10, 12, 14, 16]
@@ -68,7 +91,7 @@ def test_a_sweep_of_times_judges_a_bound_in_the_total_time(tmp_path):
     (tmp_path / "mine.py").write_text(code)
     keys = {"sizes": [1], "seeds": 3, "ties": None, "time": [[time, time] for time in (100, 200, 400, 800)]}
     suite = write_suite(tmp_path, solvers=["mine.py:linear", "mine.py:square"], bound="n^2 T", **keys)
-    frame = harness.load(run_suite(suite, tmp_path / "out", 1, None, None)).assign(seconds=1.0)
+    frame = harness.load(run_suite(suite, tmp_path / "out", 1, None, None)).assign(cpu_seconds=1.0)
     assert [(sweep.axis, sweep.verdict) for sweep in sweeps(frame)] == [("T", WITHIN), ("T", EXCEEDS)]
 
 
