@@ -59,6 +59,11 @@ def from_files(runs: pd.DataFrame) -> bool:
     return not runs["instance"].str.match(r"n=\d+ groups=").all()
 
 
+def wrong_solvers(frame: pd.DataFrame) -> set[str]:
+    """Those that are wrong on any run. Nothing that they claim elsewhere counts as a proof."""
+    return set(frame.loc[frame["verdict"] == "wrong", "solver"])
+
+
 def size_classes(sizes: pd.Series) -> pd.Series:
     """A label for each number of jobs: itself or, if there are many, the range of those in its half of a decade."""
     classes = sizes if sizes.nunique() <= _MOST_SIZES else np.ceil(2 * np.log10(sizes.astype(float).clip(lower=1)))

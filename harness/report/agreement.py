@@ -3,9 +3,20 @@
 import pandas as pd
 
 from harness.report.blocks import Block, Command, Heading, Section, Table, Text, count
+from harness.solvers.registry import TRUSTED
 
 _STATUSES = ("feasible", "timeout", "out_of_memory", "error", "unsupported")
 _MOST_MESSAGES, _MOST_DETAILS = 30, 10
+
+
+def who_is_wrong(frame: pd.DataFrame) -> list[str]:
+    """A sentence for each solver that is wrong on any run."""
+    sentences = []
+    for solver, runs in frame.groupby("solver", sort=False):
+        if wrong := (runs["verdict"] == "wrong").sum():
+            request = " That is a fault of lexseq. Please report it, with this folder." * (solver in TRUSTED)
+            sentences.append(f"{solver} is wrong on {wrong:,} of its {count(len(runs), 'run')}.{request}")
+    return sentences
 
 
 def agreement(frame: pd.DataFrame) -> Section:
@@ -32,8 +43,6 @@ def agreement(frame: pd.DataFrame) -> Section:
         )
     if infeasible := ((frame["status"] == "infeasible") & (frame["verdict"] != "wrong")).sum():
         conclusions.append(f"{count(infeasible, 'run')} found that no sequence meets the conditions of subject_to.")
-    for solver, own in table.groupby("solver", sort=False).sum().query("wrong > 0").iterrows():
-        conclusions.append(f"{solver} is wrong on {own['wrong']:,} of its {count(own['runs'], 'run')}.")
     unproven = [f"{total[status]:,} {status}" for status in _STATUSES if status in total]
     conclusions[0] += f" Runs that proved no optimum: {', '.join(unproven)}." * bool(unproven)
     if frame["solver"].nunique() == 1 and not total["confirmed"] + total["wrong"] and frame["values"].notna().any():

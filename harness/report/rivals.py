@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure as Drawing
 
 from harness.analysis.comparisons import BASELINE, mean_speed_up, speed_ups
-from harness.analysis.frame import size_classes
+from harness.analysis.frame import size_classes, wrong_solvers
 from harness.analysis.verdicts import JudgedRun
 from harness.report import style
 from harness.report.blocks import Block, Figure, Heading, Section, Table, Text, count
@@ -15,7 +15,8 @@ from harness.report.timings import factor, interval
 
 _CLEAR_RATIO, _CLEAR_SECONDS = 2, 0.1
 _METHOD = (
-    "Each row compares auto with one other exact solver, on the instances that both were given. A solver wins an "
+    "Each row compares auto with one other exact solver, on the instances that both were given. A solver that "
+    "is wrong on any run is left out. A solver wins an "
     f"instance if it alone proves it, or if the other takes {_CLEAR_RATIO} times as long and {_CLEAR_SECONDS} s more. "
     "The speed-up is the other's time over that of auto, so below 1 auto is the slower. It is a geometric mean over "
     "the instances that either proved, in which a run without a proof counts at the limit. It is marked ≥ if the other "
@@ -24,9 +25,13 @@ _METHOD = (
 
 
 def rivals(runs: Sequence[JudgedRun], frame: pd.DataFrame) -> Section:
-    """A row for each size, vector of criteria and rival, in the experiments that have a user's exact solver."""
+    """A row for each size, vector of criteria and rival, in the experiments that have a user's exact solver.
+
+    A solver that is wrong anywhere is left out. To count only the runs on which it was not caught would flatter it.
+    """
     exact = {run.task.solver for run in runs if run.task.user_solver is not None and run.task.user_solver.exact}
-    if (pairs := _pairs(frame[frame["n"].notna() & frame["bound"].isna()], exact)).empty:
+    compared = frame[frame["n"].notna() & frame["bound"].isna() & ~frame["solver"].isin(wrong_solvers(frame))]
+    if (pairs := _pairs(compared, exact)).empty:
         return Section([], [])
     keys = ["experiment", "criteria", "jobs", "rival"]
     rows = [dict(zip(keys, key, strict=True)) | _score(rows) for key, rows in pairs.groupby(keys, sort=False)]

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from harness.analysis.comparisons import BASELINE, Ratio, mean_speed_up, shared_times, speed_ups, timed
-from harness.analysis.frame import from_files, size_classes
+from harness.analysis.frame import from_files, size_classes, wrong_solvers
 from harness.report import style, timing_figures
 from harness.report.blocks import Block, Figure, Heading, Section, Table, Text, count, rounded
 
@@ -23,6 +23,7 @@ def timings(frame: pd.DataFrame, plotted: set[str], heuristics: set[str]) -> Sec
         return Section([], [])
     studies = set(frame.loc[frame["solver"].isin(heuristics), "experiment"])
     several = frame["machine"].nunique() > 1
+    are_both_right = wrong_solvers(frame).isdisjoint(["auto", BASELINE])
     rows, conclusions = [], []
     figures: list[Block] = []
     for (experiment, machine), part in runs.groupby(["experiment", "machine"], sort=False):
@@ -31,7 +32,7 @@ def timings(frame: pd.DataFrame, plotted: set[str], heuristics: set[str]) -> Sec
         rows += [{"experiment": name} | row for row in _rows(part, pairs)]
         if experiment not in plotted or timed(part).empty:
             continue
-        if ratio := mean_speed_up(pairs[pairs["solver"] == "auto"]):
+        if are_both_right and (ratio := mean_speed_up(pairs[pairs["solver"] == "auto"])):
             spread = f" (95%: {interval(ratio)})" if ratio.interval else ""
             conclusions.append(
                 f"{name}: auto runs at {factor(ratio)} the speed of CP-SAT{spread}, over "

@@ -73,6 +73,7 @@ def write_report(folder: Path) -> Summary:
                 f"{len(records):,} of the {unfinished.planned:,} tasks planned" if unfinished.planned else "some tasks"
             )
             conclusions.insert(0, f"This report is partial: the run stopped after {done}. The same command resumes it.")
+        conclusions[:0] = agreement.who_is_wrong(frame)  # which matters more than anything else that it did
         # The verdicts come first among the conclusions, but their long table comes after the figures.
         in_page = [*with_figures, verdicts, *others]
         files = render(conclusions, [block for section in in_page for block in section.blocks])

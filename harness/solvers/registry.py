@@ -14,3 +14,5 @@ HARNESS = {
     "faulty_algorithm_1": "harness.audit.printed:algorithm_1",
 }
 NAMES = (*LIBRARY, *HARNESS)
+#: The solvers that lexseq stands for. A wrong answer of theirs is a fault of lexseq.
+TRUSTED = (*LIBRARY, "enumeration", "list_merging")

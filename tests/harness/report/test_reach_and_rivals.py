@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import product
 
 import pytest
 
@@ -11,6 +12,7 @@ from harness.analysis.verdicts import judge
 from harness.records import provenance
 from harness.records.record import Record
 from harness.records.results import InstanceFacts, SolveResult
+from harness.records.store import open_store
 from harness.records.tasks import Recipe, Settings, Shown, Task, UserSolver
 from harness.report import style
 from harness.report.blocks import Heading, Table, Text
@@ -18,6 +20,7 @@ from harness.report.quality_figures import gap_profile
 from harness.report.reach import reach
 from harness.report.rendering import render
 from harness.report.rivals import rivals
+from harness.report.writing import write_report
 from harness.suites.reading import read_suite
 
 
@@ -76,6 +79,21 @@ def test_losses_count_like_wins():
     row = table(rivals(runs, tidy(runs)), "rivals losses").iloc[0]
     assert row[["auto proves", "rival proves", "auto wins", "auto loses"]].tolist() == [3, 4, 1, 2]
     assert row["speed-up"] == "≤ 1.41×"  # the fourth root of 0.5 · 0.25 · 8 · 4
+
+
+@pytest.mark.parametrize("culprit", ["mine", "auto"])
+def test_a_wrong_solver_comes_first_and_is_said_to_prove_nothing(tmp_path, culprit):
+    """It is wrong on two instances of five. Only a fault of lexseq's own solver asks for a report."""
+    with open_store(tmp_path, create=True) as store:
+        for seed, solver in product(range(5), ("auto", "mine")):
+            record = run(solver, 10, seed, 1)
+            values = ["1", "3"] if solver == culprit and seed < 2 else ["1", "2"]
+            task = replace(record.task, shown=Shown(plots=False))
+            store.append(replace(record, task=task, result=replace(record.result, values=values)))
+    conclusions = write_report(tmp_path).conclusions
+    assert conclusions[0].startswith(f"{culprit} is wrong on 2 of its 5 runs.")
+    assert ("Please report it" in conclusions[0]) == (culprit == "auto")
+    assert not any("proves" in text for text in conclusions)
 
 
 def test_rivals_are_listed_by_size():

@@ -88,7 +88,8 @@ def test_records_of_format_1_open(tmp_path):
     shutil.copy(Path(__file__).with_name("format-1.jsonl"), tmp_path / "runs.jsonl")
     conclusions, any_wrong, _ = write_report(tmp_path)
     assert any_wrong
-    assert (conclusions[0], len(conclusions)) == ("12 runs: 8 confirmed, 0 unconfirmed, 4 wrong.", 9)
+    assert "is wrong on 4 of its 4 runs." in conclusions[0]
+    assert (conclusions[1], len(conclusions)) == ("12 runs: 8 confirmed, 0 unconfirmed, 4 wrong.", 9)
     assert (143, 4) in list(harness.load(tmp_path)["values"])
 
 
