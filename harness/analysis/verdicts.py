@@ -81,7 +81,7 @@ def _refute_beaten(rivals: list[JudgedRun]) -> None:
     winner = rivals[reached.index(best)]
     for run, its_values in zip(rivals, reached, strict=True):
         run.best = best
-        if run.verdict != "wrong" and _overclaims(run.result, its_values, best):
+        if run.verdict != "wrong" and overclaims(run.result, its_values, best):
             run.beaten_by = winner.task.slot
             _refute(run, best, f"{winner.task.solver} reached ({values.display_all(winner.result.values)})")
 
@@ -106,7 +106,7 @@ def _compare_with_certificate(rivals: list[JudgedRun]) -> None:
         return
     for run in rivals:
         run.best = optimum
-        if run.verdict != "wrong" and _overclaims(run.result, run.reached, optimum):
+        if run.verdict != "wrong" and overclaims(run.result, run.reached, optimum):
             _refute(run, optimum, f"a certificate proves ({values.display_all(prover.result.certified)})")
         run.is_certified = run.verdict != "wrong" and run.reached == optimum
 
@@ -123,7 +123,7 @@ def _compare_with_published(rivals: list[JudgedRun]) -> None:
         if run.verdict == "wrong":
             continue
         # A bound, too, may lie within the rounding of a published value.
-        if _overclaims(run.result, run.reached, min(published_values(shown.known, _claimed(run)), best_reached)):
+        if overclaims(run.result, run.reached, min(published_values(shown.known, _claimed(run)), best_reached)):
             _refute(run, run.best, f"{source} is better")
         elif run.beats_published:
             run.evidence = f"{'contradicts' if shown.known_is_optimal else 'a new record: beats'} {source}"
@@ -165,7 +165,7 @@ def _claimed(run: JudgedRun) -> list[Exact]:
     return claimed
 
 
-def _overclaims(result: SolveResult, reached: list[Exact], best: list[Exact]) -> bool:
+def overclaims(result: SolveResult, reached: list[Exact], best: list[Exact]) -> bool:
     """Whether `best` beats a value that is claimed optimal, or the lower bound on the criterion after those."""
     proven = len(best) if result.status == "optimal" else max(result.proven or 0, 0)  # older records may hold less
     if reached[:proven] != best[:proven]:

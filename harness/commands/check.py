@@ -4,7 +4,7 @@ import gc
 import json
 import sys
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -15,6 +15,9 @@ from lexseq.criteria.registry import CRITERION_NAMES
 from lexseq.formats.text import read_text
 from lexseq.inspection.preflight import check_criteria
 from lexseq.problem.access import as_criteria_read
+
+if TYPE_CHECKING:
+    from harness.records.results import SolveResult
 
 
 @click.command()
@@ -41,7 +44,8 @@ def check(
     """Judge a sequence: whether it is feasible, its values, and how far they are from the optimum.
 
     ANSWER is what solve --json or solve --out wrote, or plain ids. The exit status is 1 if the sequence is infeasible,
-    if its values are misreported, or if the certificate does not prove it optimal.
+    if its values are misreported, or if the certificate does not prove it optimal. It is also 1 if the sequence beats
+    what lexseq has proven, which is a fault of lexseq.
 
     \b
     Examples:
@@ -63,17 +67,22 @@ def check(
     question = _Question(as_criteria_read(instance, names, subject_to), names, subject_to, is_front)
 
     judged = question.judge([lexseq.Solution(sequence, reported or []) for sequence, reported in given])
-    finding = (FrontFinding if is_front else Finding)(names, *judged)
+    finding = (FrontFinding if is_front else Finding)(names, judged.front if is_front else judged.values, judged.fault)
     if certificate is not None and finding.values is not None:
-        finding.best, finding.refusal = question.proven_by(proof)
-        finding.is_optimum = finding.has_proof = finding.best is not None
-    if finding.best is None and finding.values is not None:
+        optimum, finding.refusal = question.proven_by(proof)
+        if optimum is not None:
+            finding.compare_with_certificate(optimum)
+    if finding.values is not None and finding.best is None:
         gc.enable()
-        solutions = question.solve(time_limit, given[0][0])
-        finding.best, _ = question.judge(solutions)
-        finding.is_optimum = all(solution.status == "optimal" for solution in solutions)
+        try:
+            solutions = question.solve(time_limit, given[0][0])
+        except lexseq.InfeasibleError:
+            finding.contradiction = "the answer meets the conditions, and lexseq claims that no sequence can"
+        else:
+            finding.compare_with_solver([question.judge_one(solution) for solution in solutions])
     print(finding.as_json() if as_json else finding.as_text())
-    sys.exit(int(finding.fault is not None or (certificate is not None and not finding.is_certified)))
+    is_wrong = finding.fault is not None or finding.contradiction is not None
+    sys.exit(int(is_wrong or (certificate is not None and not finding.is_certified)))
 
 
 class _Question(NamedTuple):
@@ -92,16 +101,19 @@ class _Question(NamedTuple):
         options |= {"initial": feasible} if self.subject_to else {}
         return [lexseq.solve(self.instance, self.criteria, **options)]
 
-    def judge(self, solutions: list[lexseq.Solution]) -> tuple[list[Any] | None, str | None]:
+    def judge(self, solutions: list[lexseq.Solution]) -> "SolveResult":
         """The true values, if the answer is feasible, and any fault."""
-        from harness.judge.answers import check_answer
         from harness.judge.fronts import check_front
 
         if self.is_front:
-            result = check_front(self.instance, self.criteria, solutions, "feasible", self.subject_to)
-            return result.front, result.fault
-        result = check_answer(self.instance, self.criteria, solutions[0], subject_to=self.subject_to)
-        return result.values, result.fault
+            return check_front(self.instance, self.criteria, solutions, "feasible", self.subject_to)
+        return self.judge_one(solutions[0])
+
+    def judge_one(self, solution: lexseq.Solution) -> "SolveResult":
+        """The same for one sequence, with what is claimed for it."""
+        from harness.judge.answers import check_answer
+
+        return check_answer(self.instance, self.criteria, solution, subject_to=self.subject_to)
 
     def proven_by(self, proof: Any) -> tuple[list[Any] | None, str | None]:
         """The optimal values that a certificate proves, or else why it is refused."""

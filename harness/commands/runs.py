@@ -10,7 +10,7 @@ import lexseq
 from harness.commands.file_options import file_options
 from harness.commands.notices import printing_notices
 from harness.running import require_posix
-from harness.solvers.registry import HARNESS
+from harness.solvers.registry import HARNESS, TRUSTED
 from harness.suites import BUILT_IN
 from lexseq.inspection.preflight import check_criteria
 
@@ -135,9 +135,14 @@ def replay(
         outcome = _listed(result.status, first_jobs, values.display_all(result.values), result.message)
         print(f"{run.task.solver}: {outcome}")
     print(f"{solver} is {_listed(checked.verdict, checked.evidence)}")
-    if checked.result.status == "error":
+    if reference.verdict == "wrong":
+        print(f"{reference.task.solver} is wrong; {reference.evidence}")
+    wrong = [run.task.solver for run in (checked, reference) if run.verdict == "wrong"]
+    if any(name in TRUSTED for name in wrong):
+        print("That is a fault of lexseq. Please report it, with the instance.")
+    elif checked.result.status == "error":
         raise lexseq.InputError(f"{solver} failed, so nothing was checked.")
-    sys.exit(int(checked.verdict == "wrong"))
+    sys.exit(int(bool(wrong)))
 
 
 def _listed(*parts: str | None) -> str:

@@ -163,7 +163,8 @@ def _write_certificate(
             "With release dates or changeovers they cover only small ones."
         ) from None
     except RefusedError as error:
-        print(f"lexseq: The solver is at fault. Its certificate is refused, as {error}.", file=sys.stderr)
+        fault = f"its certificate is refused, as {error}"
+        print(f"lexseq: This is a fault of lexseq: {fault}. Please report it, with the instance.", file=sys.stderr)
         sys.exit(1)
     write_atomically(path, json.dumps(certificate | {"subject_to": subject_to}, separators=(",", ":")) + "\n")
 

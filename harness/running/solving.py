@@ -5,8 +5,10 @@ from dataclasses import replace
 import lexseq
 from harness.instances.building import instance_of
 from harness.judge.answers import check_answer
+from harness.judge.fronts import decoded
 from harness.records.results import Announce, Result, SolveResult
 from harness.records.tasks import Task
+from harness.records.values import display_all
 from harness.running.attempt import TRACING_SLOWDOWN, Attempt, Caller, Measure
 from harness.running.built_in import BuiltInCaller
 from harness.running.certifying import with_certificate
@@ -49,7 +51,7 @@ def run_solver(task: Task, announce: Announce, allowance: Allowance) -> SolveRes
     result = replace(result, cpu_seconds=min(filter(None, cpu_times), default=result.cpu_seconds))
     if isinstance(call, BuiltInCaller):
         with forced_compilation(call.compiled):
-            result = replace(result, later_criteria_matter=_later_criteria_matter(task, instance, result))
+            result = _beside_first_criterion_alone(task, instance, result)
     if task.settings.effort:
         result = replace(result, peak_bytes=call("peak_bytes").measured, operations=call("operations").measured)
     if isinstance(call, BuiltInCaller):
@@ -123,12 +125,20 @@ def _is_worth_measuring(result: SolveResult, seconds: float, time_limit: float) 
     return is_sound and not was_stopped
 
 
-def _later_criteria_matter(task: Task, instance: lexseq.Instance, result: SolveResult) -> bool | None:
-    """Whether solving for the first criterion alone gives other values. It is asked only of quick proofs by auto."""
+def _beside_first_criterion_alone(task: Task, instance: lexseq.Instance, result: SolveResult) -> SolveResult:
+    """The result with whether solving for the first criterion alone gives other values, for quick proofs by auto.
+
+    It cannot give better ones, or another first value, unless one of the two proofs is false.
+    """
     is_quick = result.status == "optimal" and len(instance) <= _QUICK_JOBS and (result.seconds or 0) < _QUICK_SECONDS
     if task.solver != "auto" or len(task.criteria) == 1 or task.settings.demands or not is_quick:
-        return None
+        return result
     first_only = lexseq.solve(instance, task.criteria[:1], time_limit=task.settings.time_limit)
     if first_only.status != "optimal":
-        return None
-    return check_answer(instance, task.criteria, first_only.sequence).values != result.values
+        return result
+    alone = check_answer(instance, task.criteria, first_only.sequence).values or []
+    reached, proven = decoded(alone), decoded(result.values or ())
+    if reached[:1] != proven[:1] or reached < proven:
+        both = f"({display_all(result.values)}), and for the first criterion alone ({display_all(alone)})"
+        return replace(result, fault=f"inconsistent: its values are {both}")
+    return replace(result, later_criteria_matter=reached != proven)
