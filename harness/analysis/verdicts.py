@@ -36,6 +36,11 @@ class JudgedRun:
         return list(map(values.decode, self.result.values or ()))
 
     @property
+    def may_be_confirmed(self) -> bool:
+        """A run that ended in an error is no agreement, even if it had given the right values before."""
+        return self.verdict != "wrong" and self.result.status != "error"
+
+    @property
     def gap(self) -> Gap | None:
         """How far its values are from the best."""
         return None if self.best is None else gap(self.reached, self.best)
@@ -108,7 +113,7 @@ def _compare_with_certificate(rivals: list[JudgedRun]) -> None:
         run.best = optimum
         if run.verdict != "wrong" and overclaims(run.result, run.reached, optimum):
             _refute(run, optimum, f"a certificate proves ({values.display_all(prover.result.certified)})")
-        run.is_certified = run.verdict != "wrong" and run.reached == optimum
+        run.is_certified = run.may_be_confirmed and run.reached == optimum
 
 
 def _compare_with_published(rivals: list[JudgedRun]) -> None:
@@ -127,7 +132,7 @@ def _compare_with_published(rivals: list[JudgedRun]) -> None:
             _refute(run, run.best, f"{source} is better")
         elif run.beats_published:
             run.evidence = f"{'contradicts' if shown.known_is_optimal else 'a new record: beats'} {source}"
-        elif shown.known_is_optimal and run.reached == known == run.best:
+        elif shown.known_is_optimal and run.may_be_confirmed and run.reached == known == run.best:
             run.verdict, run.evidence = "confirmed", f"matches {source}"
 
 

@@ -16,9 +16,13 @@ def main() -> None:
         signal.signal(signal.SIGINT, usual)
         run()
     except BaseException as error:
-        if not _comes_from_ctrl_c(error):
+        if _comes_from_ctrl_c(error):
+            sys.exit(130)
+        if not isinstance(error, Exception):
             raise
-        sys.exit(130)
+        sys.excepthook(type(error), error, error.__traceback__)
+        print("lexseq: This is a fault of lexseq. Please report it, with the command and its files.", file=sys.stderr)
+        sys.exit(1)
     finally:
         atexit.register(signal.signal, signal.SIGINT, signal.SIG_IGN)  # the work is done, and Python is closing down
 

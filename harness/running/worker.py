@@ -7,10 +7,11 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from pkgutil import resolve_name
 
-from harness.records.results import Result, Status, unfinished
+from harness.records.results import Result, SolveResult, Status, unfinished
 from harness.records.tasks import Kind, Task
 from harness.running.messages import Finished, Phase
 from harness.running.resources import Allowance
+from harness.solvers.registry import TRUSTED
 from lexseq import InputError, NotApplicableError
 
 #: For each kind of task, the function that does it. It takes the task and an `Announce`, and returns the result.
@@ -24,6 +25,7 @@ KINDS: dict[Kind, str] = {
 }
 _RUN_A_SOLVER = ("solve", "probe")  # these take the `Allowance` too
 _LONGEST_MESSAGE = 500
+_EXPECTED = (InputError, NotImplementedError, MemoryError, OSError, ImportError)
 
 
 def serve(descriptor: int) -> None:
@@ -55,7 +57,15 @@ def _execute(task: Task, allowance: Allowance, channel: Connection) -> Result:
         return function(task, announce, allowance) if task.kind in _RUN_A_SOLVER else function(task, announce)
     except Exception as error:
         status, message = _explain(error)
-        return replace(last_announced, status=status, message=message[:_LONGEST_MESSAGE])
+        result = replace(last_announced, status=status, message=message[:_LONGEST_MESSAGE])
+        if isinstance(result, SolveResult) and result.facts is not None and _is_a_fault_of_lexseq(task, error):
+            return replace(result, fault=f"void: it raised {result.message}".rstrip("."))
+        return result
+
+
+def _is_a_fault_of_lexseq(task: Task, error: Exception) -> bool:
+    """Whether its own solver raised what neither the input nor the machine explains, as when a proof is beaten."""
+    return task.solver in TRUSTED and not isinstance(error, _EXPECTED)
 
 
 def _explain(error: BaseException) -> tuple[Status, str]:

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import count
 
 import pytest
 
@@ -12,6 +13,7 @@ from harness.records.tasks import Task
 from harness.running import worker
 from harness.running.resources import Allowance
 from harness.running.sandbox import Sandbox
+from tests.commands import rows, write_suite
 
 # Under (Lmax, sum_C) the Pareto points are (0, 16), (1, 13) and (3, 11).
 JOBS = {"id": ["a", "b", "c"], "time": [4, 1, 2], "due": [4, 9, 9]}
@@ -124,3 +126,39 @@ def test_two_proofs_of_one_criterion_must_agree(run, monkeypatch):
     monkeypatch.setattr(lexseq, "solve", wrong_for_one_criterion)
     status, printed = run("replay", "three.json", "--solver", "auto")
     assert status == 1 and "auto is wrong; inconsistent" in printed and REQUEST in printed
+
+
+@pytest.mark.parametrize("command", [["solve", "three.json", "--json"], CHECK])
+def test_an_unexpected_exception_fails_the_command(run, monkeypatch, command):
+    plant(monkeypatch, "solve", RuntimeError("A sequence beats a proof."))
+    status, printed = run(*command)
+    assert status == 1 and printed.startswith("Traceback") and "beats a proof" in printed and REQUEST in printed
+
+
+@pytest.mark.usefixtures("in_this_process")
+@pytest.mark.parametrize("sound_calls", [0, 1])
+def test_an_unexpected_exception_fails_the_suite(run, monkeypatch, tmp_path, sound_calls):
+    """Even if it comes only in a repeat, after an answer that the published optimum would confirm."""
+    solve, calls = lexseq.solve, count()
+
+    def failing(instance, criteria, **options):
+        if options.get("algorithm") == "auto" and next(calls) >= sound_calls:
+            raise RuntimeError("A sequence beats a proof.")
+        return solve(instance, criteria, **options)
+
+    monkeypatch.setattr(lexseq, "solve", failing)
+    monkeypatch.setattr("harness.bench.counterexamples.wanted", lambda *arguments: [])
+    (tmp_path / "known.csv").write_text("instance,values,status\nthree.json,0 16,optimal\n")
+    drawn = dict.fromkeys(["family", "ties", "sizes", "seeds", "criteria"])
+    suite = write_suite(tmp_path, **drawn, files="three.json", known="known.csv", solvers=["auto"], repeats=2)
+    status, printed = run("bench", suite, "--out", "out", "--workers", "1")
+    (row,) = rows(tmp_path / "out")
+    assert (status, row["status"], row["verdict"]) == (1, "error", "wrong") and "beats a proof" in row["evidence"]
+    assert printed.startswith("auto is wrong on 1 of its 1 run") and REQUEST in printed
+
+
+@pytest.mark.usefixtures("in_this_process")
+def test_replay_does_not_pass_if_its_reference_raises(run, monkeypatch):
+    monkeypatch.setattr("harness.solvers.enumeration.solve_by_enumeration", lambda instance, criteria: 1 / 0)
+    status, printed = run("replay", "three.json", "--solver", "auto")
+    assert status == 1 and "ZeroDivisionError" in printed and REQUEST in printed
