@@ -1,6 +1,9 @@
 """`lexseq bench`, `lexseq report` and `lexseq replay`."""
 
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +23,22 @@ CHOICES = (
 )
 
 
+@contextmanager
+def _stopping_on_sigterm() -> Iterator[None]:
+    """Take SIGTERM for Ctrl-C, so that the workers are ended in good order. A second one must not disturb that."""
+
+    def interrupt(*_: object) -> None:
+        signal.signal(signal.SIGTERM, lambda *_: None)
+        raise KeyboardInterrupt
+
+    usual = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        if signal.getsignal(signal.SIGTERM) is interrupt:
+            signal.signal(signal.SIGTERM, usual)
+
+
 @click.command(epilog=CHOICES)
 @click.argument("suite", default="quick")
 @click.option("--out", type=Path, metavar="DIR", help="Default: results/SUITE.")
@@ -29,6 +48,7 @@ CHOICES = (
 @file_options("--files")
 @click.option("--rerun", multiple=True, metavar="failed|all|SOLVER", help="Run these again, though nothing changed.")
 @click.option("--strict", is_flag=True, help="Exit with 1 if any run ends in an error.")
+@_stopping_on_sigterm()
 def bench(
     suite: str,
     out: Path | None,
@@ -89,6 +109,7 @@ def _report(folder: Path, strict: bool = False) -> None:
 @click.option("--seed", type=click.IntRange(0), metavar="N", help="For such a solver. Default: its first.")
 @click.option("--subject-to", multiple=True, metavar="CONDITION", help="As the experiment has them.")
 @click.option("--front", is_flag=True, help="Ask for every Pareto point.")
+@_stopping_on_sigterm()
 def replay(
     file: Path,
     solver: str,

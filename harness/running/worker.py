@@ -2,6 +2,7 @@
 
 import sys
 import traceback
+from contextlib import suppress
 from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -31,15 +32,13 @@ _EXPECTED = (InputError, NotImplementedError, MemoryError, OSError, ImportError)
 def serve(descriptor: int) -> None:
     """Run tasks until the sandbox closes the channel with this file descriptor."""
     channel = Connection(descriptor)
-    while True:
-        try:
+    with suppress(EOFError, ConnectionError):  # the harness may be killed at any moment
+        while True:
             task, allowance = channel.recv()
-        except (EOFError, OSError):
-            return
-        allowance.pin()
-        result = _execute(task, allowance, channel)
-        sys.stdout.flush()
-        channel.send(Finished(result))
+            allowance.pin()
+            result = _execute(task, allowance, channel)
+            sys.stdout.flush()
+            channel.send(Finished(result))
 
 
 def _execute(task: Task, allowance: Allowance, channel: Connection) -> Result:

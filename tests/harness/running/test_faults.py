@@ -1,9 +1,11 @@
 """Nothing is lost: real processes hang, crash, are killed and run out of disk."""
 
+import multiprocessing
 import os
 import resource
 import signal
 import subprocess
+import sys
 
 import psutil
 import pytest
@@ -13,6 +15,8 @@ import lexseq
 from harness.bench.suite import run_suite
 from harness.records import provenance
 from harness.records.store import open_store
+from harness.records.tasks import Recipe, Task
+from harness.running.resources import Allowance
 from tests.commands import COMMAND, lexseq_command, lines, wait_for, write_suite
 
 UNRULY = """
@@ -80,26 +84,39 @@ def test_a_failure_costs_one_row(tmp_path, function, limits, status, message):
     assert list(frame.loc["enumeration", ["status", "verdict"]]) == ["optimal", "unconfirmed"]
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_run_leaves_no_process_and_resumes(tmp_path, stop):
-    """After Ctrl-C or kill -9 the solver and its child are gone, and only the missing runs are made."""
+    """After Ctrl-C, kill or kill -9 the solver and its child are gone, and only the missing runs are made."""
     (tmp_path / "mine.py").write_text(UNRULY)
     suite, out = write_suite(tmp_path, sizes=[5, 6], solvers=["mine.py:stall"]), tmp_path / "out"
     process = subprocess.Popen(
         [*COMMAND, "bench", suite, "--out", out, "--workers", "1"],
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+        stderr=subprocess.PIPE,
+        text=True,
     )
     wait_for(lambda: (tmp_path / "pids").exists() and len(lines(out)) == 2)
     with pytest.raises(lexseq.InputError, match="Another lexseq is writing"):
         run_suite(suite, out, 1, None, None)
     process.send_signal(stop)
-    assert process.wait() == (130 if stop == signal.SIGINT else -9)
+    _, printed = process.communicate()
+    assert (process.returncode, "Interrupted" in printed) == ((-9, False) if stop == signal.SIGKILL else (130, True))
+    assert "Traceback" not in printed
     wait_for(lambda: all(is_gone(int(pid)) for pid in (tmp_path / "pids").read_text().split()))
     before = lines(out)
     (tmp_path / "go").touch()
     run_suite(suite, out, 1, None, None)
     assert lines(out)[:2] == before
     assert len(lines(out)) == 4
+
+
+def test_a_worker_whose_harness_is_gone_ends_in_silence():
+    ours, its = multiprocessing.Pipe()
+    ours.send((Task("solve", recipe=Recipe("arbitrary", 3, 1, seed=0), solver="auto"), Allowance((), 2**32)))
+    ours.close()
+    serve = f"from harness.running.worker import serve; serve({its.fileno()})"
+    done = subprocess.run([sys.executable, "-c", serve], pass_fds=[its.fileno()], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_a_full_disk_tears_a_line_and_the_run_resumes(tmp_path):
