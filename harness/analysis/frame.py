@@ -19,7 +19,7 @@ COLUMNS = (
     *("algorithm", "message", "groups", "arcs", "m", "seed", "variant", "time_limit", "cpsat_workers", "compiled"),
     *("later_criteria_matter", "bound", "operations", "peak_bytes", "instance_hash", "machine", "commit"),
     *("solver_seed", "seconds_to_best", "cpu_seconds", "memory_bytes", "warm_up_seconds", "total_time"),
-    *("gap", "differs_at", "certified", "subject_to", "points"),
+    *("gap", "differs_at", "certified", "subject_to", "points", "proven", "lower_bound"),
 )
 _NUMBERS = (
     "n",
@@ -32,6 +32,7 @@ _NUMBERS = (
     "memory_bytes",
     "differs_at",
     "points",
+    "proven",
 )
 _MOST_SIZES = 10
 TIMES = ("seconds", "seconds_to_best", "cpu_seconds", "warm_up_seconds")
@@ -44,9 +45,13 @@ def read_runs(folder: Path) -> list[JudgedRun]:
 
 
 def tidy(runs: Sequence[JudgedRun]) -> pd.DataFrame:
-    """One row for each run, with the columns of runs.csv. `values` holds a tuple of exact numbers, or None."""
+    """One row for each run, with the columns of runs.csv. `values` is a tuple of exact numbers, or None.
+
+    `lower_bound` is one such number, or None.
+    """
     rows = [_row(run) for run in runs]
     frame = pd.DataFrame({name: [row[name] for row in rows] for name in COLUMNS})
+    frame["lower_bound"] = pd.Series([row["lower_bound"] for row in rows], dtype=object)  # floats would round it
     return frame.astype(
         dict.fromkeys(_NUMBERS, "Int64")
         | dict.fromkeys([*TIMES, "total_time", "gap"], float)
@@ -126,4 +131,6 @@ def _row(run: JudgedRun) -> dict[str, object]:
         "certified": run.is_certified,
         "subject_to": " and ".join(task.settings.subject_to) or None,
         "points": None if result.front is None else len(result.front),
+        "proven": len(result.values) if result.values and result.status == "optimal" else result.proven,
+        "lower_bound": None if result.lower_bound is None else values.number(result.lower_bound),
     }

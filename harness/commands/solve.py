@@ -3,6 +3,8 @@
 import json
 import logging
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -93,7 +95,7 @@ def solve(
         raise InputError(f"{file} names no criteria. Give one or more with -c: {', '.join(CRITERION_NAMES)}.")
     instance = as_criteria_read(instance, names, subject_to)
     options: dict[str, Any] = {"time_limit": time_limit, "algorithm": algorithm, "subject_to": subject_to}
-    with status_line(names) as progress:
+    with _printing_conflicts(as_json), status_line(names) as progress:
         if is_front:
             solutions = lexseq.front(instance, names, **options, seed=seed)
         else:
@@ -118,6 +120,17 @@ def solve(
         save_front(solutions, names, plot)
     if certificate:
         _write_certificate(instance, names, subject_to, solutions, is_front, certificate)
+
+
+@contextmanager
+def _printing_conflicts(as_json: bool) -> Iterator[None]:
+    """The message for conditions that cannot be met names only a few jobs. The JSON object lists them all."""
+    try:
+        yield
+    except lexseq.InfeasibleError as error:
+        if as_json:
+            print(json.dumps({"status": "infeasible", "jobs": error.jobs, "message": str(error)}))
+        raise
 
 
 def _check_targets(targets: list[Path], instance_file: Path, reading: dict[str, Any]) -> None:
@@ -194,7 +207,9 @@ def _as_text(instance: lexseq.Instance, names: list[str], solution: lexseq.Solut
 
 def _as_json(solution: lexseq.Solution) -> str:
     """Values are exact: a decimal in full, or a fraction in quotes."""
+    bound = "null" if solution.lower_bound is None else values_as_json([solution.lower_bound]).strip("[]")
     return (
         f'{{"sequence": {json.dumps(solution.sequence)}, "values": {values_as_json(solution.values)}, '
-        f'"status": {json.dumps(solution.status)}, "algorithm": {json.dumps(solution.algorithm)}}}'
+        f'"status": {json.dumps(solution.status)}, "algorithm": {json.dumps(solution.algorithm)}, '
+        f'"proven": {solution.proven}, "lower_bound": {bound}}}'
     )

@@ -4,6 +4,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
+
 from harness.analysis.frame import TIMES, in_order, tidy
 from harness.analysis.verdicts import JudgedRun, judge
 from harness.records import values
@@ -77,12 +79,16 @@ def write_report(folder: Path) -> Summary:
         # The verdicts come first among the conclusions, but their long table comes after the figures.
         in_page = [*with_figures, verdicts, *others]
         files = render(conclusions, [block for section in in_page for block in section.blocks])
-        files["runs.csv"] = tables.to_csv(
-            frame.assign(values=list(map(_listed, runs)), **{name: frame[name].round(7) for name in TIMES})
-        )
+        files["runs.csv"] = _as_csv(runs, frame)
         _save(folder, files)
     any_error = any(record.result.status == "error" for record in records)
     return Summary(conclusions, bool((frame["verdict"] == "wrong").any()), any_error)
+
+
+def _as_csv(runs: list[JudgedRun], frame: pd.DataFrame) -> str:
+    bounds = [run.result.lower_bound and values.display(run.result.lower_bound) for run in runs]
+    times = {name: frame[name].round(7) for name in TIMES}
+    return tables.to_csv(frame.assign(values=list(map(_listed, runs)), lower_bound=bounds, **times))
 
 
 def _listed(run: JudgedRun) -> str:

@@ -16,7 +16,8 @@ def test_the_worked_example(tmp_path):
     lexseq.write(WORKED_EXAMPLE.instance, tmp_path / "example.json")
     done = lexseq_command("solve", "example.json", "--json", "--out", "plan.csv", "--gantt", "plan.png", cwd=tmp_path)
     answer = {"sequence": [4, 1, 2, 5, 6, 3, 9, 7, 8, 10], "values": [674, 17]}
-    assert json.loads(done.stdout) == answer | {"status": "optimal", "algorithm": "tree_like"}
+    proof = {"status": "optimal", "algorithm": "tree_like", "proven": 2, "lower_bound": None}
+    assert json.loads(done.stdout) == answer | proof
     assert (tmp_path / "plan.csv").read_text().splitlines()[1].startswith("1,4,")
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
 

@@ -1,9 +1,11 @@
 """`subject_to` and `front` in the commands and in suites."""
 
 import json
+from fractions import Fraction
 
 import pytest
 
+import lexseq
 from tests.commands import lexseq_command, rows
 
 PLAN = "Task,Part,Duration,Due date,Deadline\ncut,007,4,4,7\nweld,008,1,9,9\npaint,+49,2,9,6\n"
@@ -28,6 +30,25 @@ def test_a_conflict_names_its_jobs(run, tmp_path):
     (tmp_path / "plan.csv").write_text(PLAN.replace("4,4,7", "4,4,5").replace("9,6", "9,5"))
     status, printed = run("solve", "plan.csv", "-c", "sum_C", *HARD)
     assert status == 2 and "'cut'" in printed and "'paint'" in printed and "weld" not in printed
+
+
+@pytest.mark.parametrize("front", [[], ["-c", "Tmax", "--front"]])
+def test_a_conflict_is_whole_in_json(run, tmp_path, front):
+    """Any 24 of the 25 jobs could be on time, so all are in conflict."""
+    ids = [f"job {number}" for number in range(25)]
+    (tmp_path / "plan.csv").write_text("id,time,due\nidle,1,99\n" + "".join(f"{name},1,24\n" for name in ids))
+    status, printed = run("solve", "plan.csv", "-c", "sum_C", *front, "--subject-to", "Lmax <= 0", "--json")
+    found = json.loads(printed)
+    assert (status, found["status"], sorted(found["jobs"])) == (2, "infeasible", sorted(ids))
+
+
+@pytest.mark.parametrize(("bound", "printed"), [(Fraction(5, 2), 2.5), (Fraction(7, 3), "7/3"), (None, None)])
+def test_json_says_how_much_is_proven(run, monkeypatch, bound, printed):
+    command = ["solve", "jobs.csv", "-c", "sum_wC", "-c", "mean_C", "--json"]
+    assert json.loads(run(*command)[1]).items() >= {"proven": 2, "lower_bound": None}.items()
+    stopped = lexseq.Solution(["weld", "cut", "wet paint"], [12, Fraction(13, 3)], proven=1, lower_bound=bound)
+    monkeypatch.setattr(lexseq, "solve", lambda *arguments, **options: stopped)
+    assert json.loads(run(*command)[1]).items() >= {"status": "feasible", "proven": 1, "lower_bound": printed}.items()
 
 
 def test_a_front_is_drawn_certified_and_checked(run, tmp_path):

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 from itertools import product
 
 import pytest
 
 import generators
+import harness
 from harness.analysis.frame import tidy
 from harness.analysis.verdicts import judge
 from harness.records import provenance
@@ -22,6 +24,7 @@ from harness.report.rendering import render
 from harness.report.rivals import rivals
 from harness.report.writing import write_report
 from harness.suites.reading import read_suite
+from tests.commands import rows
 
 
 def run(solver, size, seed, seconds, **options):
@@ -94,6 +97,21 @@ def test_a_wrong_solver_comes_first_and_is_said_to_prove_nothing(tmp_path, culpr
     assert conclusions[0].startswith(f"{culprit} is wrong on 2 of its 5 runs.")
     assert ("Please report it" in conclusions[0]) == (culprit == "auto")
     assert not any("proves" in text for text in conclusions)
+
+
+def test_runs_say_how_much_is_proven(tmp_path):
+    """Bounds stay exact, and a run with no answer has proven nothing."""
+    unproven = run("auto", 10, 1, None)
+    huge = replace(unproven.result, values=[str(2**70), "2"], proven=0, lower_bound=str(2**60 + 1))
+    records = [run("auto", 10, 0, 1), unproven, replace(run("auto", 10, 2, None), result=huge)]
+    records.append(replace(run("auto", 10, 3, None), result=SolveResult(status="timeout")))
+    with open_store(tmp_path, create=True) as store:
+        for record in records:
+            store.append(replace(record, task=replace(record.task, shown=Shown(plots=False))))
+    write_report(tmp_path)
+    cells = [(row["proven"], row["lower_bound"]) for row in rows(tmp_path)]
+    assert cells == [("2", ""), ("1", "1.5"), ("0", str(2**60 + 1)), ("", "")]
+    assert harness.load(tmp_path)["lower_bound"].tolist() == [None, Fraction(3, 2), 2**60 + 1, None]
 
 
 def test_rivals_are_listed_by_size():
