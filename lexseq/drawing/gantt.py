@@ -14,6 +14,7 @@ from matplotlib.dates import AutoDateLocator, num2date
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from lexseq.arithmetic.column import Column
+from lexseq.drawing.colours import colours_of
 from lexseq.drawing.delays import draw_delays, draw_limits
 from lexseq.drawing.style import GROUP_COLOURS, INK, LATE, NO_GROUP, VERBATIM, size_in_points
 from lexseq.formats.schedule import limit_columns, printable, schedule_columns
@@ -118,8 +119,7 @@ def _show_dates(ax: Axes, calendar: Calendar) -> None:
 def _draw_groups(ax: Axes, columns: Columns, kind: str, row_points: float) -> list[str]:
     """Shade and name each run of jobs of one group, or one type, where there is room. Return each job's colour."""
     names = [None if group is None else str(group) for group in columns[kind]]
-    named = dict.fromkeys(name for name in names if name is not None)
-    colour = {name: GROUP_COLOURS[at % len(GROUP_COLOURS)] for at, name in enumerate(named)}
+    colour = colours_of(names)
     ax.text(1.01, 1.005, kind, transform=ax.transAxes, va="bottom", style="italic", color=INK, fontsize=9)
     for name, run in groupby(zip(names, columns["position"], strict=True), key=lambda pair: pair[0]):
         rows = [row for _, row in run]

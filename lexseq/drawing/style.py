@@ -4,8 +4,20 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-# From Okabe and Ito's palette for colour-blind readers. Its vermilion is kept for lateness alone.
-GROUP_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#56B4E9", "#CC79A7")
+# The first five are from Okabe and Ito's palette for colour-blind readers, whose vermilion is kept for lateness alone.
+# The others are darker or lighter than the one of those that is nearest in hue.
+GROUP_COLOURS = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#56B4E9",
+    "#CC79A7",
+    "#332288",
+    "#E5DC3C",
+    "#882255",
+    "#8FDB9B",
+    "#5C4A12",
+)
 LATE = "#D55E00"
 NO_GROUP = "#999999"
 INK = "#222222"

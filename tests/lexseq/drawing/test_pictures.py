@@ -83,6 +83,18 @@ def test_long_schedule(ax):
     assert len(parts(ax, "jobs")[0].get_paths()) == 1000 and len(ax.get_yticks()) < 15
 
 
+@pytest.mark.parametrize(("types", "jobs"), [(6, 12), (11, 40), (40, 120), (16, 600)])
+def test_neighbouring_types_can_be_told_apart(ax, types, jobs):
+    """Each type has one colour. In the last case every type stands beside nearly every other."""
+    kinds = [*range(types), 0, *np.random.default_rng(0).integers(types, size=jobs - types - 1).tolist()]
+    instance = lexseq.Instance({"time": [1] * jobs, "setup_type": kinds}, setups=[(0, 1, 1)])
+    lexseq.draw_gantt(instance, instance.ids, ax)
+    colours = parts(ax, "jobs")[0].get_facecolors()
+    assert len(set(zip(kinds, map(tuple, colours), strict=True))) == types
+    assert len(np.unique(colours, axis=0)) >= min(types, 10)
+    assert np.linalg.norm(np.diff(colours, axis=0), axis=1)[np.diff(kinds) != 0].min() > 0.2
+
+
 def test_new_figure_without_times():
     """With no axes a pyplot figure is made, and with no times the axis counts positions."""
     ax = lexseq.draw_gantt(lexseq.Instance({"cost": [1, 2]}), [1, 0])
