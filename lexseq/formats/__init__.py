@@ -38,8 +38,8 @@ def read(
     """Read an instance. `"wt40.txt#7"` is the seventh of a file that holds several.
 
     The suffix tells `json`, `csv`, `tsv`, `xlsx`, `sm` and `mm` (PSPLIB), `rcp` (Patterson), `in2` and `alb`
-    (assembly lines), `wtsds` and `sop`. With any other suffix the content tells these, and `orlib-wt`, `tanaka` and
-    `geiger`. `format` names one outright. `columns` names the columns of a file that has no header, in order.
+    (assembly lines), `wtsds`, `sop` and `tsptw`. With any other suffix the content tells these, and `orlib-wt`,
+    `tanaka` and `geiger`. `format` names one outright. `columns` names the columns of a file with no header, in order.
 
     `unit`, such as "hours", is that of plain numbers. Times in other units, or written as 1:30:00, are converted to it.
     With `start` too, such as "2027-03-01 06:00", due dates, deadlines and releases may be dates, which count from then.

@@ -33,6 +33,7 @@ READERS = {
     "alb": "assembly_lines:read_alb",
     "wtsds": "setup_benchmarks:read_wtsds",
     "sop": "setup_benchmarks:read_sop",
+    "tsptw": "setup_benchmarks:read_tsptw",
 }
 FORMATS = (*READERS, *tardiness.FORMATS)
 _TAKE_OPTIONS = ("json", "csv", "tsv", "xlsx", "spaced")

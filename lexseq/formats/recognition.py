@@ -36,12 +36,22 @@ def recognise(path: str | os.PathLike[str]) -> str | None:
         return "alb"
     if _IN2.match(text):
         return "in2"
+    if _starts_as_tsptw(text):
+        return "tsptw"
     if not re.search(r"[^\W\d]", text):
         return "rcp" if _TWO_COUNTS.match(text) else None
     from lexseq.formats.delimited import likely_delimiter
 
     delimiter = likely_delimiter(text)
     return delimiter and {"\t": "tsv", " ": "spaced"}.get(delimiter, "csv")
+
+
+def _starts_as_tsptw(text: str) -> bool:
+    """Whether a count n is followed by n lines of n numbers and then by pairs, as far as five lines show."""
+    lines = [line.split() for line in re.sub("#.*", "", text).split("\n") if line.strip()][:6]
+    if len(lines) < 5 or lines[0] != [str(size := len(lines[1]))] or re.search(r"[^0-9.]", "".join(lines[1])):
+        return False
+    return size > 1 and list(map(len, lines[1:])) == ([size] * size + [2] * size)[:5]
 
 
 def _decode_start(head: bytes) -> str:

@@ -1,4 +1,4 @@
-"""The formats of two public sets with a matrix of set-ups: `wtsds` (Cicirello) and TSPLIB's `sop`."""
+"""The formats of public sets with a matrix of set-ups: `wtsds` (Cicirello), TSPLIB's `sop`, and `tsptw`."""
 
 import re
 from fractions import Fraction
@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from lexseq.arithmetic.rational import brief
+from lexseq.arithmetic.rational import brief, exact
 from lexseq.formats.tardiness.writing import refuse_constraints, whole_numbers
-from lexseq.formats.text import read_text
+from lexseq.formats.text import naming, read_text
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.origin import Origin
 from lexseq.jobs.timing import NO_JOB
@@ -64,6 +64,22 @@ def read_sop(path: Path) -> Instance:
         setups=[cell for cell in cells if cell[2] != _PRECEDES],
         _origin=Origin(str(path)),
     )
+
+
+def read_tsptw(path: Path) -> Instance:
+    """Read n, a matrix of travel times, and n time windows. Node 0 is the start, and the last job, for the return."""
+    count, *words = re.sub("#.*", "", read_text(path)).split() or [""]
+    size = int(count) if re.fullmatch("[0-9]{1,9}", count) else 0
+    if not size or len(words) != size * (size + 2):
+        raise InputError("A tsptw file has n, an n by n matrix and n time windows, and this has not. Is it cut short?")
+    with naming("the matrix and the time windows"):
+        numbers = list(map(exact, words))
+    nodes, release, deadline = range(size), numbers[size**2 :: 2], numbers[size**2 + 1 :: 2]
+    if release[0] > 0:
+        raise InputError(f"The window of node 0 opens at {brief(release[0])}. Count time from then, as tours do.")
+    setups = [(node or None, other, numbers[node * size + other]) for node in nodes for other in nodes if node != other]
+    jobs = {"id": nodes, "time": [0] * size, "release": release, "deadline": deadline}
+    return Instance(jobs, [(node, 0) for node in nodes[1:]], setups=setups, _origin=Origin(str(path)))
 
 
 def _integers(text: str, place: str) -> list[int]:

@@ -167,3 +167,22 @@ def test_the_two_benchmark_formats_are_recognised_and_written(load, refusal, tmp
         assert lexseq.solve(lexseq.read(path)).values == lexseq.solve(instance, [criterion]).values
     assert "cut short" in refusal(path.read_text()[:-60], ".txt")
     assert "has 7 numbers, and 3 nodes need 9" in refusal(SOP.replace("-1 -1 0", ""), ".txt")
+
+
+TOUR = "# a depot and three calls\n4\n0 2 5 9\n3 10 1.5 4\n6 2 10 1\n7 4 3 10\n0 99\n12 20\n0 6\n0 30\n# the end\n"
+
+
+@pytest.mark.parametrize("options", [{}, {"format": "tsptw"}])
+def test_a_tour_with_time_windows_starts_and_ends_at_node_0(load, options):
+    tour = load(TOUR, ".tw", **options)
+    assert (tour.ids, tour.column("time"), tour.column("release")) == ((0, 1, 2, 3), [0] * 4, [0, 12, 0, 0])
+    for criterion, value in (("Cmax", 15), ("sum_setup", 13)):
+        solution = lexseq.solve(tour, [criterion], subject_to=["Lmax(due=deadline) <= 0"])
+        assert (solution.sequence, solution.values) == ([2, 3, 1, 0], [value])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"), [("0 30\n", "", "cut short"), ("1.5", "x", "'x' is not"), ("0 99", "5 99", "opens at 5")]
+)
+def test_a_faulty_tour_is_refused(refusal, old, new, words):
+    assert words in refusal(TOUR.replace(old, new), ".txt")
