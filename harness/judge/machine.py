@@ -1,12 +1,13 @@
 """When jobs end, as the manual defines it: start = max(release, end of the previous job + set-ups)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
+import numpy as np
 from gmpy2 import mpq
 
 from harness.records.values import Exact
-from lexseq.problem.access import delay_columns, number_column, setup_types, time_column
+from lexseq.problem.access import changeover_table, delay_columns, number_column, setup_types, time_column
 from lexseq.problem.instance import Instance
 
 
@@ -32,6 +33,33 @@ def _exact(number: Exact) -> Exact:
     return int(number) if number.denominator == 1 else mpq(number.numerator, number.denominator)
 
 
+class _Changes:
+    """The changeovers between the types of an instance's jobs. A matrix of millions stays an array."""
+
+    def __init__(self, instance: Instance) -> None:
+        rows, columns, self._units, self._scale = changeover_table(instance) or ([], [], np.zeros((0, 0), int), 1)
+        used = set(map(str, setup_types(instance))) if columns else set()
+        names = [None if label is None else str(label) for label in rows]
+        self._row = {name: at for at, name in enumerate(names) if name is None or name in used}
+        self._column = {name: at for at, name in enumerate(map(str, columns)) if name in used}
+
+    def _used_rows(self) -> Iterator[np.ndarray]:
+        columns = np.array(list(self._column.values()), dtype=int)
+        return (self._units[row, columns] for row in self._row.values())
+
+    def take_time(self) -> bool:
+        return any(row.any() for row in self._used_rows())
+
+    def are_whole(self) -> bool:
+        return self._scale == 1 or not any((row.astype(object) % self._scale).any() for row in self._used_rows())
+
+    def time(self, before: str | None, after: str) -> Exact:
+        if before not in self._row or after not in self._column:
+            return 0
+        units = self._units.item(self._row[before], self._column[after])
+        return units if self._scale == 1 else _exact(mpq(units, self._scale))
+
+
 class Machine:
     """The times, release dates and set-ups of an instance. The previous job of the first is None."""
 
@@ -45,16 +73,12 @@ class Machine:
             self._group = group_keys(instance)
             cells = zip(self._group, filled(instance, names["group_setup"]), strict=True)
             self._of_group = {group: setup for group, setup in cells if setup}
-        self._changes = {
-            (None if before is None else str(before), str(after)): _exact(time)
-            for before, after, time in instance.setups
-            if time
-        }
+        self._changes = _Changes(instance)
         #: Each job's type, if that plays a part.
-        self.types = list(map(str, setup_types(instance))) if self._changes else None
+        self.types = list(map(str, setup_types(instance))) if self._changes.take_time() else None
         self._has_release = max(self.release) > 0
         #: Whether every job starts just when the one before it ends.
-        self.is_plain = not (self._has_release or self._changes or self._of_group or any(self.own_setup))
+        self.is_plain = not (self._has_release or self.types or self._of_group or any(self.own_setup))
 
     @property
     def lengths(self) -> list[Exact]:
@@ -74,7 +98,7 @@ class Machine:
     def varies(self) -> bool:
         """Whether the last end may depend on the order. Equal release dates without set-ups only delay the start."""
         has_setups = bool(self._of_group) or any(self.own_setup)
-        return bool(self._changes) or (self._has_release and (has_setups or len(set(self.release)) > 1))
+        return bool(self.types) or (self._has_release and (has_setups or len(set(self.release)) > 1))
 
     @property
     def origin(self) -> Exact:
@@ -85,8 +109,8 @@ class Machine:
     @property
     def is_whole(self) -> bool:
         """Whether every end is a whole number."""
-        amounts = self.time, self.own_setup, self._of_group.values(), self._changes.values()
-        are_whole = all(amount.denominator == 1 for part in amounts for amount in part)
+        amounts = self.time, self.own_setup, self._of_group.values()
+        are_whole = self._changes.are_whole() and all(amount.denominator == 1 for part in amounts for amount in part)
         return are_whole and all(date <= 0 or date.denominator == 1 for date in self.release)
 
     def setups(self, previous: int | None, job: int) -> Exact:
@@ -95,7 +119,7 @@ class Machine:
         if self._of_group and (previous is None or self._group[previous] != self._group[job]):
             total += self._of_group.get(self._group[job], 0)
         if self.types is not None:
-            total += self._changes.get((None if previous is None else self.types[previous], self.types[job]), 0)
+            total += self._changes.time(None if previous is None else self.types[previous], self.types[job])
         return total
 
     def start(self, previous: int | None, job: int, free_at: Exact) -> Exact:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+Rows = Sequence[Sequence[str]]
+
 _MOST_DIGITS = 18  # that always fit in int64
 _BATCH = 8192  # cells whose bytes stay in the cache between passes
 _SPACE, _ZERO = b" 0"
@@ -147,6 +149,19 @@ class Cells:
         return self.digits()
 
 
+def distinct_texts(texts: list[str]) -> tuple[list[str], np.ndarray]:
+    """Each text once, and each cell's position among those. A workbook's equal texts may be shown in other units."""
+    if set(map(type, texts)) != {str}:
+        return texts, np.arange(len(texts))
+    position = {text: at for at, text in enumerate(dict.fromkeys(texts))}
+    return list(position), np.fromiter(map(position.__getitem__, texts), dtype=np.int32, count=len(texts))
+
+
+def margin_of(rows: Rows) -> int:
+    """The number of empty columns on the left of some rows, none of which is empty."""
+    return min((next(at for at, cell in enumerate(row) if cell) for row in rows), default=0)
+
+
 class Table(NamedTuple):
     """The cells under a header. `rows` numbers them as a spreadsheet does."""
 
@@ -158,7 +173,7 @@ class Table(NamedTuple):
     is_named: bool = False  # the header is the caller's, not the file's
 
 
-def table_of_rows(header: Sequence[str], rows: Sequence[Sequence[str]], first_row: int) -> Table:
+def table_of_rows(header: Sequence[str], rows: Rows, first_row: int) -> Table:
     """Drop the empty rows of trimmed cells, and pad or cut the others to the header's width."""
     kept = [at for at, row in enumerate(rows) if any(row)]
     full = [rows[at] for at in kept]

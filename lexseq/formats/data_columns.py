@@ -11,21 +11,18 @@ from datetime import date
 from typing import Any
 
 from lexseq.arithmetic.column import Column
-from lexseq.arithmetic.rational import Rational, exact
-from lexseq.formats.cells import Cells, ShownNumber
+from lexseq.formats.cells import Cells
 from lexseq.formats.dates import looks_like_date, times_of_dates
-from lexseq.formats.numbers import CellError, Numbers
+from lexseq.formats.numbers import CellError, Numbers, Values, listed
 from lexseq.formats.options import ReadOptions
 from lexseq.formats.text import notify
-from lexseq.formats.units import Durations, is_clock, names_units, read_durations
+from lexseq.formats.units import Durations, as_shown, converted, is_clock, names_units, read_durations
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.calendars import Calendar
 from lexseq.jobs.labels import frozen_objects
 from lexseq.jobs.origin import Origin
 from lexseq.jobs.spelling import delay_role, is_date_name, is_release_name, meaning, unit_named
 from lexseq.jobs.table import NUMERIC
-
-Values = Column | list[Rational | None]
 
 _PLAIN = re.compile(r"(-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?)?")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
@@ -77,10 +74,10 @@ def read_data(
         with deferring(name):
             proven = min(marks) if len(marks) == 1 else ""
             assumed = "" if marks or numbers.has_comma else usual_mark
-            columns[name] = _converted(numbers.values(proven or assumed), durations.factors)
+            columns[name] = converted(numbers.values(proven or assumed), durations.factors)
             _check_values(columns, name, origin, options)
 
-    converted = {name for name in columns if name not in bare or bare[name][1].factors}
+    changed = {name for name in columns if name not in bare or bare[name][1].factors}
     units = {name: unit for name in columns if (unit := bare[name][1].unit if name in bare else options.unit)}
     origin = replace(origin, units=units)
     if "time" in columns and "due" in columns:
@@ -89,7 +86,7 @@ def read_data(
     for name in faults:
         columns[name] = frozen_objects([str(text) or None for text in cells[name].texts])
     others = (name for name in cells if name not in NUMERIC and name not in faults)
-    as_typed = {name: cells[name].texts for name in others if name in converted or not _reads_back(cells[name])}
+    as_typed = {name: cells[name].texts for name in others if name in changed or not _reads_back(cells[name])}
     return {name: columns[name] for name in cells}, replace(origin, faults=faults, as_typed=as_typed)
 
 
@@ -144,23 +141,9 @@ def _require_one_suffix(cells: Cells, may_differ: bool) -> None:
         other = shown[next(at for at, word in enumerate(words) if word != words[0])]
         raise CellError(
             next(job for job, text in enumerate(cells.texts) if text is other),
-            f"the cell {other.address} is shown as {_as_shown(other)}, and {shown[0].address} as "
-            f"{_as_shown(shown[0])}. Give the whole column one unit, or for times give unit= or --unit to convert them",
+            f"the cell {other.address} is shown as {as_shown(other)}, and {shown[0].address} as "
+            f"{as_shown(shown[0])}. Give the whole column one unit, or for times give unit= or --unit to convert them",
         )
-
-
-def _as_shown(number: ShownNumber) -> str:
-    return shorten(f"{number} {number.suffix}")
-
-
-def _converted(values: Values, factors: list[Rational] | None) -> Values:
-    if factors is None:
-        return values
-    return [value and exact(value * factor) for value, factor in zip(_listed(values), factors, strict=True)]
-
-
-def _listed(values: Values) -> list[Any]:
-    return values.values() if isinstance(values, Column) else values
 
 
 def _check_values(columns: dict[str, Values], name: str, origin: Origin, options: ReadOptions) -> None:
@@ -168,13 +151,13 @@ def _check_values(columns: dict[str, Values], name: str, origin: Origin, options
     values = columns[name]
     column = values if isinstance(values, Column) else None  # whose extremes mostly spare a look at each cell
     if name == "pass_prob" and (column is None or column.least < 0 or column.most > column.scale):
-        for job, value in enumerate(_listed(values)):
+        for job, value in enumerate(listed(values)):
             if value is not None and not 0 <= value <= 1:
                 raise CellError(job, f"it is {float(value):g}, but a probability lies between 0 and 1")
     if not _is_moment(name) or (column is not None and not _may_stand_for_date(column.least // column.scale)):
         return
-    given = {job: int(value) for job, value in enumerate(_listed(values)) if value is not None}
-    total_time = sum(filter(None, _listed(columns.get("time", []))))
+    given = {job: int(value) for job, value in enumerate(listed(values)) if value is not None}
+    total_time = sum(filter(None, listed(columns.get("time", []))))
     if given and min(given.values()) > 2 * total_time and all(map(_may_stand_for_date, given.values())):
         job = min(given)
         fault = f"{given[job]} is long after all jobs have ended, and may be a program's number for a date"

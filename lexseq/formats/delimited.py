@@ -3,7 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Sequence
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from lexseq.formats.cells import Table, table_of_rows
 from lexseq.formats.header import find_header, known_columns, no_header
 from lexseq.formats.options import ReadOptions
 from lexseq.formats.scanning import scan
+from lexseq.formats.setup_tables import SetupTable
 from lexseq.formats.table import build_instance
 from lexseq.formats.text import read_text
 from lexseq.guards import limits
@@ -71,16 +74,13 @@ def _read(path: Path, delimiters: str, options: ReadOptions) -> Instance:
 
 def parse_table(text: str, delimiters: str = ",;\t|") -> tuple[Table, str]:
     """A table and its delimiter, which a `sep=` line declares, or else is the one that makes sense of the header."""
-    if fenced := _FENCED.fullmatch(text):
-        text = f"\n{fenced[1]}"
-    if (declared := _DECLARATION.match(text)) and declared[1] != '"':
-        text, delimiters = text[declared.end() :], declared[1]
+    text, delimiters = _unwrapped(text, delimiters)
     heads = {delimiter: _head(text, delimiter) for delimiter in delimiters}
     for delimiter, (rows, _) in heads.items():
         if layouts.is_transposed(rows) and not any(
             _has_times(other) for other, _ in heads.values() if other is not rows
         ):
-            return layouts.transposed_table(list(map(_clean, _rows(text, delimiter, 1)))), delimiter
+            return layouts.transposed_table(_rows(text, delimiter, 1)), delimiter
     found = {delimiter: find_header(rows) for delimiter, (rows, _) in heads.items()}
     delimiter = max(delimiters, key=lambda delimiter: found[delimiter][1])
     (rows, offsets), (at, score) = heads[delimiter], found[delimiter]
@@ -89,22 +89,21 @@ def parse_table(text: str, delimiters: str = ",;\t|") -> tuple[Table, str]:
     return _table(rows[at], text[offsets[at] :], delimiter, first_row=at + 2), delimiter
 
 
-def plain_rows(text: str) -> tuple[list[list[str]], str]:
-    """The cells of a table with no known header, and its delimiter: the one that splits the most of its first rows."""
+def read_setups(path: str) -> SetupTable:
+    """The cells of a table of set-ups. Its delimiter is the one that splits the most of its first rows."""
+    text, delimiters = _unwrapped(read_text(path), "\t;|,")
+    split = {delimiter: sum(len(row) > 1 for row in _head(text, delimiter)[0]) for delimiter in delimiters}
+    if not split[delimiter := max(split, key=split.__getitem__)]:
+        return SetupTable(path, [list(map(sys.intern, line.split())) for line in text.split("\n")])
+    return SetupTable(path, _rows(text, delimiter, 1), "" if delimiter == ";" else ".")
+
+
+def _unwrapped(text: str, delimiters: str) -> tuple[str, str]:
+    """The table without Markdown's fences or a line `sep=`, and the delimiters that it may have."""
     if fenced := _FENCED.fullmatch(text):
         text = f"\n{fenced[1]}"
-    delimiters = "\t;|,"
-    if (declared := _DECLARATION.match(text)) and declared[1] != '"':
-        text, delimiters = text[declared.end() :], declared[1]
-
-    def rows_split(delimiter: str) -> int:
-        return sum(len(row) > 1 for row in _head(text, delimiter)[0])
-
-    delimiter = max(delimiters, key=rows_split)
-    if not rows_split(delimiter):
-        return [line.split() for line in text.split("\n")], " "
-    text = re.sub(rf'" +(?={re.escape(delimiter)}|\n|$)', '"', text)
-    return list(map(_clean, _rows(text, delimiter, 1))), delimiter
+    declared = _DECLARATION.match(text)
+    return (text[declared.end() :], declared[1]) if declared and declared[1] != '"' else (text, delimiters)
 
 
 def _has_times(rows: list[list[str]]) -> bool:
@@ -113,9 +112,9 @@ def _has_times(rows: list[list[str]]) -> bool:
     return score > 1.1 and "time" in known_columns(rows[at])
 
 
-def _clean(row: Iterable[str]) -> list[str]:
-    cells = [cell.strip() for cell in row]
-    return [_PROTECTED.sub(r"\1\2", cell) if _PROTECTED.fullmatch(cell) else cell for cell in cells]
+def _clean(cell: str) -> str:
+    protected = _PROTECTED.fullmatch(cell := cell.strip())
+    return protected[1] or protected[2] if protected else cell
 
 
 def _head(text: str, delimiter: str) -> tuple[list[list[str]], list[int]]:
@@ -123,7 +122,7 @@ def _head(text: str, delimiter: str) -> tuple[list[list[str]], list[int]]:
     file = io.StringIO(text[:_HEAD])
     rows, offsets = [], []
     for row in islice(csv.reader(file, delimiter=delimiter, skipinitialspace=True), limits.TITLE_ROWS + 1):
-        rows.append(_clean(row))
+        rows.append(list(map(_clean, row)))
         offsets.append(file.tell())
     return rows, offsets
 
@@ -132,12 +131,7 @@ def _table(header: Sequence[str], body: str, delimiter: str, first_row: int) -> 
     protected = ("'" in body and re.search(r"'[=+\-@]", body)) or ("=" in body and '="' in body)
     if not protected and (columns := scan(body, delimiter, len(header))):
         return Table(header, columns, np.arange(len(columns[0])) + first_row)
-    try:
-        rows = _rows(body, delimiter, first_row)
-    except InputError:  # spaces after a closing quote are harmless, but the csv module refuses them
-        rows = _rows(re.sub(rf'" +(?={re.escape(delimiter)}|\n|$)', '"', body), delimiter, first_row)
-    rows = list(map(_clean, rows)) if protected else [list(map(str.strip, row)) for row in rows]
-    jobs, notices = layouts.split_second_table(rows, first_row)
+    jobs, notices = layouts.split_second_table(_rows(body, delimiter, first_row), first_row)
     for number, row in enumerate(jobs, first_row):
         if len(row) > len(header) and any(row[len(header) :]):
             raise InputError(
@@ -148,11 +142,14 @@ def _table(header: Sequence[str], body: str, delimiter: str, first_row: int) -> 
 
 
 def _rows(body: str, delimiter: str, first_row: int) -> list[list[str]]:
+    """The clean cells. Those with one text share one string, so that a matrix of millions takes little room."""
     rows: list[list[str]] = []
-    usual_limit = csv.field_size_limit(limits.FILE_BYTES - 1)
+    clean, usual_limit = lru_cache(2**20)(_clean), csv.field_size_limit(limits.FILE_BYTES - 1)
+    if '" ' in body:  # spaces after a closing quote are harmless, but the csv module refuses them
+        body = re.sub(rf'(?<![^\n{re.escape(delimiter)}])( *"(?:[^"]|"")*+") *', r"\1", body)
     try:
         for row in csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True):
-            rows.append(row)
+            rows.append(list(map(clean, row)))
     except csv.Error:
         raise InputError(
             f"row {first_row + len(rows)}: a double quote opens a cell and does not close it. "

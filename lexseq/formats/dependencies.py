@@ -5,22 +5,26 @@ read where its cells name jobs, and the user is told either way.
 """
 
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from lexseq.formats.cells import Cells
+from lexseq.formats.cells import Cells, Rows
 from lexseq.formats.data_columns import locating, require_sound
 from lexseq.formats.notation import PLACEHOLDERS
 from lexseq.formats.numbers import CellError
 from lexseq.formats.references import find_references, split_cell
-from lexseq.formats.text import notify
+from lexseq.formats.text import naming, notify
+from lexseq.guards import limits
 from lexseq.guards.errors import InputError, shorten
-from lexseq.jobs.labels import Labels, frozen_objects
+from lexseq.jobs.labels import Labels, frozen_objects, some_of
 from lexseq.jobs.origin import Origin
-from lexseq.jobs.spelling import dependency_kind, is_key_name, meaning, squeeze
+from lexseq.jobs.spelling import dependency_kind, is_key_name, meaning, side_of_change, squeeze
+from lexseq.problem.instance import Instance
 
 _MAY_BE_PROSE = ("dependson", "dependencies", "prerequisites")  # headers of `after` that people also put over notes
+_ARC_HEADERS = [("predecessors", "successors"), ("predecessors", "id"), ("id", "successors"), ("from", "to")]
 
 
 class Dependencies(NamedTuple):
@@ -56,6 +60,31 @@ def read_dependencies(cells: dict[str, Cells], ids: Labels | None, origin: Origi
         return Dependencies(found[0] if found else None, read)
     heads_first = np.unique(np.hstack(found)[::-1], axis=1)
     return Dependencies(heads_first[::-1], read)
+
+
+def arc_columns(rows: Rows) -> list[int]:
+    """For a list of arcs: the position of its header, and those of its columns of earlier and of later jobs."""
+    for at, row in enumerate(rows[: limits.TITLE_ROWS]):
+        names = [dependency_kind(cell) or meaning(cell) or side_of_change(cell) or squeeze(cell) for cell in row]
+        for pair in _ARC_HEADERS if "time" not in names else ():
+            if all(names.count(name) == 1 for name in pair):
+                return [at, *map(names.index, pair)]
+        if {"before", "after"} <= set(words := list(map(squeeze, row))):
+            return [at, words.index("before"), words.index("after")]
+    return []
+
+
+def with_listed_arcs(instance: Instance, rows: Rows) -> Instance:
+    """The instance with the arcs of such a list too."""
+    at, *places = arc_columns(rows)
+    if unread := [name for place, name in enumerate(rows[at]) if name and place not in places]:
+        notify(instance._jobs.origin.file, f"Arcs are finish-to-start. Their column {some_of(unread)} is not read.")
+    arcs, known = dict.fromkeys(instance.precedence), instance._jobs.ids.positions
+    for number, row in enumerate(rows[at + 1 :], at + 2):
+        with naming(f"row {number}"):
+            earlier, later = (split_cell(row[place], known, "job") for place in places)
+        arcs |= dict.fromkeys(product(earlier, later))
+    return instance._replace(precedence=list(arcs))
 
 
 def _listed_predecessors(name: str, cells: dict[str, Cells], ids: Labels | None, origin: Origin) -> np.ndarray | None:

@@ -1,6 +1,6 @@
 """Instances and other columns as CSV, TSV or xlsx."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,22 +14,19 @@ from lexseq.formats.notation import DASHES
 from lexseq.formats.references import list_predecessors
 from lexseq.graphs.decomposition import expand
 from lexseq.guards.errors import InputError, shorten
-from lexseq.jobs.changeovers import Change
+from lexseq.jobs.changeovers import Changeovers
 from lexseq.jobs.labels import Labels
 from lexseq.problem.instance import Instance
 
 _NOT_IN_LISTS = " \t,;|[]'"  # what an id must lack, for a plain list of ids to be read back in only one way
 
 
-def encode_columns(columns: Mapping[str, Writable], suffix: str, setups: Sequence[Change] = ()) -> bytes:
+def encode_columns(columns: Mapping[str, Writable], suffix: str, setups: Changeovers | None = None) -> bytes:
     """The content of a file with this suffix. Text stays text, and numbers stay exact. `setups` need a workbook."""
     if suffix == ".xlsx":
         from lexseq.formats import workbook_writing
 
-        sheets = {"jobs": {name: _as_list(values) for name, values in columns.items()}}
-        if setups:
-            sheets["setups"] = dict(zip(("from", "to", "time"), map(list, zip(*setups, strict=True)), strict=True))
-        return workbook_writing.encode(sheets)
+        return workbook_writing.encode({name: _as_list(values) for name, values in columns.items()}, setups)
     if setups:
         raise InputError("One table cannot hold both the jobs and the set-ups between their types. Write JSON or xlsx.")
     return delimited_writing.encode(columns, "\t" if suffix == ".tsv" else ",")
@@ -62,7 +59,7 @@ def encode_instance(instance: Instance, suffix: str) -> bytes:
             instance._group_arcs, instance._group_names, instance._group, "group"
         )
     _require_same_reading(columns)
-    return encode_columns(columns, suffix, instance.setups)
+    return encode_columns(columns, suffix, jobs.changeovers)
 
 
 def _as_list(values: Writable) -> list[Any]:

@@ -7,12 +7,10 @@ from itertools import zip_longest
 
 import numpy as np
 
-from lexseq.formats.cells import Table, table_of_rows
+from lexseq.formats.cells import Rows, Table, table_of_rows
 from lexseq.formats.header import is_number
 from lexseq.formats.options import SKIPPED
 from lexseq.guards.errors import InputError, shorten
-
-Rows = Sequence[Sequence[str]]
 
 _LINE_A_COLUMN = ("geiger", "orlib-wt")
 

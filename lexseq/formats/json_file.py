@@ -21,6 +21,7 @@ from lexseq.formats.options import ReadOptions
 from lexseq.formats.text import notify, read_text
 from lexseq.guards.errors import InputError, shorten, unknown
 from lexseq.jobs.input import columns_of_rows
+from lexseq.jobs.labels import some_of
 from lexseq.jobs.origin import Origin
 from lexseq.jobs.spelling import delay_role, dependency_kind, meaning, misspelt_column
 from lexseq.jobs.table import NUMERIC, Jobs
@@ -70,8 +71,22 @@ def loads(text: str, file: str = "", options: ReadOptions | None = None) -> Inst
         document.get("group_precedence"),
         decomposition=document.get("decomposition"),
         criteria=document.get("criteria"),
-        setups=document.get("setups"),
+        setups=_triples(document.get("setups")),
     )
+
+
+def read_setups(path: str) -> Any:
+    """The list of [from, to, time] that a file holds, alone or as its key "setups"."""
+    if isinstance(document := parse(read_text(path)), dict) and "setups" in document:
+        if unread := [key for key in document if key not in ("format", "note", "setups")]:
+            notify(path, f'Only "setups" is read, and not the key {some_of(unread)}.')
+        document = document["setups"]
+    return _triples(document)
+
+
+def _triples(setups: Any) -> Any:
+    """JSON has no tuples, and three lists of three numbers would be taken for a possible matrix."""
+    return [tuple(item) if type(item) is list else item for item in setups] if type(setups) is list else setups
 
 
 def _with_dates(columns: dict[str, Any], origin: Origin, options: ReadOptions) -> tuple[dict[str, Any], Origin]:
@@ -119,7 +134,7 @@ def dumps(instance: Instance, note: str | None = None) -> str:
         "jobs": encode_rows(columns),
         "precedence": _lines(f"[{tail}, {head}]" for tail, head in zip(tails, heads, strict=True)),
         "group_precedence": _lines(map(_quote, instance.group_precedence)),
-        "setups": _lines(f"[{', '.join(map(encode, change))}]" for change in instance.setups),
+        "setups": jobs.changeovers and _lines(jobs.changeovers.spelt(encode, "[%s, %s, %s]", ",\n  ")),
     }
     if instance.decomposition is not None:
         joins = {code: f'{{"{name}": 2}}' for name, code in OPERATORS.items()}
@@ -166,7 +181,7 @@ def _lines(items: Iterable[str]) -> str:
 def _format_for(instance: Instance) -> int:
     """The least format that holds an instance's meaning."""
     jobs = instance._jobs
-    if not instance.setups and all(name in jobs.plain or not delay_role(name) for name in jobs.columns):
+    if jobs.changeovers is None and all(name in jobs.plain or not delay_role(name) for name in jobs.columns):
         return 1
     for name in jobs.plain - jobs_read_by(jobs.changed(plain=frozenset()), instance.criteria).plain:
         raise InputError(f"Beside the set-ups, the column {name!r} would no longer be mere data. Rename it.")

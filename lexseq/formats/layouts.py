@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from itertools import dropwhile, zip_longest
 
-from lexseq.formats.cells import Table, table_of_rows
+from lexseq.formats.cells import Rows, Table, margin_of, table_of_rows
 from lexseq.formats.header import find_header, is_number, known_columns
-
-Rows = Sequence[Sequence[str]]
 
 _MOST_TITLE_ROWS = 5  # of a second table
 
@@ -38,7 +36,7 @@ def transposed_table(rows: Rows) -> Table:
 def _without_margins(rows: Rows) -> tuple[Rows, int]:
     """The rows that are neither empty nor a title, and the number of empty columns on their left."""
     body = list(dropwhile(lambda row: sum(map(bool, row)) < 2, (row for row in rows if any(row))))
-    return body, min((next(at for at, cell in enumerate(row) if cell) for row in body), default=0)
+    return body, margin_of(body)
 
 
 def _data_columns(cells: Sequence[str]) -> dict[str, float]:

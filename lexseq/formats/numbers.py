@@ -1,6 +1,7 @@
 """A column of cells as exact numbers."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from lexseq.arithmetic.rational import Rational, exact
 from lexseq.formats.cells import Cells, StoredNumber
 from lexseq.formats.notation import PLACEHOLDERS, Reading, read_number
 from lexseq.guards.errors import InputError
+
+Values = Column | list[Rational | None]
 
 _MINUS, _ZERO = b"-0"
 
@@ -36,7 +39,7 @@ class Numbers:
             self._mark, self.marks = "", set()
         self.has_comma = self._mark == "," or any("," in text for text in self._readings)
 
-    def values(self, mark: str) -> Column | list[Rational | None]:
+    def values(self, mark: str) -> Values:
         """The numbers, None for an empty cell. `mark` is the file's decimal mark, or empty if that is unknown."""
         if self.marks:
             mark = min(self.marks) if len(self.marks) == 1 else ""
@@ -59,6 +62,11 @@ class Numbers:
                 except InputError as error:
                     raise CellError(job, str(error)) from None
         return readings
+
+
+def listed(values: Values) -> list[Any]:
+    """The numbers one by one."""
+    return values.values() if isinstance(values, Column) else values
 
 
 def _plain(cells: Cells) -> tuple[Column | None, str, bool]:

@@ -60,15 +60,16 @@ class OpenedFile(NamedTuple):
 
 
 def _with_given_setups(instance: Instance, file: str, options: ReadOptions) -> Instance:
-    from lexseq.formats.setup_tables import read_setups, with_setups
+    """A plan holds the set-ups that it was made with, so the same ones may be given again."""
+    from lexseq.formats.setup_tables import with_setup_file
 
-    if instance.setups:
+    if isinstance(options.setups, str | os.PathLike):
+        given = with_setup_file(instance, os.fspath(options.setups), options)
+    else:
+        given = instance._replace(setups=options.setups)
+    if instance._jobs.changeovers not in (None, given._jobs.changeovers):
         raise InputError(f"{file} has set-ups of its own. Leave out setups= or --setups, or remove those.")
-    if not isinstance(options.setups, str | os.PathLike):
-        return instance._replace(setups=options.setups)
-    table = read_setups(os.fspath(options.setups), options)
-    with naming(options.setups):
-        return with_setups(instance, table)
+    return given
 
 
 def open_file(file: str, options: ReadOptions) -> OpenedFile:

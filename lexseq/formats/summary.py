@@ -19,7 +19,7 @@ def describe_reading(instance: Instance, criteria: Sequence[str], due_column: st
     delays = delaying_columns(jobs)
     if "release" in delays:
         counts += ", release dates"
-    kinds = {"of jobs": "setup" in delays, "of groups": "group_setup" in delays, "between types": bool(instance.setups)}
+    kinds = {"of jobs": "setup" in delays, "of groups": "group_setup" in delays, "between types": jobs.changeovers}
     if any(kinds.values()):
         counts += f", set-ups {' and '.join(kind for kind, is_given in kinds.items() if is_given)}"
     notes = [f"Read: {counts}"]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from lexseq.arithmetic.rational import Rational, exact
 from lexseq.formats.cells import Cells, ShownNumber, StoredNumber
 from lexseq.formats.notation import PLACEHOLDERS
-from lexseq.formats.numbers import CellError
+from lexseq.formats.numbers import CellError, Values, listed
 from lexseq.guards.errors import shorten
 from lexseq.jobs.calendars import SECONDS
 from lexseq.jobs.spelling import unit_named, unit_of_header
@@ -83,26 +83,34 @@ def read_durations(cells: Cells, header: str, target: str | None) -> Durations:
     return Durations(numbers, target, factors, _notices(cells, header, named, target))
 
 
+def converted(values: Values, factors: list[Rational] | None) -> Values:
+    """The numbers of some `Durations`, in their unit."""
+    if factors is None:
+        return values
+    return [value and exact(value * factor) for value, factor in zip(listed(values), factors, strict=True)]
+
+
 def _common_unit(
     cells: Cells, quantities: list[_Quantity], units: dict[int, str | None], in_header: str | None
 ) -> str | None:
     model = next((job for job, unit in units.items() if unit), 0)
     common = in_header or units.get(model)
     for job, unit in units.items():
-        text = _as_shown(cells.texts[job])
+        text = as_shown(cells.texts[job])
         if quantities[job].parts:
             raise CellError(
                 job, f"{text} is a duration or a time of day. Give unit= or --unit to read it as a duration"
             )
         if unit != common:
-            other = "the header" if in_header else _as_shown(cells.texts[model])
+            other = "the header" if in_header else as_shown(cells.texts[model])
             raise CellError(
                 job, f"{text} {f'is in {unit}' if unit else 'has no unit'}, but {other} is in {common}. {_CURE}"
             )
     return common
 
 
-def _as_shown(text: str) -> str:
+def as_shown(text: str) -> str:
+    """A cell for a message, with any word that a workbook shows beside it."""
     return shorten(f"{text} {text.suffix}" if isinstance(text, ShownNumber) else str(text))
 
 

@@ -15,15 +15,18 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from lexseq.formats import layouts
 from lexseq.formats.cells import BrokenCell, StoredNumber, Table, table_of_rows
 from lexseq.formats.dates import looks_like_date
+from lexseq.formats.dependencies import arc_columns, with_listed_arcs
 from lexseq.formats.header import find_header, known_columns, no_header
 from lexseq.formats.headerless import named_table
 from lexseq.formats.options import ReadOptions
+from lexseq.formats.setup_tables import SetupTable, with_setups
 from lexseq.formats.sheet_details import Rows, SetAside, add_details, address
 from lexseq.formats.table import build_instance
-from lexseq.formats.text import naming, read_bytes
+from lexseq.formats.text import naming, notify, read_bytes
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError
-from lexseq.jobs.spelling import delay_role, dependency_kind, is_date_name, meaning, squeeze
+from lexseq.jobs.labels import some_of
+from lexseq.jobs.spelling import delay_role, dependency_kind, is_date_name, meaning, squeeze, without_unit
 from lexseq.problem.instance import Instance
 
 Cell = tuple[int, int]  # row and column, from 0
@@ -32,8 +35,9 @@ _ADDRESS = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)([0-9]+)["'][^>
 # In these columns, a merged cell plainly holds for each of its jobs.
 _SHARED = ("id", "group", "group_after", "group_setup", "setup_type", "due", "pass_prob", "rate")
 _SETUP_SHEET = re.compile("(setup|changeover)(s|times?|matrix)|changeover")
+_ARC_SHEET = re.compile("(precedence|dependency)(s|arcs|relations|constraints)?|arcs|dependencies|predecessors|links")
+_SHEET_NAMES = "Name a table of set-ups 'setups', and a list of arcs 'precedence', with 'predecessor' and 'successor'."
 _DAY_ZERO, _FIRST_REAL_DAY = datetime(1899, 12, 31), datetime(1900, 3, 1)
-_MOST_NAMED = 10  # rows in a message
 
 
 class _Sheet(NamedTuple):
@@ -41,42 +45,81 @@ class _Sheet(NamedTuple):
     merged: list[tuple[Cell, Cell]]  # the first and the last cell of each range
 
 
-class SetupSheet(NamedTuple):
-    """A sheet of set-ups, whose name may say their unit."""
+class _Book:
+    """A workbook's sheets that are not read yet. Each is taken out once, and the user is told of those that remain."""
 
-    name: str
-    rows: Rows
+    def __init__(self, path: str | Path) -> None:
+        self.file, self._data = str(path), read_bytes(path)
+        with _parsing():
+            self.sheets, self._hidden = _sheets(self._data)
+
+    def take(self, name: str) -> tuple[_Sheet, SetAside]:
+        with _parsing():
+            return self.sheets[name], add_details(self._data, name, self.sheets.pop(name).rows)
+
+    def take_list(self, name: str) -> Rows:
+        """The cells of set-ups or arcs. One that is merged down over several rows holds for each."""
+        (rows, merged), aside = self.take(name)
+        for (top, left), (bottom, _) in merged:
+            for row in rows[top + 1 : bottom + 1] if left < len(rows[0]) else ():
+                row[left] = rows[top][left]
+        if broken := next((cell for row in rows for cell in row if isinstance(cell, BrokenCell)), None):
+            raise InputError(f"In the sheet {name!r}, {broken.fault}.")
+        if numbers := sorted(aside.hidden_rows | {row for row, _ in aside.struck_out}):
+            notify(self.file, f"In the sheet {name!r}, hidden and struck-out rows count too: row {some_of(numbers)}.")
+        return rows
+
+    def name_unread(self) -> None:
+        for name in [*map(repr, self.sheets), *(f"{name!r} is hidden, and" for name in self._hidden)]:
+            notify(self.file, f"The sheet {name} is not read. {_SHEET_NAMES}")
 
 
 def read(path: Path, options: ReadOptions) -> Instance:
-    """Read the instance in a workbook."""
-    table, setups = _read_sheets(path, options.columns)
-    instance = build_instance(table, str(path), ".", options)
-    if setups is None:
-        return instance
-    from lexseq.formats.setup_tables import of_rows, with_setups
+    """Read the instance in a workbook: its jobs, and any sheets of arcs and of set-ups beside them."""
+    book = _Book(path)
+    table, setups, arc_sheets = _choose_sheets(book, options.columns)
+    instance = build_instance(table, book.file, ".", options)
+    for name in arc_sheets:
+        with naming(f"the sheet {name!r}"):
+            instance = with_listed_arcs(instance, book.take_list(name))
+    if setups is not None:
+        with naming(f"the sheet {setups!r}"):
+            instance = with_setups(instance, SetupTable(book.file, book.take_list(setups), sheet=setups), options)
+    book.name_unread()
+    return instance
 
-    with naming("the sheet of set-ups"):
-        return with_setups(instance, of_rows(setups.rows, str(path), ".", options, setups.name))
+
+def read_table(path: Path) -> Table:
+    """Read only the table of jobs."""
+    return _choose_sheets(_Book(path), None)[0]
 
 
-def read_setup_sheet(path: Path) -> SetupSheet:
-    """The sheet named `setups`, or of the only one that is not empty."""
-    data = read_bytes(path)
-    with _parsing():
-        sheets = {name: sheet for name, sheet in _sheets(data).items() if any(map(any, sheet.rows))}
-        if (name := _setup_sheet(sheets) or (min(sheets) if len(sheets) == 1 else None)) is None:
-            raise InputError(
-                "No sheet is named 'setups', and there is not just one. Give that name to the one to read."
-            )
-        add_details(data, name, sheets[name].rows)
-    return SetupSheet(name, sheets[name].rows)
+def read_setups(path: str) -> SetupTable:
+    """The cells of the sheet named `setups`, or of the only one that is not empty."""
+    book = _Book(path)
+    if (name := _setup_sheet(book.sheets) or (min(book.sheets) if len(book.sheets) == 1 else None)) is None:
+        raise InputError("No sheet is named 'setups', and there is not just one. Give that name to the one to read.")
+    table = SetupTable(path, book.take_list(name), sheet=name)
+    book.name_unread()
+    return table
+
+
+def _choose_sheets(book: _Book, columns: Sequence[str] | None) -> tuple[Table, str | None, list[str]]:
+    """The table of jobs, and the names of the sheet of set-ups and of the sheets of arcs."""
+    setups = _setup_sheet(book.sheets) if len(book.sheets) > 1 else None
+    others = {name: sheet for name, sheet in book.sheets.items() if name != setups}
+    arcs = [name for name in others if _ARC_SHEET.fullmatch(squeeze(name)) and arc_columns(others[name].rows)]
+    arcs = arcs if len(arcs) < len(others) else []
+    name = _choose({name: others[name] for name in others if name not in arcs}, has_header=columns is None)
+    (rows, merged), aside = book.take(name)
+    table = _table(rows, merged, columns)
+    return table._replace(notices=table.notices + _notices(table, aside)), setups, arcs
 
 
 def _setup_sheet(sheets: Collection[str]) -> str | None:
-    names = [name for name in sheets if _SETUP_SHEET.fullmatch(squeeze(name))]
+    names = [name for name in sheets if _SETUP_SHEET.fullmatch(squeeze(without_unit(name)))]
     if len(names) > 1:
-        raise InputError(f"The sheets {', '.join(map(repr, names))} all hold set-ups. Rename all but one.")
+        raise InputError(f"The sheets {some_of(names)} all hold set-ups. Rename all but one.")
     return names[0] if names else None
 
 
@@ -90,28 +133,6 @@ def _parsing() -> Iterator[None]:
         raise InputError(
             "This is not an xlsx workbook, or it is damaged or has a password. Save it again as xlsx or CSV."
         ) from None
-
-
-def read_table(path: Path, columns: Sequence[str] | None = None) -> Table:
-    """Read the one visible sheet that holds a table of jobs, or of several the one named `jobs`."""
-    return _read_sheets(path, columns)[0]
-
-
-def _read_sheets(path: Path, columns: Sequence[str] | None) -> tuple[Table, SetupSheet | None]:
-    """That table, and the cells of any sheet of set-ups beside it."""
-    data, setups = read_bytes(path), None
-    with _parsing():
-        sheets = {name: sheet for name, sheet in _sheets(data).items() if any(map(any, sheet.rows))}
-        if len(sheets) > 1 and (name := _setup_sheet(sheets)):
-            setups = SetupSheet(name, sheets.pop(name).rows)
-            add_details(data, *setups)
-        name = _choose(sheets, has_header=columns is None)
-        rows, merged = sheets.pop(name)
-        aside = add_details(data, name, rows)
-    unread = [other for other in sheets if re.search("setup|changeover", squeeze(other)) and setups is None]
-    notices = tuple(f"The sheet {other!r} is not read. If it holds set-ups, name it 'setups'." for other in unread)
-    table = _table(rows, merged, columns)
-    return table._replace(notices=table.notices + notices + _notices(table, aside)), setups
 
 
 def _table(rows: Rows, merged: list[tuple[Cell, Cell]], columns: Sequence[str] | None) -> Table:
@@ -172,13 +193,8 @@ def _notices(table: Table, aside: SetAside) -> tuple[str, ...]:
     notices = []
     for state, numbers in (("Hidden or filtered", hidden), ("Struck-out", struck_out)):
         if jobs := [number for number in (table.rows.tolist() if numbers else ()) if number in numbers]:
-            notices.append(f"{state} {word}s are scheduled too: {word} {_listed(jobs)}. Delete them to leave them out.")
+            notices.append(f"{state} {word}s are scheduled too: {word} {some_of(jobs)}. Delete them to leave them out.")
     return tuple(notices)
-
-
-def _listed(numbers: Collection[int]) -> str:
-    more = f" and {len(numbers) - _MOST_NAMED:,} more" * (len(numbers) > _MOST_NAMED)
-    return ", ".join(map(str, list(numbers)[:_MOST_NAMED])) + more
 
 
 def _check_size(data: bytes) -> None:
@@ -198,16 +214,17 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters.upper()[:-9:-1]))
 
 
-def _sheets(data: bytes) -> dict[str, _Sheet]:
+def _sheets(data: bytes) -> tuple[dict[str, _Sheet], list[str]]:
+    """The visible sheets that are not empty, and the names of the hidden ones."""
     _check_size(data)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    sheets = {}
+    sheets, hidden = {}, [about.name for about in book.sheets_metadata if about.visible != SheetVisibleEnum.Visible]
     for about in book.sheets_metadata:
-        if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible:
+        if about.typ == SheetTypeEnum.WorkSheet and about.name not in hidden:
             sheet = book.get_sheet_by_name(about.name)
             rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
             sheets[about.name] = _Sheet(rows, sheet.merged_cell_ranges or [])
-    return sheets
+    return {name: sheet for name, sheet in sheets.items() if any(map(any, sheet.rows))}, hidden
 
 
 def _text(cell: Any) -> str:
@@ -234,5 +251,5 @@ def _choose(sheets: dict[str, _Sheet], has_header: bool) -> str:
     tables = [name for name, score in scores.items() if score >= min(best, 2)]
     named = [name for name in tables if name.strip().lower() == "jobs"] or tables
     if len(named) > 1:
-        raise InputError(f"The sheets {', '.join(map(repr, named))} all hold jobs. Name the one to read 'jobs'.")
+        raise InputError(f"The sheets {some_of(named)} all hold jobs. Name the one to read 'jobs'.")
     return named[0]

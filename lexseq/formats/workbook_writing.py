@@ -12,16 +12,25 @@ from openpyxl.utils import get_column_letter
 
 from lexseq.arithmetic.rational import spell
 from lexseq.guards import limits
+from lexseq.guards.errors import InputError
+from lexseq.jobs.changeovers import START, Changeovers
 
 _ROWS, _CHARACTERS, _DIGITS = 2**20 - 1, 2**15 - 1, 15  # what Excel holds
 _ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
-def encode(sheets: dict[str, dict[str, list[Any]]]) -> bytes:
-    """The columns of each sheet. A number that Excel would round is written as text, and no text is ever a formula."""
+def encode(columns: dict[str, list[Any]], setups: Changeovers | None) -> bytes:
+    """A sheet of jobs, and one of any set-ups. A number that Excel would round is text, and no text is a formula."""
     book = Workbook(write_only=True)
-    for name, columns in sheets.items():
-        _add_sheet(book, name, columns)
+    _add_sheet(book, "jobs", columns)
+    if setups is not None:
+        limits.check("set-ups for a workbook (JSON holds more)", len(setups), _ROWS)
+        if {str(row) for row in setups.rows if str(row).lower() == START} - set(map(str, setups.columns)):
+            raise InputError(f"In a table, the type {START!r} would be the start. Rename it, or write JSON.")
+        start = None if START in setups.types else START
+        sources, targets, times = map(list, zip(*setups.changes, strict=True))
+        sources = [start if source is None else source for source in sources]
+        _add_sheet(book, "setups", {"from": sources, "to": targets, "time": times})
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()

@@ -1,183 +1,224 @@
-"""`setups` as callers give it: a time for each change from one type of job to another, and for the start."""
+"""The checked times for changing from one type of job to another, and for the start. They are held as one array."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NoReturn
 
 import numpy as np
 
 from lexseq.arithmetic.column import Column
-from lexseq.arithmetic.rational import Rational, brief, exact
+from lexseq.arithmetic.rational import Rational, brief, quotient
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError, shorten
-from lexseq.jobs.labels import as_array, as_labels, is_missing
+from lexseq.jobs.labels import as_array, as_labels, frozen_objects, is_missing, some_of
 
 Label = int | str
 #: The type before, or None for the start; the type after; and the time.
 Change = tuple[Label | None, Label, Rational]
 
 START = "start"  # the label of the start's row in a table, unless a type has that name
-_LIST_HEADER = ["from", "to", "time"]
-_EXAMPLE = '(None, "red", 4) or ("red", "blue", 7)'
-_MOST_NAMED = 10  # types in a message
+# What planning tools write for any type, or for the start. Passing over such a row would drop set-ups that are due.
+_NO_TYPES = ("*", "-", "any", "all", "other", "others", "default", "initial", "idle", "none")
+_BATCH = 100_000  # changes that are Python objects at a time
+_CHOICE_OF_TYPE = (
+    "A job's type is its setup_type, or else its group, or else its id. "
+    "If another column holds the types, name it 'setup_type'."
+)
 
 
-class Changeovers(NamedTuple):
-    """Checked changes, each pair once. A pair that is not listed takes no time."""
+@dataclass(frozen=True, eq=False)
+class Changeovers:
+    """A table with a row for each type before, or None for the start, and a column for each type after."""
 
-    changes: list[Change]
-    #: They came as a table with a row and a column for each type, so a type that it lacks is a fault.
-    is_complete: bool = False
+    rows: list[Label | None]
+    columns: list[Label]
+    times: Column  # row by row. A pair that was not given takes no time
+    types: list[str]  # in the order in which they were first named. An integer and its text are the same type
+    #: The cells that a list gave, in its order. None for a whole matrix, in which a type that is lacking is a fault.
+    listed: np.ndarray | None = None
+
+    def __len__(self) -> int:
+        return len(self.times if self.listed is None else self.listed)
+
+    def __eq__(self, other: object) -> bool:
+        """Whether every change takes the same time in both."""
+        if not isinstance(other, Changeovers) or set(self.types) != set(other.types):
+            return False
+        is_same_scale = self.times.scale == other.times.scale
+        return is_same_scale and np.array_equal(self.among(self.types), other.among(self.types))
+
+    @property
+    def changes(self) -> list[Change]:
+        """The changes as they were given, each pair once."""
+        return [change for batch in self._batches(lambda value: value) for change in zip(*batch, strict=True)]
+
+    def spelt(self, spell: Callable[[Any], str], template: str, separator: str) -> Iterator[str]:
+        """The text of all `changes`, in pieces. Each change's three values are spelt, and fill the `template`."""
+        for batch in self._batches(spell):
+            yield separator.join(map(template.__mod__, zip(*batch, strict=True)))
+
+    def _batches(self, convert: Callable[[Any], Any]) -> Iterator[list[list[Any]]]:
+        """The types before, the types after and the times, of some changes at a time. Each value is converted once."""
+        sources, targets = (frozen_objects(list(map(convert, labels))) for labels in (self.rows, self.columns))
+        for first in range(0, len(self), _BATCH):
+            cells = np.arange(first, min(first + _BATCH, len(self)))
+            cells = cells if self.listed is None else self.listed[cells]
+            rows, columns = np.divmod(cells, len(self.columns))
+            units, which = np.unique(self.times.units[cells], return_inverse=True)
+            times = frozen_objects([convert(quotient(unit, self.times.scale)) for unit in units.tolist()])
+            yield [sources[rows].tolist(), targets[columns].tolist(), times[which].tolist()]
+
+    def among(self, types: Sequence[str]) -> np.ndarray:
+        """The `units` of the times between some types, with a last row for the start."""
+        row_of = {_text(label): at for at, label in enumerate(self.rows)}
+        column_of = {str(label): at for at, label in enumerate(self.columns)}
+        rows = np.array([row_of.get(name, -1) for name in [*types, None]])
+        columns = np.array([column_of.get(name, -1) for name in types])
+        units = self.times.units.reshape(len(self.rows), -1)[np.ix_(rows, columns)]
+        units[rows < 0] = units[:, columns < 0] = 0
+        return units
 
     def matrix(self, job_types: list[Label]) -> tuple[np.ndarray, Column]:
         """The number of each job's type; and the times by the type before and after, in rows, the start's last.
 
-        Types that no change names share one number. An integer and its text are the same type.
+        Types that no change names share one number.
         """
-        used = {str(label): label for label in job_types}
-        named = dict.fromkeys(str(label) for change in self.changes for label in change[:2] if label is not None)
-        if stranger := next((name for name in named if name not in used), None):
+        used, known = dict.fromkeys(map(str, job_types)), set(self.types)
+        unnamed = [name for name in used if name not in known]
+        self._require_same_types(list(used), unnamed)
+        types = [name for name in self.types if name in used] + unnamed[:1]
+        number = {name: at for at, name in enumerate(types)}
+        numbers = np.array([number.get(str(label), len(types) - 1) for label in job_types], dtype=np.int32)
+        return numbers, _in_lowest_terms(self.among(types).ravel(), self.times.scale)
+
+    def spare_types(self, job_types: Iterable[Label]) -> list[str]:
+        """The types that no job has, as in a table for a whole plant."""
+        used = set(map(str, job_types))
+        return [name for name in self.types if name not in used]
+
+    def _require_same_types(self, used: list[str], unnamed: list[str]) -> None:
+        """Refuse a job's type that a matrix lacks, and a spare type that may be a slip or stand for other types."""
+        if unnamed and self.listed is None:
             raise InputError(
-                f"The set-ups name the type {shorten(stranger)}, which no job has. The jobs' types are: "
-                f"{_listed(used)}. A job's type is its setup_type, or else its group, or else its id. "
-                "If another column holds the types, name it 'setup_type'."
+                f"The table of set-ups has no row and column for the type {some_of(unnamed)}. "
+                f"Add them, or spell the type as the table does: {some_of(self.types)}. {_CHOICE_OF_TYPE}"
             )
-        if self.is_complete and (missing := [name for name in used if name not in named]):
-            raise InputError(
-                f"The table of set-ups has no row and column for the type {_listed(missing)}. "
-                f"Add them, or spell the type as the table does: {_listed(named)}."
-            )
-        limits.check("types in the set-ups", len(named), limits.SETUP_TYPES)
-        number, count = {name: at for at, name in enumerate(named)}, len(named) + (len(named) < len(used))
-        times = Column.of([time for _, _, time in self.changes])
-        matrix = np.zeros((count + 1, count), dtype=times.units.dtype)
-        rows = [count if before is None else number[str(before)] for before, _, _ in self.changes]
-        matrix[rows, [number[str(after)] for _, after, _ in self.changes]] = times.units
-        types = np.array([number.get(str(label), count - 1) for label in job_types], dtype=np.int32)
-        return types, Column(matrix.ravel(), times.scale)
+        for name in self.spare_types(used):
+            if unnamed or name.casefold() in _NO_TYPES:
+                raise InputError(
+                    f"The set-ups name the type {shorten(name)}, which no job has. Write one of the jobs' types, "
+                    f"or {START!r} for the start: {some_of(unnamed or used)}. {_CHOICE_OF_TYPE}"
+                )
 
 
-def as_changeovers(setups: Any) -> Changeovers | None:
-    """Check a list of triples, a dict of pairs or a DataFrame. None if there is no change in it.
+def of_table(rows: Sequence[Any], columns: Sequence[Any], times: Column, is_empty: np.ndarray) -> Changeovers:
+    """The changes of a matrix whose rows are "from" and whose columns "to". A row for the start is optional.
 
-    >>> as_changeovers({(None, "red"): 4, ("red", "blue"): 0.5}).changes
-    [(None, 'red', 4), ('red', 'blue', Fraction(1, 2))]
+    `times` and `is_empty` go row by row. Only the change from a type to itself may be empty.
     """
-    if setups is None or isinstance(setups, Changeovers):
-        return setups
-    if hasattr(setups, "columns") and hasattr(setups, "index"):
-        return _of_frame(setups)
-    if isinstance(setups, Mapping):
-        setups = [(*pair, time) if isinstance(pair, tuple) else {pair: time} for pair, time in setups.items()]
-    if not isinstance(setups, Iterable) or isinstance(setups, str | bytes):
+    targets = list(map(as_label, columns))
+    sources = with_start(rows, targets)
+    _require_row_and_column(list(map(_text, sources)), list(map(str, targets)))
+
+    def pair(cell: int) -> tuple[Label | None, Label]:
+        return sources[cell // len(targets)], targets[cell % len(targets)]
+
+    for before, after in map(pair, np.flatnonzero(is_empty)[: len(targets) + 1]):
+        if _text(before) != str(after):
+            raise InputError(f"{name_change(before, after)} is empty. Fill it in, with 0 if it takes no time.")
+    if times.least < 0:
+        cell = int((times.units < 0).argmax())
+        _refuse_negative(*pair(cell), quotient(int(times.units[cell]), times.scale))
+    return Changeovers(sources, targets, _in_lowest_terms(times.units, times.scale), _types([sources[0], *targets]))
+
+
+def of_list(sources: Sequence[Label | None], targets: Sequence[Label], times: Sequence[Rational]) -> Changeovers | None:
+    """The changes of three columns, or None if those are empty. A pair may be repeated only with the same time."""
+    if not targets:
+        return None
+    types = _types(label for pair in zip(sources, targets, strict=True) for label in pair)
+    (rows, row_of), (columns, column_of) = _numbered(sources), _numbered(targets)
+    cells, given = row_of * len(columns) + column_of, Column.of(times)
+    if given.least < 0:
+        at = int((given.units < 0).argmax())
+        _refuse_negative(sources[at], targets[at], times[at])
+    _, firsts, which = np.unique(cells, return_index=True, return_inverse=True)
+    if (differs := given.units != given.units[firsts[which]]).any():
+        at = int(differs.argmax())
         raise InputError(
-            f"setups must be a list of (from, to, time), a dict of pairs or a DataFrame, not {shorten(setups)}. "
-            "To read a file of them, use lexseq.read(jobs, setups=file)."
+            f"{name_change(sources[at], targets[at])} is given twice, as {brief(times[firsts[which[at]]])} and as "
+            f"{brief(times[at])}. Keep one."
         )
-    changes = checked_changes(setups)
-    return Changeovers(changes) if changes else None
+    units = np.zeros(len(rows) * len(columns), dtype=given.units.dtype)
+    units[cells] = given.units
+    return Changeovers(rows, columns, Column(units, given.scale), types, cells[np.sort(firsts)])
 
 
-def checked_changes(triples: Iterable[Any]) -> list[Change]:
-    """Each pair once, with an exact time that is not negative."""
-    changes: dict[tuple[str | None, str], Change] = {}
-    for triple in triples:
-        if not isinstance(triple, list | tuple) or len(triple) != 3 or is_missing(triple[1]):
-            raise InputError(f"{shorten(triple)} is not a set-up. Write (from, to, time), as in {_EXAMPLE}.")
-        before, after = None if is_missing(triple[0]) else _label(triple[0]), _label(triple[1])
-        change = before, after, _time(triple[2], before, after)
-        first = changes.setdefault((None if before is None else str(before), str(after)), change)
-        if first[2] != change[2]:
-            raise InputError(
-                f"{_name(before, after)} is given twice, as {brief(first[2])} and as {brief(change[2])}. Keep one."
-            )
-    return list(changes.values())
+def with_start(sources: Iterable[Any], targets: Iterable[Label]) -> list[Label | None]:
+    """The types before, with None for an empty cell, and for the word `start` unless a change leads to such a type."""
+    names = set(targets)
+
+    def is_start(label: object) -> bool:
+        return is_missing(label) or (isinstance(label, str) and label.strip().lower() == START and label not in names)
+
+    return [None if is_start(label) else as_label(label) for label in sources]
 
 
-def of_table(rows: list[Any], columns: list[Any], cells: list[list[Any]]) -> Changeovers:
-    """The changes of a table whose rows are labelled "from" and whose columns "to". A row for the start is optional."""
-    targets = list(map(_label, columns))
-    names = list(map(str, targets))
-    sources = [None if is_missing(row) or _is_start(row, names) else _label(row) for row in rows]
-    from_names = [START if source is None else str(source) for source in sources]
-    for side, labels in (("columns", targets), ("rows", sources)):
-        texts = [label if label is None else str(label) for label in labels]
-        if len(set(texts)) < len(texts):
-            twice = max(texts, key=texts.count) or START
-            raise InputError(f"The table of set-ups has two {side} for {shorten(twice)}. Keep one.")
-    no_row = [name for name in names if name not in from_names]
-    no_column = [str(source) for source in sources if source is not None and str(source) not in names]
-    if no_row or no_column:
-        faults = [
-            f"no {side} for {_listed(lacking)}" for side, lacking in (("row", no_row), ("column", no_column)) if lacking
-        ]
-        raise InputError(
-            f"The table of set-ups has {' and '.join(faults)}. Give each type a row, for the changes from it, and a "
-            f"column, for those to it. Only the row {START!r} has no column."
-        )
-    triples = []
-    for source, row in zip(sources, cells, strict=True):
-        for target, cell in zip(targets, row, strict=True):
-            if is_missing(cell) and (source is None or str(source) != str(target)):
-                raise InputError(f"{_name(source, target)} is empty. Fill it in, with 0 if it takes no time.")
-            triples.append((source, target, 0 if is_missing(cell) else cell))
-    return Changeovers(checked_changes(triples), is_complete=True)
-
-
-def is_list_header(header: Iterable[object]) -> bool:
-    """Whether some headers are from, to and time, in any order and case."""
-    return sorted(str(name).strip().lower() for name in header) == sorted(_LIST_HEADER)
-
-
-def _of_frame(frame: Any) -> Changeovers | None:
-    columns = [frame.iloc[:, at].to_numpy(dtype=object).tolist() for at in range(len(frame.columns))]
-    if is_list_header(frame.columns):
-        by_name = {str(name).strip().lower(): column for name, column in zip(frame.columns, columns, strict=True)}
-        sources, targets, times = (by_name[name] for name in _LIST_HEADER)
-        return of_list(sources, targets, times)
-    rows, header = list(frame.index), list(frame.columns)
-    if columns and rows == list(range(len(rows))) and _holds_labels(columns[0], header[1:]):  # read without index_col
-        rows, header, columns = columns[0], header[1:], columns[1:]
-    return of_table(rows, header, [list(row) for row in zip(*columns, strict=True)]) if rows and header else None
-
-
-def of_list(sources: list[Any], targets: list[Any], times: list[Any]) -> Changeovers | None:
-    """The changes of three columns. The start is an empty cell, or the word for it where no change leads to that."""
-    names = [str(target) for target in targets]
-    return as_changeovers(
-        zip([None if _is_start(item, names) else item for item in sources], targets, times, strict=True)
-    )
-
-
-def _holds_labels(column: list[Any], header: list[Any]) -> bool:
-    return bool(header) and set(map(str, header)) <= set(map(str, column)) and len(column) - len(header) in (0, 1)
-
-
-def _is_start(label: object, type_names: list[str]) -> bool:
-    return isinstance(label, str) and label.strip().lower() == START and label not in type_names
-
-
-def _label(value: Any) -> Label:
+def as_label(value: Any) -> Label:
+    """A type as an integer or as text."""
     if type(value) in (int, str):
         return value
     if isinstance(value, bool | list | tuple | dict):
         raise InputError(f"In the set-ups, the type {shorten(value)} must be text or a number.")
-    return as_labels(as_array([value], "A type")).tolist()[0]
+    return str(value) if isinstance(value, str) else as_labels(as_array([value], "A type")).tolist()[0]
 
 
-def _time(value: Any, before: Label | None, after: Label) -> Rational:
-    try:
-        time = exact(value)
-    except InputError as error:
-        raise InputError(f"{_name(before, after)}: {error}.") from None
-    if time < 0:
-        raise InputError(f"{_name(before, after)} is {brief(time)}, but a set-up cannot be negative.")
-    return time
-
-
-def _name(before: Label | None, after: Label) -> str:
+def name_change(before: object, after: object) -> str:
+    """The start of a message about one change."""
     return f"The set-up from {'the start' if before is None else shorten(before)} to {shorten(after)}"
 
 
-def _listed(names: Iterable[str]) -> str:
-    listed = list(names)
-    return ", ".join(map(shorten, listed[:_MOST_NAMED])) + ", ..." * (len(listed) > _MOST_NAMED)
+def _require_row_and_column(rows: list[str | None], columns: Sequence[str | None]) -> None:
+    for side, labels in (("columns", columns), ("rows", rows)):
+        if len(set(labels)) < len(labels):
+            twice = max(labels, key=labels.count) or START
+            raise InputError(f"The table of set-ups has two {side} for {shorten(twice)}. Keep one.")
+    with_row, with_column = set(rows), {None, *columns}
+    lacking = {
+        "row": [name for name in columns if name not in with_row],
+        "column": [name for name in rows if name not in with_column],
+    }
+    if faults := [f"no {side} for {some_of(names)}" for side, names in lacking.items() if names]:
+        raise InputError(
+            f"The table of set-ups has {' and '.join(faults)}. Give each type a row, for the changes from it, and a "
+            f"column, for those to it. Only the row {START!r} has no column."
+        )
+
+
+def _refuse_negative(before: Label | None, after: Label, time: Rational) -> NoReturn:
+    raise InputError(f"{name_change(before, after)} is {brief(time)}, but a set-up cannot be negative.")
+
+
+def _types(labels: Iterable[Label | None]) -> list[str]:
+    types = list(dict.fromkeys(str(label) for label in dict.fromkeys(labels) if label is not None))
+    limits.check("types in the set-ups", len(types), limits.SETUP_TYPES)
+    return types
+
+
+def _numbered(labels: Sequence[Any]) -> tuple[list[Any], np.ndarray]:
+    """The distinct types, and the position of each label among them."""
+    distinct = {_text(label): label for label in dict.fromkeys(labels)}
+    position = {text: at for at, text in enumerate(distinct)}
+    return list(distinct.values()), np.array([position[_text(label)] for label in labels])
+
+
+def _text(label: Label | None) -> str | None:
+    return None if label is None else str(label)
+
+
+def _in_lowest_terms(units: np.ndarray, scale: int) -> Column:
+    """Certificates count in the least common denominator, so it must not depend on how the times were written."""
+    common = math.gcd(scale, *units[:100].tolist())
+    common = 1 if common == 1 else math.gcd(common, int(np.gcd.reduce(units)))
+    return Column(units // common if common > 1 and units.any() else units, scale // common)

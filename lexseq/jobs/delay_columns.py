@@ -11,7 +11,7 @@ from lexseq.arithmetic.column import Column, widened
 from lexseq.arithmetic.rational import brief
 from lexseq.guards.errors import InputError
 from lexseq.jobs.changeovers import Label
-from lexseq.jobs.labels import as_array, as_labels, is_missing
+from lexseq.jobs.labels import as_array, as_labels, is_missing, some_of
 from lexseq.jobs.spelling import delay_role, is_release_name, is_setup_name, squeeze
 from lexseq.jobs.timing import Timing
 
@@ -101,6 +101,8 @@ def doubts(jobs: "Jobs", explained: frozenset[str]) -> Iterator[str]:
     """Warnings about columns that delay no job although they seem to, unless `explained`, or not as may be meant."""
     if jobs.changeovers is None and (name := column_in_role(jobs, "setup_type")) and name not in jobs.plain:
         yield f"The column {name!r} has no effect, since no set-ups between types are given. Add setups= or --setups."
+    if jobs.changeovers is not None and (spare := jobs.changeovers.spare_types(setup_types(jobs))):
+        yield f"No job has the type {some_of(spare)}, so its set-ups are not used. If a job should, spell both alike."
     active = delaying_columns(jobs)
     for name in (name for name in jobs.columns if name not in explained):
         role = "release" if is_release_name(name) else "setup" if is_setup_name(name) else None

@@ -1,6 +1,7 @@
 """Jobs as callers give them, turned into columns."""
 
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -12,6 +13,8 @@ from lexseq.arithmetic.rational import exact
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.labels import Labels, as_array, is_missing
 from lexseq.jobs.spelling import SYNONYMS
+
+DURATION_CURE = "Give plain numbers, all in one unit: divide by that unit, as in column / pd.Timedelta(hours=1)"
 
 
 def as_columns(table: Any) -> dict[str, Any]:
@@ -43,6 +46,11 @@ def columns_of_rows(rows: Sequence[Mapping[Any, Any]]) -> dict[Any, list[Any]]:
     """A list for each key, in order of first use. A missing weight is 1, and any other missing cell is None."""
     names = dict.fromkeys(name for row in rows for name in row)
     return {name: [row.get(name, 1 if name == "weight" else None) for row in rows] for name in names}
+
+
+def is_duration(value: object) -> bool:
+    """Whether a cell is a timedelta. numpy's would pass for an integer."""
+    return isinstance(value, timedelta | np.timedelta64)
 
 
 def kept(value: Any) -> Any:

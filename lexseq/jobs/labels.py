@@ -1,7 +1,7 @@
 """Ids of jobs and names of groups, and finding their positions quickly."""
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import repeat
@@ -11,6 +11,15 @@ import numpy as np
 
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError, shorten
+
+_MOST_NAMED = 10  # in a message
+
+
+def some_of(labels: Iterable[object]) -> str:
+    """The first few labels, quoted for a message."""
+    listed = list(labels)
+    more = f" and {len(listed) - _MOST_NAMED:,} more" * (len(listed) > _MOST_NAMED)
+    return ", ".join(map(shorten, listed[:_MOST_NAMED])) + more
 
 
 def is_missing(value: Any) -> bool:

@@ -33,11 +33,14 @@ class Origin:
         """Name one of the jobs' columns for a message."""
         return f"{'row' if self.is_transposed else 'column'} {self.headers.get(name, name)!r}"
 
+    def unit_of(self, name: str) -> str | None:
+        """The unit of time of a column's numbers, if its cells, its header or the caller named one."""
+        return self.units.get(name) or unit_of_header(self.headers.get(name, name))
+
     def require_unit_of_time(self, name: str) -> None:
         """Refuse a column whose header or cells name another unit than those of the times."""
         headers = {column: self.headers.get(column, column) for column in ("time", name)}
-        units = {self.units.get(column) or unit_of_header(header) for column, header in headers.items()}
-        if len(units - {None}) > 1:
+        if len(set(map(self.unit_of, headers)) - {None}) > 1:
             raise InputError(
                 f"The columns {headers['time']!r} and {headers[name]!r} differ in unit. "
                 "Convert one to the other's, or give unit= or --unit."

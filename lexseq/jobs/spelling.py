@@ -63,11 +63,33 @@ _UNITS = {
     "elapsed weeks": "ew ewk",
 }
 _UNIT = {word + plural: unit for plural in ("s", "") for unit, words in _UNITS.items() for word in words.split()}
+# A unit as a header's last word. A day or a week there may be a date, and a single letter may be anything.
+_UNIT_SUFFIX = re.compile(r"ms|s|secs?|(milli)?seconds|mins?|minutes|h|hrs?|hours|days|weeks")
+_SIDES = {"from": "from", "previous": "from", "prev": "from", "to": "to", "next": "to"}
+# Headers that may mean a delay or an order, but not surely enough to be read so.
+_LOOK_ALIKES = {
+    "release": re.compile(
+        "release|ready|arriv|^earliest|^avail|notbefore|noearlier|^minstart|startmin$|freigabe|^(r|ri|rel|est)$"
+    ),
+    "setup": re.compile("setup|changeover|switchover|^(clean(ing|up)?|prep(aration)?)(time)?$|rüst|ruest|^s[ij]?$"),
+    "after": re.compile(
+        "^(after|preds?|succs?|before|prev(ious)?|prior|next|needs|parent)(job|task|op|operation|step|order)?(id)?s?$"
+    ),
+}
 
 
 def squeeze(header: str) -> str:
     """A header without case, spacing, punctuation, or a unit in brackets."""
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[].*[)\]]", "", header.casefold()))
+
+
+def words_of(header: str) -> list[str]:
+    """A header's words in lower case, however they are joined.
+
+    >>> words_of("setupTime_min")
+    ['setup', 'time', 'min']
+    """
+    return re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", header).casefold())
 
 
 def meaning(header: str) -> str | None:
@@ -127,6 +149,19 @@ def delay_role(header: str) -> str | None:
     return next((role for role, pattern in _DELAY_ROLES.items() if pattern.search(squeezed)), None)
 
 
+def resembled_role(header: str) -> str | None:
+    """Which of `release`, `setup` and `after` a header resembles, if any."""
+    squeezed = squeeze(without_unit(header))
+    return next((role for role, pattern in _LOOK_ALIKES.items() if pattern.search(squeezed)), None)
+
+
+def side_of_change(header: str) -> str | None:
+    """Whether a header of a table of set-ups, such as `from_product`, means "from" or "to"."""
+    words = words_of(re.sub("(?i)^(from|to)(?=type|job|group|family|setup|product)", r"\1 ", header))
+    sides = {_SIDES[word] for word in words[:1] + words[-1:] if word in _SIDES}
+    return sides.pop() if len(sides) == 1 else None
+
+
 def misspelt_column(name: str, headers: Iterable[str]) -> str | None:
     """The header that was probably meant to be `name`: a synonym, or one slip away from its name."""
     words = [squeeze(name)] + [word for word in SYNONYMS.get(name, "").split() if len(word) > 7]
@@ -145,9 +180,27 @@ def unit_named(word: str) -> str | None:
 
 
 def unit_of_header(header: str) -> str | None:
-    """The unit of time that a header names in brackets."""
+    """The unit of time that a header names in brackets, or as its last word."""
     words = re.findall(r"[(\[](?:in )?(\w+)\.?[)\]]", header.lower())
+    words += filter(_UNIT_SUFFIX.fullmatch, words_of(re.sub(r"\(s\)|'s", "", header))[1:][-1:])
     return next((_UNIT[word] for word in words if word in _UNIT), None)
+
+
+def without_unit(header: str) -> str:
+    """A header less its unit of time, if it names one.
+
+    >>> without_unit("Set-up [min]"), without_unit("due_in_days")
+    ('Set-up', 'due')
+    """
+    if not unit_of_header(header):
+        return header
+    return re.sub(r"\s*[(\[].*[)\]]|[\W_]*((?<=[\W_])[Ii]n[\W_]+)?([A-Z]?[a-z]+|[A-Z]+)\W*$", "", header, count=1)
+
+
+def units_in(text: str) -> list[str]:
+    """The units of time that a title names, in brackets or in words."""
+    words = (word for word in words_of(text) if len(word) > 2 and _UNIT_SUFFIX.fullmatch(word))
+    return [unit] if (unit := unit_of_header(text)) else list(dict.fromkeys(map(_UNIT.__getitem__, words)))
 
 
 def _one_slip(typed: str, word: str) -> bool:

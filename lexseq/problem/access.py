@@ -58,6 +58,13 @@ def setup_types(instance: Instance) -> list[int | str]:
     return delays.setup_types(instance._jobs)
 
 
+def changeover_table(instance: Instance) -> tuple[list[int | str | None], list[int | str], np.ndarray, int] | None:
+    """`Instance.setups` as a table: its rows' types, its columns' types, its cells, and their common denominator."""
+    if (table := instance._jobs.changeovers) is None:
+        return None
+    return table.rows, table.columns, table.times.units.reshape(len(table.rows), -1), table.times.scale
+
+
 def job_arcs(instance: Instance) -> np.ndarray:
     """The arcs that were given, as two rows of job positions: earlier and later. A decomposition tree adds none.
 
@@ -108,8 +115,10 @@ def content_hash(instance: Instance) -> str:
     for part in [jobs.ids.values, *constraints, *jobs.columns, *jobs.columns.values()]:
         digest.update(_as_bytes(part))
         digest.update(b";")
-    if instance.setups:
-        digest.update(_as_bytes(instance.setups))
+    if jobs.changeovers is not None:  # the bytes of the list `setups`, which may be too long to build
+        for at, piece in enumerate(jobs.changeovers.spelt(ascii, "(%s, %s, %s)", ", ")):
+            digest.update(f"{', ' if at else '['}{piece}".encode())
+        digest.update(b"]")
     if plain := sorted(jobs.plain):
         digest.update(_as_bytes(plain))
     return digest.hexdigest()[:16]

@@ -15,10 +15,10 @@ from lexseq.criteria.registry import CRITERIA, Criteria, as_criteria, columns_na
 from lexseq.graphs.decomposition import expand
 from lexseq.graphs.order import NO_ARCS, normalise
 from lexseq.guards.errors import InputError, shorten, unknown
-from lexseq.jobs.changeovers import as_changeovers
-from lexseq.jobs.delay_columns import doubts, has_faulty_delays
+from lexseq.jobs.delay_columns import doubts, has_faulty_delays, setup_types
 from lexseq.jobs.labels import Labels
 from lexseq.jobs.origin import Origin
+from lexseq.jobs.setup_input import as_changeovers
 from lexseq.jobs.spelling import delay_role, dependency_kind, meaning
 from lexseq.jobs.table import Jobs
 from lexseq.problem import display
@@ -42,7 +42,8 @@ class Instance:
     A job starts at its `release`, or once the job before has ended and the set-ups are done. Those are its own `setup`,
     the `group_setup` if it is the first of its group, and the change in `setups` from the type of the job before to its
     own. A job's type is its `setup_type`, or else its group, or else its id. `setups` is a list of (from, to, time),
-    a dict of pairs or a DataFrame with a row for each "from". None is the start, and a missing pair takes no time.
+    a dict of pairs, or a DataFrame or square numpy array with a row for each "from". None is the start, and a missing
+    pair takes no time.
 
     >>> instance = Instance({"id": ["a", "b"], "time": [5, 0.1]}, precedence=[("a", "b")])
     >>> instance.ids, instance.column("time")
@@ -63,7 +64,7 @@ class Instance:
         self._jobs = jobs if isinstance(jobs, Jobs) else Jobs(jobs, _origin or Origin())
         self._group_names, self._group = self._jobs.groups
         self._criteria = tuple(as_criteria(() if criteria is None else criteria))
-        if (changeovers := as_changeovers(setups)) is not self._jobs.changeovers:
+        if (changeovers := as_changeovers(setups, lambda: setup_types(self._jobs))) is not self._jobs.changeovers:
             self._jobs = self._jobs.changed(changeovers=changeovers)
         if not has_faulty_delays(as_read := jobs_read_by(self._jobs, self._criteria)):
             _ = as_read.timing  # which refuses set-ups that make no sense
@@ -138,7 +139,7 @@ class Instance:
     @property
     def setups(self) -> list[tuple[Id | None, Id, Rational]]:
         """The changes (from, to, time) between types, with None for the start. A pair that is missing takes no time."""
-        return [] if self._jobs.changeovers is None else list(self._jobs.changeovers.changes)
+        return [] if self._jobs.changeovers is None else self._jobs.changeovers.changes
 
     def __len__(self) -> int:
         return self._jobs.size
@@ -155,7 +156,7 @@ class Instance:
 
     def _repr_html_(self) -> str:
         counts = {"jobs": len(self), "groups": len(self._group_names), "arcs": self._arcs.shape[1]}
-        counts |= {"arcs between groups": self._group_arcs.shape[1], "changeovers": len(self.setups)}
+        counts |= {"arcs between groups": self._group_arcs.shape[1], "changeovers": len(self._jobs.changeovers or ())}
         parts = [f"{name}: {count:,}" for name, count in counts.items() if count]
         caption = ", ".join(parts + ["a decomposition tree"] * (self._code is not None))
         return display.table(caption, {name: self._jobs.values(name) for name in self.columns})
@@ -182,7 +183,7 @@ class Instance:
     def _content(self) -> tuple[Any, ...]:
         columns = {name: self._jobs.values(name) for name in self.columns}
         code = None if self._code is None else self._code.tolist()
-        setups = {(before is None, str(before), str(after), time) for before, after, time in self.setups}
+        setups = self._jobs.changeovers
         return columns, self._arcs.tolist(), self.group_precedence, code, self.criteria, setups, self._jobs.plain
 
     def _name_job(self, job: int) -> str:
