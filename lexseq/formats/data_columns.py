@@ -12,13 +12,12 @@ from typing import Any
 
 from lexseq.arithmetic.column import Column
 from lexseq.formats.cells import Cells
-from lexseq.formats.dates import looks_like_date, times_of_dates
+from lexseq.formats.dates import Dates, looks_like_date
 from lexseq.formats.numbers import CellError, Numbers, Values, listed
 from lexseq.formats.options import ReadOptions
 from lexseq.formats.text import notify
 from lexseq.formats.units import Durations, as_shown, converted, is_clock, names_units, read_durations
 from lexseq.guards.errors import InputError, shorten
-from lexseq.jobs.calendars import Calendar
 from lexseq.jobs.labels import frozen_objects
 from lexseq.jobs.origin import Origin
 from lexseq.jobs.spelling import delay_role, is_date_name, is_release_name, meaning, unit_named
@@ -61,14 +60,20 @@ def read_data(
 
     columns: dict[str, Any] = {}
     bare: dict[str, tuple[Numbers, Durations]] = {}
+    dates: dict[str, Dates] = {}
     for name, column in cells.items():
         with deferring(name):
             require_sound(column)
             if options.calendar and name != "time" and _holds_dates(column, name):
-                columns[name] = _times_of_dates(column, name, origin, options.calendar)
+                dates[name] = Dates(column.texts, options.start)
             else:
                 durations = _durations(column, name, origin, options.unit)
                 bare[name] = Numbers(durations.numbers), durations
+    for name, dated in dates.items():
+        with deferring(name):
+            assert options.calendar is not None
+            columns[name] = dated.times(options.calendar, dates.values(), ends_day=not is_release_name(name))
+            _name_midnight(cells[name], name, origin)
     marks = {mark for name, (numbers, _) in bare.items() if name in NUMERIC for mark in numbers.marks}
     for name, (numbers, durations) in bare.items():
         with deferring(name):
@@ -107,16 +112,13 @@ def _holds_dates(cells: Cells, name: str) -> bool:
     return any(looks_like_date(text) or (_is_moment(name) and is_clock(text)) for text in set(cells.texts))
 
 
-def _times_of_dates(cells: Cells, name: str, origin: Origin, calendar: Calendar) -> Values:
-    ends_day = not is_release_name(name)
-    times = times_of_dates(cells.texts, calendar, ends_day)
-    if ends_day and _is_moment(name) and (midnight := next(filter(_MIDNIGHT.search, cells.texts), None)):
+def _name_midnight(cells: Cells, name: str, origin: Origin) -> None:
+    if _is_moment(name) and not is_release_name(name) and (text := next(filter(_MIDNIGHT.search, cells.texts), None)):
         notify(
             origin.file,
-            f"In {origin.headers[name]!r}, {shorten(midnight)} is read as the beginning of that day. "
+            f"In {origin.headers[name]!r}, {shorten(text)} is read as the beginning of that day. "
             "For the end of the day, leave out the time of day.",
         )
-    return times
 
 
 def _durations(cells: Cells, name: str, origin: Origin, unit: str | None) -> Durations:

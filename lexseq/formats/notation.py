@@ -10,6 +10,8 @@ from lexseq.guards.errors import InputError, shorten
 
 DASHES = frozenset(["-", "--", "–", "—"])
 PLACEHOLDERS = DASHES | frozenset(["", "na", "n/a", "nan", "none", "null", "nil", "<na>"])
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTH = f"(?:{'|'.join(MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
 
 _NOTATIONS = {
     mark: re.compile(
@@ -21,7 +23,7 @@ _NOTATIONS = {
 _FRACTION = re.compile(r"[+-]?[1-9][0-9]*/[1-9][0-9]*")
 _DATE = re.compile(
     r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}\b|[0-9]{2}/[0-9]{2}$|[0-9]+:[0-9]{2}"
-    r"|.{0,12}(?<![a-z])(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W*(?:[0-9]|$)",
+    rf"|.{{0,12}}(?<![a-z]){MONTH}\W*(?:[0-9]|$)",
     re.IGNORECASE,
 )
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")

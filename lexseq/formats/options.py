@@ -70,11 +70,11 @@ def _unit(word: str) -> str:
 
 
 def _moment(start: str | date) -> datetime:
-    if isinstance(start, str):
-        from lexseq.formats.dates import read_moment
+    if isinstance(start, str) and any(map(str.isdigit, start)):
+        from lexseq.formats.dates import Dates
 
         try:
-            return read_moment(start.strip())
+            return Dates([start], None).moments()[start]
         except InputError as error:
             raise InputError(f"The start {error}.") from None
     if not isinstance(start, date) or start != start:  # pandas' NaT is a date
