@@ -20,7 +20,7 @@ from lexseq.formats.units import Durations, as_shown, converted, is_clock, names
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.labels import frozen_objects
 from lexseq.jobs.origin import Origin
-from lexseq.jobs.spelling import delay_role, is_date_name, is_release_name, meaning, unit_named
+from lexseq.jobs.spelling import TIME_COLUMNS, delay_role, is_date_name, is_release_name, meaning, unit_named
 from lexseq.jobs.table import NUMERIC
 
 _PLAIN = re.compile(r"(-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?)?")
@@ -90,7 +90,7 @@ def read_data(
             origin.require_unit_of_time("due")
     for name in faults:
         columns[name] = frozen_objects([str(text) or None for text in cells[name].texts])
-    others = (name for name in cells if name not in NUMERIC and name not in faults)
+    others = (name for name in cells if name not in (*NUMERIC, *faults) and (name in dates or not _is_time(name)))
     as_typed = {name: cells[name].texts for name in others if name in changed or not _reads_back(cells[name])}
     return {name: columns[name] for name in cells}, replace(origin, faults=faults, as_typed=as_typed)
 
@@ -99,6 +99,10 @@ def require_sound(cells: Cells) -> None:
     """Refuse a column in which a cell of a workbook has no value that can be trusted."""
     if broken := cells.first_broken():
         raise CellError(*broken)
+
+
+def _is_time(name: str) -> bool:
+    return name == "time" or meaning(name) == "due" or delay_role(name) in TIME_COLUMNS
 
 
 def _is_moment(name: str) -> bool:
@@ -123,7 +127,7 @@ def _name_midnight(cells: Cells, name: str, origin: Origin) -> None:
 
 def _durations(cells: Cells, name: str, origin: Origin, unit: str | None) -> Durations:
     """The column without its units, if it holds times."""
-    is_time = name == "time" or meaning(name) == "due" or delay_role(name) in ("release", "setup", "group_setup")
+    is_time = _is_time(name)
     may_be_time = unit is not None and name not in NUMERIC and (is_date_name(name) or names_units(cells))
     _require_one_suffix(cells, may_differ=unit is not None and (is_time or may_be_time))
     if not is_time and not may_be_time:

@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -54,7 +54,8 @@ def read_spaced(path: Path, options: ReadOptions) -> Instance:
                 "Separate the cells with commas or tabs."
             )
     table = layouts.transposed_table(rows[at:]) if is_transposed else table_of_rows(rows[at], rows[at + 1 :], at + 2)
-    return build_instance(table, str(path), ".", options)
+    notices = layouts.title_notices(map(" ".join, rows[:at]))
+    return build_instance(table._replace(notices=notices), str(path), ".", options)
 
 
 def likely_delimiter(text: str) -> str | None:
@@ -86,7 +87,8 @@ def parse_table(text: str, delimiters: str = ",;\t|") -> tuple[Table, str]:
     (rows, offsets), (at, score) = heads[delimiter], found[delimiter]
     if not score:
         raise no_header(rows)
-    return _table(rows[at], text[offsets[at] :], delimiter, first_row=at + 2), delimiter
+    table = _table(rows[at], text[offsets[at] :], delimiter, first_row=at + 2)
+    return table._replace(notices=layouts.title_notices(chain(*rows[:at])) + table.notices), delimiter
 
 
 def read_setups(path: str) -> SetupTable:

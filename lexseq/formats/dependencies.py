@@ -130,6 +130,11 @@ def _likely_arcs(
     return arcs[::-1] if kind == "successors" else arcs
 
 
+def names_jobs(values: list[object], ids: Labels) -> bool:
+    """Whether any of some values would be read as a link, under a header that looks like dependencies."""
+    return any(_named_jobs(str(value), ids.positions)[0] for value in values if value is not None)
+
+
 def _best_links(name: str, cells: dict[str, Cells], ids: Labels | None) -> _Links:
     """The links by ids or, where that explains more cells, by another column that names each job once."""
     attempts = [_links(cells[name], keys) for keys in _keys(cells, ids)]

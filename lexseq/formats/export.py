@@ -9,6 +9,7 @@ from lexseq.arithmetic.column import Column
 from lexseq.formats import delimited_writing, group_names, outline
 from lexseq.formats.cells import Cells
 from lexseq.formats.delimited_writing import Writable, as_cells, plain_cells
+from lexseq.formats.dependencies import names_jobs
 from lexseq.formats.header import name_columns
 from lexseq.formats.notation import DASHES
 from lexseq.formats.references import list_predecessors
@@ -16,6 +17,7 @@ from lexseq.graphs.decomposition import expand
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.changeovers import Changeovers
 from lexseq.jobs.labels import Labels
+from lexseq.jobs.spelling import dependency_kind
 from lexseq.problem.instance import Instance
 
 _NOT_IN_LISTS = " \t,;|[]'"  # what an id must lack, for a plain list of ids to be read back in only one way
@@ -35,31 +37,35 @@ def encode_columns(columns: Mapping[str, Writable], suffix: str, setups: Changeo
 def encode_instance(instance: Instance, suffix: str) -> bytes:
     """A row a job. Raises if reading the table would give other jobs, ids, groups or columns."""
     jobs = instance._jobs
-    for name in {"after", "group_after"} & set(jobs.columns):
-        raise InputError(f"In a table, the column {name!r} would be read as precedence. Rename it, or write JSON.")
+    for name in jobs.columns:
+        if name in ("after", "group_after") or (dependency_kind(name) and names_jobs(jobs.values(name), jobs.ids)):
+            raise InputError(f"In a table, the column {name!r} would be read as precedence. Rename it, or write JSON.")
     _require_trimmed(list(jobs.columns))
     plain_ids = None if suffix == ".xlsx" else _plain_ids(jobs.ids)
     if plain_ids is None:
         _require_trimmed(jobs.values("id"))
     columns: dict[str, Writable] = {"id": plain_ids or jobs.values("id")}
-    columns |= {
-        name: values if isinstance(values, Column) else values.tolist() for name, values in jobs.columns.items()
-    }
+    for name, values in jobs.columns.items():
+        columns[jobs.origin.true_header(name, name)] = values if isinstance(values, Column) else values.tolist()
     if instance._group is not None:
         _require_readable_groups(instance._group_names, instance._group)
         columns["group"] = _group_cells(instance, suffix)
-    arcs = instance._arcs
-    if instance.decomposition is not None:
-        arcs = np.hstack([arcs, expand(instance.decomposition).T])
-    if arcs.size:
-        everyone = np.arange(len(instance))
-        columns["after"] = _lists(arcs, plain_ids) if plain_ids else list_predecessors(arcs, jobs.ids, everyone, "job")
-    if instance._group is not None and instance._group_arcs.size:
-        columns["group_after"] = list_predecessors(
-            instance._group_arcs, instance._group_names, instance._group, "group"
-        )
+    columns |= arc_columns(instance, np.arange(len(instance)), plain_ids)
     _require_same_reading(columns)
     return encode_columns(columns, suffix, jobs.changeovers)
+
+
+def arc_columns(instance: Instance, order: np.ndarray, plain_ids: Cells | None = None) -> dict[str, Any]:
+    """The columns `after` and `group_after`, where there are such arcs. `plain_ids` are for jobs in their own order."""
+    columns: dict[str, Writable] = {}
+    arcs = instance._arcs if instance._code is None else np.hstack([instance._arcs, expand(instance._code).T])
+    if arcs.size:
+        ids = instance._jobs.ids
+        columns["after"] = _lists(arcs, plain_ids) if plain_ids else list_predecessors(arcs, ids, order, "job")
+    if instance._group is not None and instance._group_arcs.size:
+        groups = instance._group[order]
+        columns["group_after"] = list_predecessors(instance._group_arcs, instance._group_names, groups, "group")
+    return columns
 
 
 def _as_list(values: Writable) -> list[Any]:

@@ -7,7 +7,15 @@ from typing import NamedTuple
 
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError, shorten
-from lexseq.jobs.spelling import SYNONYMS, dependency_kind, meaning, misspelt_column, second_meaning, squeeze
+from lexseq.jobs.spelling import (
+    SYNONYMS,
+    delay_role,
+    dependency_kind,
+    meaning,
+    misspelt_column,
+    second_meaning,
+    squeeze,
+)
 
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*")
 
@@ -66,7 +74,7 @@ def name_columns(header: Sequence[str]) -> NamedColumns:
         if cell:
             claims.setdefault(meaning(cell) or cell, []).append(at)
     _separate_deadline(claims, header)
-    _take_second_choices(claims)
+    _take_second_choices(claims, header)
     places, faults = dict[str, int](), dict[str, str]()
     for name, rivals in claims.items():
         winner, fault = _choose(name, rivals, header)
@@ -93,11 +101,14 @@ def _separate_deadline(claims: dict[str, list[int]], header: Sequence[str]) -> N
         claims["deadline"] = deadlines
 
 
-def _take_second_choices(claims: dict[str, list[int]]) -> None:
-    for header in list(claims):
-        name = second_meaning(header)
-        if name and name not in claims and len(claims[header]) == 1:
-            claims[name] = claims.pop(header)
+def _take_second_choices(claims: dict[str, list[int]], header: Sequence[str]) -> None:
+    """Beside `p`, the letter `r` is the release date, as in textbooks. Beside `due_max`, `due_min` is no minutes."""
+    words = list(map(squeeze, header))
+    for cell in list(claims):
+        name = "release" if squeeze(cell) == "r" and {"p", "pj"} & set(words) else second_meaning(cell)
+        is_least = squeeze(cell).removesuffix("min") + "max" in words
+        if name and name not in (*claims, *map(delay_role, claims)) and len(claims[cell]) == 1 and not is_least:
+            claims[name] = claims.pop(cell)
 
 
 def _choose(name: str, rivals: list[int], header: Sequence[str]) -> tuple[int, str | None]:

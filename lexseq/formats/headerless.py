@@ -1,4 +1,4 @@
-"""Files whose columns the caller names: bare numbers with a row a job or a line a column, after any count of jobs."""
+"""Files whose columns the caller names: bare numbers with a row a job or a line a column, after any counts."""
 
 import csv
 import re
@@ -42,6 +42,12 @@ def named_table(rows: Rows, names: Sequence[str], format: str | None) -> Table:
     elif len(filled) > 1 and _is_count(first) and len(rows[filled[1]]) > 1:
         count = int(first[0])
         del filled[0]
+    elif first == [str(len(filled) - 1), str(len(names))]:
+        if len(names) == 2:
+            notices.append(f"The first line, {' '.join(first)}, is read as a job. Delete it if it counts the rest.")
+        else:
+            count, format = int(first[0]), "tanaka"
+            del filled[0]
     body = [_without_empty_end(rows[at], len(names)) for at in filled]
     header = ["" if name == SKIPPED else name for name in names]
     if _has_line_a_column(body, len(names), count, format):

@@ -1,10 +1,14 @@
-"""Tables that are not simply a row a job: those with a column a job, and those with another table below."""
+"""Tables that are not simply a row a job: with a column a job, a title, a row of units or another table below."""
 
-from collections.abc import Sequence
-from itertools import dropwhile, zip_longest
+from collections.abc import Iterable, Sequence
+from itertools import chain, dropwhile, zip_longest
+
+import numpy as np
 
 from lexseq.formats.cells import Rows, Table, margin_of, table_of_rows
 from lexseq.formats.header import find_header, is_number, known_columns
+from lexseq.guards.errors import shorten
+from lexseq.jobs.spelling import meaning, unit_named, unit_of_header, units_in
 
 _MOST_TITLE_ROWS = 5  # of a second table
 
@@ -29,8 +33,29 @@ def is_transposed(rows: Rows) -> bool:
 def transposed_table(rows: Rows) -> Table:
     """The table whose header is the first column."""
     body, left = _without_margins(rows)
+    titles = chain(*rows[: rows.index(body[0])])
     header, *jobs = list(zip_longest(*body, fillvalue=""))[left:]
-    return table_of_rows(header, jobs, left + 2)._replace(is_transposed=True)
+    return table_of_rows(header, jobs, left + 2)._replace(is_transposed=True, notices=title_notices(titles))
+
+
+def title_notices(titles: Iterable[str]) -> tuple[str, ...]:
+    """Name each title that has a unit of time, since it does not say which columns are in that unit."""
+    cure = "Put that unit in their headers, as in 'time (min)'"
+    return tuple(f"The title {shorten(title)} converts no times. {cure}." for title in titles if units_in(title))
+
+
+def with_units_row_in_header(table: Table) -> Table:
+    """The table without a first row of units, which has no digit and a unit of time under `time`."""
+    first = [column.take(np.arange(1)).texts[0].strip("()[]") for column in table.columns]
+    under_time = [cell for name, cell in zip(table.header, first, strict=True) if meaning(name) == "time"]
+    if not any(map(unit_named, under_time)) or any(map(str.isdigit, "".join(first))):
+        return table
+    header = [
+        f"{name} ({cell})" if name and unit_named(cell) and unit_named(cell) != unit_of_header(name) else name
+        for name, cell in zip(table.header, first, strict=True)
+    ]
+    rest = np.arange(1, len(table.rows))
+    return table._replace(header=header, columns=[column.take(rest) for column in table.columns], rows=table.rows[1:])
 
 
 def _without_margins(rows: Rows) -> tuple[Rows, int]:

@@ -11,7 +11,9 @@ from lexseq.arithmetic.column import Column
 from lexseq.arithmetic.rational import Rational, brief, spell
 from lexseq.formats import WRITTEN_SUFFIXES, suffix_of
 from lexseq.formats.atomic import write_atomically
-from lexseq.formats.text import naming
+from lexseq.formats.export import arc_columns, encode_columns
+from lexseq.formats.text import FilePath, naming, notify
+from lexseq.guards.errors import InputError
 from lexseq.jobs.calendars import spell_dates
 from lexseq.problem.feasibility import job_positions
 from lexseq.problem.instance import Instance
@@ -19,6 +21,7 @@ from lexseq.problem.solution import Solution, known_rows
 
 _SHOWN, _HEAD, _TAIL = 40, 20, 10  # more rows than the first are cut to the other two
 _WIDEST = 40
+_MOST_SETUPS = 100_000
 
 
 def schedule_columns(
@@ -79,14 +82,14 @@ def _with_dates(instance: Instance, columns: dict[str, list[Any]], as_text: bool
     return columns | {name: spell_dates(dates) if as_text else dates for name, dates in dated.items()}
 
 
-def write_schedule(instance: Instance, solution: Solution, path: str | os.PathLike[str], due: str = "due") -> None:
+def write_schedule(instance: Instance, solution: Solution, path: FilePath, due: str = "due") -> None:
     """Write the schedule atomically: as a table, or as JSON with the solution's values, status and algorithm."""
     columns = _full_columns(instance, solution, due, path)
-    _write(path, lambda: _as_json(solution, columns) + "\n", columns)
+    _write(instance, path, lambda: _as_json(solution, columns) + "\n", columns)
 
 
 def write_front(
-    instance: Instance, criteria: Sequence[str], points: Sequence[Solution], path: str | os.PathLike[str], due: str
+    instance: Instance, criteria: Sequence[str], points: Sequence[Solution], path: FilePath, due: str
 ) -> None:
     """Write the schedule of each point: as a JSON list, or as one table whose first columns give the point."""
     schedules = [_full_columns(instance, point, due, path) for point in points]
@@ -96,21 +99,20 @@ def write_front(
     columns = {name: [cell for cell in cells for _ in range(len(instance))] for name, cells in of_points.items()}
     for name in schedules[0]:
         columns[_unused(name, columns)] = [cell for schedule in schedules for cell in schedule[name]]
-    _write(path, lambda: "[" + ",\n".join(map(_as_json, points, schedules)) + "]\n", columns)
+    _write(instance, path, lambda: "[" + ",\n".join(map(_as_json, points, schedules)) + "]\n", columns)
 
 
-def _write(path: str | os.PathLike[str], as_json: Callable[[], str], columns: dict[str, list[Any]]) -> None:
-    from lexseq.formats.export import encode_columns
-
+def _write(instance: Instance, path: FilePath, as_json: Callable[[], str], columns: dict[str, list[Any]]) -> None:
+    """A workbook also gets the set-ups between types, unless they are so many that it would take long to write."""
     suffix = suffix_of(path, WRITTEN_SUFFIXES, "write a schedule to")
+    setups = instance._jobs.changeovers if suffix == ".xlsx" else None
     with naming(path):
-        data = as_json() if suffix == ".json" else encode_columns(columns, suffix)
+        fits = setups is not None and len(setups) <= _MOST_SETUPS and not setups.has_type_like_start
+        data = as_json() if suffix == ".json" else encode_columns(columns, suffix, setups if fits else None)
     write_atomically(path, data)
 
 
-def _full_columns(
-    instance: Instance, solution: Solution, due: str, path: str | os.PathLike[str]
-) -> dict[str, list[Any]]:
+def _full_columns(instance: Instance, solution: Solution, due: str, path: FilePath) -> dict[str, list[Any]]:
     """The schedule's columns, and after them the user's others, under the headers that they came with."""
     jobs, order = instance._jobs, rows_of(instance, solution)
     columns = schedule_columns(instance, order, None, due)
@@ -119,21 +121,16 @@ def _full_columns(
         if name != "due" or due != "due" or name in jobs.origin.faults:
             as_typed = jobs.origin.as_typed.get(name)
             cells = _picked(column, order) if as_typed is None else [as_typed[job] or None for job in order.tolist()]
-            columns[_unused(jobs.origin.headers.get(name, name), columns)] = cells
-    for name, arcs, labels, owners in (
-        ("after", instance._arcs, jobs.ids, order),
-        (
-            "group_after",
-            instance._group_arcs,
-            instance._group_names,
-            None if instance._group is None else instance._group[order],
-        ),
-    ):
-        if name in jobs.origin.headers and arcs.size and owners is not None:
-            from lexseq.formats.references import list_predecessors
-
-            listed = list_predecessors(arcs, labels, owners, "job" if name == "after" else "group")
-            columns[_unused(jobs.origin.headers[name], columns)] = listed
+            header = jobs.origin.headers.get(name, name)
+            header = _unused(header if as_typed else jobs.origin.true_header(name, header), columns)
+            columns[header] = cells
+            if name == "due" and jobs.resolve(due) != name and header.casefold() != "given due":
+                columns[_unused("due", columns)] = jobs.values(name)  # a synonym would yield to the other due dates
+    try:
+        for name, listed in arc_columns(instance, order).items():
+            columns[_unused(jobs.origin.headers.get(name, name), columns)] = listed
+    except InputError as error:
+        notify(path, f"The plan leaves out the arcs. {error}")
     return columns
 
 

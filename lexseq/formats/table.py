@@ -1,11 +1,12 @@
 """A table of text cells, a row a job, as an instance."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from lexseq.arithmetic.column import Column
-from lexseq.formats import group_names, outline
+from lexseq.formats import group_names, layouts, outline
 from lexseq.formats.cells import Cells, Table
 from lexseq.formats.data_columns import locating, read_data, require_sound
 from lexseq.formats.dependencies import read_dependencies
@@ -16,7 +17,7 @@ from lexseq.formats.options import ReadOptions
 from lexseq.formats.references import find_references
 from lexseq.formats.text import notify
 from lexseq.guards.errors import InputError, shorten
-from lexseq.jobs.labels import Labels, Numerals, frozen_objects, number_groups
+from lexseq.jobs.labels import Labels, Numerals, frozen_objects, number_groups, some_of
 from lexseq.jobs.origin import Origin
 from lexseq.jobs.spelling import delay_role, dependency_kind, squeeze
 from lexseq.jobs.table import Jobs
@@ -25,11 +26,13 @@ from lexseq.problem.precedence import Positions
 
 _LABELS = ("id", "group", "group_after")
 _TOTALS = ("total", "totals", "sum", "grandtotal", "summe", "gesamt")
+_PLAN = re.compile("(^|,)position,id,(group,)?(setup,)?start,end(,|$)")
 
 
 def build_instance(table: Table, file: str, usual_mark: str, options: ReadOptions) -> Instance:
     """`usual_mark` is the decimal mark to assume for a number such as 1.250 where no cell proves one, or empty."""
-    cells, origin = _named_cells(table, file)
+    table = layouts.with_units_row_in_header(table) if len(table.rows) else table
+    cells, origin = _named_cells(_without_results(table), file)
     for name in cells:
         if name in _LABELS or outline.is_outline(name) or delay_role(name) == "setup_type":
             with locating(name, origin):
@@ -52,6 +55,23 @@ def build_instance(table: Table, file: str, usual_mark: str, options: ReadOption
     return Instance(jobs, None if arcs is None else Positions(arcs), _group_arcs(jobs, cells))
 
 
+def _without_results(table: Table) -> Table:
+    """In a plan that lexseq wrote, `setup` is a total, and the instance's own columns may be marked as given."""
+    header = list(table.header)
+    if not _PLAN.search(",".join(header)):
+        return table
+    given = {name.casefold().removeprefix("given "): at for at, name in enumerate(header) if name.startswith("given ")}
+    results = {"setup"} & set(header[: header.index("start")]) | {"due"} & given.keys() & set(header)
+    for name in results:
+        header[header.index(name)] = ""
+        if name in given:
+            header[given[name]] = name
+    notice = "This is a plan. Its column 'setup' is the total of all set-ups, which is worked out anew."
+    kept = [at for at, name in enumerate(header) if name or not table.header[at]]
+    table = table._replace(header=[header[at] for at in kept], columns=[table.columns[at] for at in kept])
+    return table._replace(notices=table.notices + (notice,) * ("setup" in results))
+
+
 def _named_cells(table: Table, file: str) -> tuple[dict[str, Cells], Origin]:
     if not len(table.rows):
         raise InputError("There are no jobs under the header. An instance needs at least one.")
@@ -63,10 +83,10 @@ def _named_cells(table: Table, file: str) -> tuple[dict[str, Cells], Origin]:
     origin = Origin(file, table.rows, headers, faults, is_transposed=table.is_transposed)
     for notice in table.notices:
         notify(file, notice)
-    for name, at in places.items():  # cells that spill over from a list, or stand under a merged header
-        is_spilt = at + 1 < len(table.header) and not table.header[at + 1] and table.columns[at + 1].lengths.any()
-        if name in ("after", "group_after") and is_spilt and not table.is_named:
-            notify(file, f"The cells next to {origin.column(name)} have no header, and are not read.")
+    for at, column in enumerate(() if table.is_named else table.columns):
+        if not table.header[at] and at not in places.values() and column.lengths.any():
+            example = shorten(next(filter(None, column.texts), ""))
+            notify(file, f"Cells such as {example} have no header, and are not read. Give them one if they matter.")
     if table.is_named and "id" not in cells:
         cells["id"], headers["id"] = Cells.of([str(job + 1) for job in range(len(table.rows))]), "id"
     return cells, origin
@@ -77,7 +97,7 @@ def _without_summaries(
 ) -> tuple[dict[str, Cells], Origin]:
     rows = np.asarray(origin.rows)
     tasks = outline.task_rows(ends, len(rows))
-    listed = ", ".join(map(str, rows[sorted(ends)[:5]])) + ", ..." * (len(ends) > 5)
+    listed = some_of(rows[sorted(ends)].tolist())
     notify(origin.file, f"Summary rows are no jobs, and only their arcs pass to their tasks: {origin.row} {listed}.")
     of_tasks = {name: column.take(tasks) for name, column in cells.items() if not outline.is_level(name)}
     return of_tasks, replace(origin, rows=rows[tasks])

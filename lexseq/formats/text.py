@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError
 
+FilePath = str | os.PathLike[str]
+
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -22,7 +24,7 @@ _CURE = "Save it again as UTF-8 text."
 
 
 @contextmanager
-def naming(path: str | os.PathLike[str]) -> Iterator[None]:
+def naming(path: FilePath) -> Iterator[None]:
     """Start the message of any `InputError` with the file's name, once."""
     try:
         yield
@@ -32,12 +34,12 @@ def naming(path: str | os.PathLike[str]) -> Iterator[None]:
         raise InputError(f"{path}: {error}") from None
 
 
-def notify(path: str | os.PathLike[str], notice: str) -> None:
+def notify(path: FilePath, notice: str) -> None:
     """Tell the user how a file was read, where that may come as a surprise."""
     warnings.warn(f"{path}: {notice}", stacklevel=2)
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_bytes(path: FilePath) -> bytes:
     """The content of a regular file within the size limit."""
     with naming(path):
         try:
@@ -53,13 +55,13 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
             raise InputError(f"The file cannot be read: {error.strerror}.") from None
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def read_text(path: FilePath) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or a Windows code page, with every line end as a line feed."""
     with naming(path):
         return unify_line_ends(decode(read_bytes(path), path))
 
 
-def starts_with_number(path: str | os.PathLike[str]) -> bool:
+def starts_with_number(path: FilePath) -> bool:
     """Whether a file's first word is a whole number, in any encoding. Only its start is read."""
     try:
         with open(path, "rb") as file:
@@ -75,7 +77,7 @@ def unify_line_ends(text: str) -> str:
     return re.sub(r"\r+\n|\r", "\n", text.replace("\r\n", "\n")) if "\r" in text else text
 
 
-def decode(data: bytes, path: str | os.PathLike[str] = "") -> str:
+def decode(data: bytes, path: FilePath = "") -> str:
     """Decode by the byte-order mark, else as UTF-16 if the zero bytes say so, else as UTF-8 or a code page.
 
     With a `path`, the user is told of a code page that is in doubt.

@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -113,7 +114,8 @@ def _choose_sheets(book: _Book, columns: Sequence[str] | None) -> tuple[Table, s
     name = _choose({name: others[name] for name in others if name not in arcs}, has_header=columns is None)
     (rows, merged), aside = book.take(name)
     table = _table(rows, merged, columns)
-    return table._replace(notices=table.notices + _notices(table, aside)), setups, arcs
+    notices = layouts.title_notices([name]) + table.notices + _notices(table, aside)
+    return table._replace(notices=notices), setups, arcs
 
 
 def _setup_sheet(sheets: Collection[str]) -> str | None:
@@ -149,7 +151,9 @@ def _table(rows: Rows, merged: list[tuple[Cell, Cell]], columns: Sequence[str] |
         _unmerge(rows, merged, rows[at], at, is_transposed=False)
         jobs, notices = layouts.split_second_table(rows[at + 1 :], at + 2)
         _refuse_rows_of_errors(rows[at], jobs, at + 2)
-        table = table_of_rows(rows[at], jobs, at + 2)._replace(notices=notices)
+        table = table_of_rows(rows[at], jobs, at + 2)._replace(
+            notices=layouts.title_notices(chain(*rows[:at])) + notices
+        )
     return table
 
 

@@ -25,7 +25,7 @@ def encode(columns: dict[str, list[Any]], setups: Changeovers | None) -> bytes:
     _add_sheet(book, "jobs", columns)
     if setups is not None:
         limits.check("set-ups for a workbook (JSON holds more)", len(setups), _ROWS)
-        if {str(row) for row in setups.rows if str(row).lower() == START} - set(map(str, setups.columns)):
+        if setups.has_type_like_start:
             raise InputError(f"In a table, the type {START!r} would be the start. Rename it, or write JSON.")
         start = None if START in setups.types else START
         sources, targets, times = map(list, zip(*setups.changes, strict=True))

@@ -53,6 +53,11 @@ class Changeovers:
         """The changes as they were given, each pair once."""
         return [change for batch in self._batches(lambda value: value) for change in zip(*batch, strict=True)]
 
+    @property
+    def has_type_like_start(self) -> bool:
+        """Whether a table would turn one of the types into the start."""
+        return with_start(self.rows, self.columns) != self.rows
+
     def spelt(self, spell: Callable[[Any], str], template: str, separator: str) -> Iterator[str]:
         """The text of all `changes`, in pieces. Each change's three values are spelt, and fill the `template`."""
         for batch in self._batches(spell):

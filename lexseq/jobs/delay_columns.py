@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,14 +10,14 @@ from lexseq.arithmetic.column import Column, widened
 from lexseq.arithmetic.rational import brief
 from lexseq.guards.errors import InputError
 from lexseq.jobs.changeovers import Label
-from lexseq.jobs.labels import as_array, as_labels, is_missing, some_of
-from lexseq.jobs.spelling import delay_role, is_release_name, is_setup_name, squeeze
+from lexseq.jobs.labels import as_array, as_labels, is_missing
+from lexseq.jobs.spelling import delay_role
 from lexseq.jobs.timing import Timing
 
 if TYPE_CHECKING:
     from lexseq.jobs.table import Jobs
 
-_TIMES = ("release", "setup", "group_setup")
+DELAYS = ("release", "setup", "group_setup")
 _NUMBER_OR_DATE = re.compile(r"[-+]?[0-9][-+0-9.,:/ TZ]*")
 
 
@@ -34,8 +33,8 @@ def column_in_role(jobs: "Jobs", role: str) -> str | None:
 
 def delaying_columns(jobs: "Jobs") -> dict[str, str]:
     """By role, the columns that take effect. One that is `plain`, or holds text, is mere data."""
-    found = {role: name for role in _TIMES if (name := column_in_role(jobs, role)) and name not in jobs.plain}
-    found = {role: name for role, name in found.items() if not _holds_text(jobs, name)}
+    found = {role: name for role in DELAYS if (name := column_in_role(jobs, role)) and name not in jobs.plain}
+    found = {role: name for role, name in found.items() if not holds_text(jobs, name)}
     if jobs.changeovers is not None and (name := column_in_role(jobs, "setup_type")):
         found["setup_type"] = name
     return found
@@ -43,7 +42,7 @@ def delaying_columns(jobs: "Jobs") -> dict[str, str]:
 
 def has_faulty_delays(jobs: "Jobs") -> bool:
     """Whether one of those columns could not be read. That is refused once the timing is needed."""
-    return any(name in jobs.origin.faults for role, name in delaying_columns(jobs).items() if role in _TIMES)
+    return any(name in jobs.origin.faults for role, name in delaying_columns(jobs).items() if role in DELAYS)
 
 
 def setup_types(jobs: "Jobs") -> list[Label]:
@@ -59,7 +58,7 @@ def timing_of(jobs: "Jobs") -> Timing:
     """Check the delays, and bring them and the times to one clock."""
     names, time = delaying_columns(jobs), jobs.columns.get("time")
     parts = {"time": time if isinstance(time, Column) else Column.constant(jobs.size, 0)}
-    parts |= {role: _amounts(jobs, names[role], role) for role in _TIMES if role in names}
+    parts |= {role: _amounts(jobs, names[role], role) for role in DELAYS if role in names}
     group = jobs.groups[1]
     if "group_setup" in parts and group is not None:
         parts["group_setup"] = _by_group(jobs, names["group_setup"], parts["group_setup"], group)
@@ -94,54 +93,10 @@ def release_dates(jobs: "Jobs", reader: str) -> Column:
     """The release dates as a criterion reads them: as given, with 0 for an empty cell or for no column."""
     if (name := column_in_role(jobs, "release")) is None:
         return Column.constant(jobs.size, 0)
-    return jobs.numbers(name, reader) if _holds_text(jobs, name) else _filled(jobs, name)
+    return jobs.numbers(name, reader) if holds_text(jobs, name) else _filled(jobs, name)
 
 
-def doubts(jobs: "Jobs", explained: frozenset[str]) -> Iterator[str]:
-    """Warnings about columns that delay no job although they seem to, unless `explained`, or not as may be meant."""
-    if jobs.changeovers is None and (name := column_in_role(jobs, "setup_type")) and name not in jobs.plain:
-        yield f"The column {name!r} has no effect, since no set-ups between types are given. Add setups= or --setups."
-    if jobs.changeovers is not None and (spare := jobs.changeovers.spare_types(setup_types(jobs))):
-        yield f"No job has the type {some_of(spare)}, so its set-ups are not used. If a job should, spell both alike."
-    active = delaying_columns(jobs)
-    for name in (name for name in jobs.columns if name not in explained):
-        role = "release" if is_release_name(name) else "setup" if is_setup_name(name) else None
-        if (role := delay_role(name) or role) not in _TIMES or name in active.values() or not any(jobs.values(name)):
-            continue
-        if name in jobs.plain:
-            cure = 'That is its meaning in format 1. For it to take effect, write "format": 2.'
-        elif delay_role(name) and _holds_text(jobs, name):
-            cure = f"It does not hold numbers. {jobs.origin.faults.get(name, '')}".strip()
-        else:
-            cure = f"For it to take effect, name it {role!r}."
-        yield f"The column {name!r} is kept as data, and delays no job. {cure}"
-    if has_faulty_delays(jobs):
-        return
-    group, timing = jobs.groups[1], jobs.timing
-    if "group_setup" in active and group is None and timing.own_setup is not None:
-        yield f"No column is named group, so every job pays its own {active['group_setup']!r}."
-    if "setup" in active and "group_setup" not in active and group is not None and timing.own_setup is not None:
-        of_group = np.zeros(int(group.max()) + 1, dtype=timing.own_setup.units.dtype)
-        of_group[group] = timing.own_setup.units
-        if len(of_group) < jobs.size and np.array_equal(of_group[group], timing.own_setup.units):
-            yield (
-                f"The column {active['setup']!r} is the same throughout each group, and every job pays it. "
-                "If a group pays it once, name it 'group_setup'."
-            )
-    header = jobs.origin.headers.get("group", "")
-    if (
-        jobs.changeovers is not None
-        and "setup_type" not in active
-        and group is not None
-        and "family" in squeeze(header)
-    ):
-        yield (
-            f"The column {header!r} is read as groups, so the jobs of a family stay together. "
-            "If a family may be split, name the column 'setup_type'."
-        )
-
-
-def _holds_text(jobs: "Jobs", name: str) -> bool:
+def holds_text(jobs: "Jobs", name: str) -> bool:
     """Whether a column has cells that are no numbers. Dates, and numbers that could not be read, are not such."""
     column = jobs.columns[name]
     if isinstance(column, Column):

@@ -1,5 +1,6 @@
 """Jobs as callers give them, turned into columns."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from decimal import Decimal
@@ -11,7 +12,7 @@ import numpy as np
 from lexseq.arithmetic.column import Column
 from lexseq.arithmetic.rational import exact
 from lexseq.guards.errors import InputError, shorten
-from lexseq.jobs.labels import Labels, as_array, is_missing
+from lexseq.jobs.labels import Labels, as_array, is_missing, some_of
 from lexseq.jobs.spelling import SYNONYMS
 
 DURATION_CURE = "Give plain numbers, all in one unit: divide by that unit, as in column / pd.Timedelta(hours=1)"
@@ -22,8 +23,7 @@ def as_columns(table: Any) -> dict[str, Any]:
     if hasattr(table, "columns") and hasattr(table, "index"):  # a DataFrame
         if table.columns.has_duplicates:
             raise InputError(f"The column {table.columns[table.columns.duplicated()][0]!r} is repeated.")
-        index = {"id": table.index} if str(table.index.name).lower() == "id" else {}
-        table = {**index, **dict(table.items())}
+        table = {**_index_as_ids(table), **dict(table.items())}
     elif isinstance(table, Sequence) and all(isinstance(row, Mapping) for row in table):
         table = columns_of_rows(table)
     if not isinstance(table, Mapping):
@@ -42,6 +42,29 @@ def as_columns(table: Any) -> dict[str, Any]:
     }
 
 
+def _index_as_ids(frame: Any) -> dict[str, Any]:
+    """An index named `id` gives the ids. The user is told of any other that says more than the rows' positions."""
+    index, names = frame.index, [str(name) for name in frame.index.names if name is not None]
+    if str(index.name).lower() == "id" and "id" not in frame.columns:
+        return {"id": index}
+    has_ids = any(str(name).strip().lower() == "id" for name in frame.columns)
+    is_copy = bool(names) and all(name in frame.columns and _equal(index, name, frame[name]) for name in names)
+    if (has_ids and (is_copy or not names)) or np.array_equal(index.to_numpy(), np.arange(len(index))):
+        return {}
+    name = f" {some_of(names)}" if names else ""
+    effect, cure = (
+        ("", "To make it a column, use reset_index()")
+        if has_ids
+        else (", so the jobs are numbered from 0, in arcs and answers too", "For it to give the ids, name it 'id'")
+    )
+    warnings.warn(f"The DataFrame's index{name} is not read{effect}. {cure}.", stacklevel=5)
+    return {}
+
+
+def _equal(index: Any, level: str, column: Any) -> bool:
+    return index.get_level_values(level).tolist() == column.tolist()
+
+
 def columns_of_rows(rows: Sequence[Mapping[Any, Any]]) -> dict[Any, list[Any]]:
     """A list for each key, in order of first use. A missing weight is 1, and any other missing cell is None."""
     names = dict.fromkeys(name for row in rows for name in row)
@@ -51,6 +74,12 @@ def columns_of_rows(rows: Sequence[Mapping[Any, Any]]) -> dict[Any, list[Any]]:
 def is_duration(value: object) -> bool:
     """Whether a cell is a timedelta. numpy's would pass for an integer."""
     return isinstance(value, timedelta | np.timedelta64)
+
+
+def holds_durations(values: np.ndarray) -> bool:
+    """Whether any cell of a column is one."""
+    kinds = set(map(type, values)) if values.dtype == object else {values.dtype.type}
+    return any(issubclass(kind, timedelta | np.timedelta64) for kind in kinds)
 
 
 def kept(value: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 
 from lexseq.guards.errors import InputError
 from lexseq.jobs.calendars import Calendar
-from lexseq.jobs.spelling import unit_of_header
+from lexseq.jobs.spelling import unit_of_header, without_unit
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,11 @@ class Origin:
     def unit_of(self, name: str) -> str | None:
         """The unit of time of a column's numbers, if its cells, its header or the caller named one."""
         return self.units.get(name) or unit_of_header(self.headers.get(name, name))
+
+    def true_header(self, name: str, header: str) -> str:
+        """A header under which to write a column's numbers: with the unit that they were converted to, if any."""
+        unit = self.units.get(name)
+        return f"{without_unit(header)} ({unit})" if unit and unit_of_header(header) not in (None, unit) else header
 
     def require_unit_of_time(self, name: str) -> None:
         """Refuse a column whose header or cells name another unit than those of the times."""

@@ -42,7 +42,6 @@ _ABOUT_DEPENDENCIES = re.compile("count|numberof|^num|^noof|^has|lag|type|status
 _KEY = re.compile("(id|key|name|title|summary|subject|number|no|code|wbs)$|^(job|task|activity|order)$")
 _RELEASE = re.compile("^(release|ready|arrival|earliest(start)?|availablefrom)(date|time)?s?$|^rj$")
 _DATE = re.compile("^due|deadline|date$|^(ship|deliver|need(ed)?|finish|complete)by|^promised?$")
-_SETUP = re.compile("^(group|family|batch)?(setup|changeover)(time|duration)?s?$")
 # Headers that leave no doubt. Their columns keep their own names.
 _DELAY_ROLES = {
     "release": re.compile("^(release(date|time)?s?|readytimes?|earlieststart|rj)$"),
@@ -50,6 +49,7 @@ _DELAY_ROLES = {
     "group_setup": re.compile("^(group|family)(setup|changeover)(time|duration)?s?$"),
     "setup_type": re.compile("^(setup|changeover)(type|family|class)$"),
 }
+TIME_COLUMNS = ("time", "due", "release", "setup", "group_setup")
 _UNITS = {
     "milliseconds": "ms msec millisecond",
     "seconds": "s sec second",
@@ -98,8 +98,14 @@ def meaning(header: str) -> str | None:
 
 
 def second_meaning(header: str) -> str | None:
-    """The column that a header stands for if no other header does."""
-    return _SECOND_MEANING.get(squeeze(header))
+    """The column that a table's header stands for if no other header does. It may be a known one with a unit after it.
+
+    >>> second_meaning("due dates"), second_meaning("release_time_min")
+    ('due', 'release')
+    """
+    stem = without_unit(header)
+    with_unit = (meaning(stem) or delay_role(stem)) if squeeze(stem) != squeeze(header) else None
+    return with_unit if with_unit in TIME_COLUMNS else _SECOND_MEANING.get(squeeze(header))
 
 
 def dependency_kind(header: str) -> str | None:
@@ -126,17 +132,12 @@ def is_key_name(header: str) -> bool:
 
 def is_release_name(header: str) -> bool:
     """Whether a header stands for the earliest start of each job."""
-    return bool(_RELEASE.search(squeeze(header)))
+    return bool(_RELEASE.search(squeeze(without_unit(header))))
 
 
 def is_date_name(header: str) -> bool:
     """Whether a header stands for moments in time."""
     return bool(_DATE.search(squeeze(header))) or is_release_name(header)
-
-
-def is_setup_name(header: str) -> bool:
-    """Whether a header stands for set-up times."""
-    return bool(_SETUP.search(squeeze(header)))
 
 
 def delay_role(header: str) -> str | None:

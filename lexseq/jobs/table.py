@@ -16,10 +16,10 @@ from lexseq.guards import limits
 from lexseq.guards.errors import InputError
 from lexseq.jobs.changeovers import Changeovers
 from lexseq.jobs.delay_columns import timing_of
-from lexseq.jobs.input import as_columns, frozen, kept
+from lexseq.jobs.input import DURATION_CURE, as_columns, frozen, holds_durations, kept
 from lexseq.jobs.labels import Labels, Numerals, as_labels, frozen_objects, is_missing, number_groups
 from lexseq.jobs.origin import Origin
-from lexseq.jobs.spelling import misspelt_column, squeeze
+from lexseq.jobs.spelling import delay_role, misspelt_column, squeeze
 from lexseq.jobs.timing import Timing
 
 NUMERIC = ("time", "weight", "due", "cost", "pass_prob", "rate")
@@ -224,12 +224,14 @@ class Jobs:
             return values
         if name in self.origin.faults and values.dtype == object:
             return frozen(values)
+        if holds_durations(values):
+            return self._durations(name, values)
         if values.dtype.kind in "iu":
             return Column(frozen(values))
         if values.dtype == np.float64 and (column := Column.of_floats(values)):
             return column
         # numpy's own scalars print a float32 as the decimal it was given as, and a date as a date.
-        items = list(values) if values.dtype.kind in "fmM" else values.tolist()
+        items = list(values) if values.dtype.kind in "fM" else values.tolist()
         if name in NUMERIC:
             given = [None if is_missing(v) and not isinstance(v, float | np.floating) else v for v in items]
             items = [None if value is None else self._exact(job, name, value) for job, value in enumerate(given)]
@@ -241,6 +243,14 @@ class Jobs:
         if all(type(value) in (int, Fraction) for value in items):
             return Column.of(items)
         return frozen_objects(items)
+
+    def _durations(self, name: str, values: np.ndarray) -> np.ndarray:
+        """A timedelta has no unit in common with plain numbers. In mere data, that matters only to a criterion."""
+        fault = f"The column {name!r} holds timedeltas. {DURATION_CURE}."
+        if name in NUMERIC or delay_role(name):
+            raise InputError(fault)
+        self.origin = replace(self.origin, faults={**self.origin.faults, name: fault})
+        return frozen_objects(list(values))
 
     def _exact_column(self, name: str, values: np.ndarray) -> Column:
         return Column.of([self._exact(job, name, value) for job, value in enumerate(values.tolist())])

@@ -15,7 +15,8 @@ from lexseq.criteria.registry import CRITERIA, Criteria, as_criteria, columns_na
 from lexseq.graphs.decomposition import expand
 from lexseq.graphs.order import NO_ARCS, normalise
 from lexseq.guards.errors import InputError, shorten, unknown
-from lexseq.jobs.delay_columns import doubts, has_faulty_delays, setup_types
+from lexseq.jobs.delay_columns import has_faulty_delays, setup_types
+from lexseq.jobs.doubts import doubts
 from lexseq.jobs.labels import Labels
 from lexseq.jobs.origin import Origin
 from lexseq.jobs.setup_input import as_changeovers
@@ -33,7 +34,7 @@ Id = int | str
 class Instance:
     """Jobs, their groups, and the precedence among both.
 
-    `jobs` is a DataFrame, a dict of columns or a list of one dict a job; ids default to 0..n-1.
+    `jobs` is a DataFrame, a dict of columns or a list of one dict a job. Ids are the column or index `id`, or 0..n-1.
     `precedence` and `group_precedence` are pairs (earlier, later), an array of shape (k, 2) or a
     networkx DiGraph. `decomposition` gives series-parallel precedence as a tree, such as
     `{"series": ["a", {"parallel": ["b", "c"]}]}`; docs/file-formats.md has its flat forms.
@@ -252,7 +253,7 @@ def _warn_of_unread_arcs(jobs: Jobs, has_arcs: bool, has_group_arcs: bool) -> No
 
 
 def warn_of_doubtful_times(instance: Instance) -> None:
-    """Name the columns of release dates and set-ups that may not have the effect that is meant."""
+    """Name the columns and units that may not have the effect that is meant."""
     jobs = jobs_read_by(instance._jobs, instance._criteria)
     for doubt in doubts(jobs, explained=jobs.plain - instance._jobs.plain):
         warnings.warn(f"{jobs._file}{doubt}", stacklevel=3)
