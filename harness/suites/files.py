@@ -10,9 +10,8 @@ from lexseq import InputError
 from lexseq.formats.numbered import split_number
 from lexseq.formats.options import ReadOptions
 from lexseq.formats.readers import format_of, open_file
-from lexseq.formats.recognition import recognise
+from lexseq.formats.recognition import recognise, starts_with_number
 from lexseq.formats.tardiness import FORMATS as TARDINESS_FORMATS
-from lexseq.formats.text import starts_with_number
 
 
 class Located(NamedTuple):

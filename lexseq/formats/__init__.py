@@ -5,7 +5,6 @@ recognised from the content.
 """
 
 import os
-import warnings
 from collections.abc import Iterable, Sequence
 from datetime import date
 from pathlib import Path
@@ -18,7 +17,7 @@ from lexseq.formats.numbered import split_number
 from lexseq.formats.options import read_options
 from lexseq.formats.readers import format_of, open_file
 from lexseq.formats.tardiness import writing as tardiness_writing
-from lexseq.formats.text import naming
+from lexseq.formats.text import naming, notify
 from lexseq.guards.errors import InputError, shorten
 from lexseq.problem.instance import Instance
 
@@ -97,14 +96,19 @@ def write(instance: Instance | Sequence[Instance], path: str | os.PathLike[str],
     if not instances or not all(isinstance(item, Instance) for item in instances):
         raise InputError(f"write takes an Instance and then a path, not {shorten(instance)} first.")
     _require_path(path, "write an instance to")
-    chosen = written_format(path, format)
+    if (chosen := format_of(path, format)) not in WRITTEN_FORMATS:
+        fault = "its suffix names no known format" if chosen is None else f"the format {chosen} is only read"
+        raise InputError(
+            f"Cannot write an instance to {path}: {'it is a folder' if os.path.isdir(path) else fault}. Use a file "
+            f"that ends in {', '.join(WRITTEN_SUFFIXES)}, or give format= or --format: {', '.join(WRITTEN_FORMATS)}."
+        )
     if len(instances) > 1 and chosen != "orlib-wt":
         raise InputError(f"Cannot write {len(instances)} instances to {path}: only the format orlib-wt holds several.")
     with naming(path):
         if chosen in tardiness.FORMATS:
             data = tardiness_writing.encode(instances, chosen)
             if lost := tardiness_writing.left_out(instances):
-                warnings.warn(f"{path}: The format {chosen} leaves out {', '.join(lost)}.", stacklevel=2)
+                notify(path, f"The format {chosen} leaves out {', '.join(lost)}.")
         elif chosen in ("wtsds", "sop"):
             data = resolve_name(f"lexseq.formats.setup_benchmarks:encode_{chosen}")(instances[0])
         elif chosen == "json":
@@ -112,22 +116,8 @@ def write(instance: Instance | Sequence[Instance], path: str | os.PathLike[str],
         else:
             data = resolve_name("lexseq.formats.export:encode_instance")(instances[0], f".{chosen}")
             for name in sorted(instances[0]._jobs.plain):
-                warnings.warn(
-                    f"{path}: The column {name!r} is mere data, but in a table it takes effect.", stacklevel=2
-                )
+                notify(path, f"The column {name!r} is mere data, but in a table it takes effect.")
     write_atomically(path, data)
-
-
-def written_format(path: str | os.PathLike[str], format: str | None) -> str:
-    """`format_of`, for a file that is to be written."""
-    chosen = format_of(path, format)
-    if chosen is not None and chosen in WRITTEN_FORMATS:
-        return chosen
-    fault = "its suffix names no known format" if chosen is None else f"the format {chosen} is only read"
-    raise InputError(
-        f"Cannot write an instance to {path}: {'it is a folder' if os.path.isdir(path) else fault}. Use a file that "
-        f"ends in one of {', '.join(WRITTEN_SUFFIXES)}, or give format= or --format: {', '.join(WRITTEN_FORMATS)}."
-    )
 
 
 def suffix_of(path: str | os.PathLike[str], known: Iterable[str], action: str) -> str:

@@ -2,17 +2,18 @@
 
 import json
 import re
-import warnings
 from collections.abc import Container, Iterator
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from gmpy2 import mpq
+
 from lexseq.arithmetic.rational import plain
-from lexseq.formats import delimited
+from lexseq.formats import delimited, workbook
 from lexseq.formats.cells import Table
-from lexseq.formats.text import naming, read_text
+from lexseq.formats.text import naming, notify, read_text
 from lexseq.guards.errors import InputError
 from lexseq.jobs.spelling import SYNONYMS, meaning, squeeze
 from lexseq.problem.instance import Instance
@@ -24,8 +25,6 @@ def read_answer(instance: Instance, path: Path) -> tuple[list[Any], list[Any] | 
     """The ids in order, which are not checked yet, and the values that the file gives, if any."""
     with naming(path):
         if path.suffix.lower() == ".xlsx":
-            from lexseq.formats import workbook
-
             return _ids_of_table(workbook.read_table(path), path), None
         text, known = read_text(path).strip(), instance._jobs.ids.positions
         if not text:
@@ -43,8 +42,6 @@ def read_front(instance: Instance, path: Path) -> list[tuple[list[Any], list[Any
     """The same for each point of a front: a JSON list of answers, a table of `solve --out`, or a sequence a line."""
     with naming(path):
         if path.suffix.lower() == ".xlsx":
-            from lexseq.formats import workbook
-
             return _points_of_table(workbook.read_table(path))
         text, known = read_text(path).strip(), instance._jobs.ids.positions
         if not text:
@@ -97,15 +94,13 @@ def _ids_of_table(table: Table, path: Path | None) -> list[str]:
     if path and "position" in headers:
         positions = table.columns[headers.index("position")].digits()
         if positions is not None and (positions[1:] < positions[:-1]).any():
-            warnings.warn(f"{path}: The rows are taken from the top down, not by the column 'position'.", stacklevel=2)
+            notify(path, "The rows are taken from the top down, not by the column 'position'.")
     return table.columns[headers.index(next(word for word in SYNONYMS["id"].split() if word in headers))].texts
 
 
 def _parsed(text: str) -> Any:
     try:
-        return json.loads(
-            text, parse_float=Decimal, parse_int=lambda digits: int(digits) if len(digits) < 99 else _number(digits)
-        )
+        return json.loads(text, parse_float=Decimal, parse_int=_number)
     except (ValueError, RecursionError) as error:
         raise InputError(f"This is not valid JSON: {error}.") from None
 
@@ -124,8 +119,6 @@ def _from_json(document: Any) -> tuple[list[Any], list[Any] | None]:
 
 def _number(value: Any) -> Any:
     """A value that is written as text, such as "1/3", as a number. Anything else stays as it is."""
-    from gmpy2 import mpq
-
     if isinstance(value, str):
         with suppress(ValueError, ArithmeticError):
             return plain(mpq(value)) if re.fullmatch(r"-?[0-9]+(/[0-9]+)?", value) else Decimal(value)

@@ -127,21 +127,6 @@ class Cells:
             values += digit
         return values.astype(np.int64, copy=False)
 
-    def distinct(self) -> tuple[list[str], np.ndarray]:
-        """Some texts, few if the cells repeat short ones, and each cell's position among them."""
-        longest = int(self.lengths.max(initial=0))
-        if longest > 8:
-            return self.texts, np.arange(len(self))
-        keys = np.zeros(len(self), dtype=np.uint64)
-        for offset in range(longest):
-            keys <<= 8
-            keys |= self.buffer.take(self.starts + offset, mode="clip") * (offset < self.lengths)
-        kinds = np.unique(keys)
-        kind = np.searchsorted(kinds, keys)
-        example = np.empty(len(kinds), dtype=np.int64)
-        example[kind] = np.arange(len(self))
-        return Cells(self.buffer, self.starts[example], self.ends[example]).texts, kind
-
     def numerals(self) -> np.ndarray | None:
         """The cells as integers, if each is exactly how its integer is written: no sign, no leading zero."""
         if not self.lengths.all() or (self.lengths[self.buffer.take(self.starts) == _ZERO] > 1).any():

@@ -12,7 +12,8 @@ from typing import Any
 
 from lexseq.arithmetic.column import Column
 from lexseq.formats.cells import Cells
-from lexseq.formats.dates import Dates, looks_like_date
+from lexseq.formats.dates import Dates
+from lexseq.formats.notation import looks_like_date
 from lexseq.formats.numbers import CellError, Numbers, Values, listed
 from lexseq.formats.options import ReadOptions
 from lexseq.formats.text import notify
@@ -80,7 +81,7 @@ def read_data(
             proven = min(marks) if len(marks) == 1 else ""
             assumed = "" if marks or numbers.has_comma else usual_mark
             columns[name] = converted(numbers.values(proven or assumed), durations.factors)
-            _check_values(columns, name, origin, options)
+            _check_for_serial_dates(columns, name, origin, options)
 
     changed = {name for name in columns if name not in bare or bare[name][1].factors}
     units = {name: unit for name in columns if (unit := bare[name][1].unit if name in bare else options.unit)}
@@ -92,6 +93,7 @@ def read_data(
         columns[name] = frozen_objects([str(text) or None for text in cells[name].texts])
     others = (name for name in cells if name not in (*NUMERIC, *faults) and (name in dates or not _is_time(name)))
     as_typed = {name: cells[name].texts for name in others if name in changed or not _reads_back(cells[name])}
+    as_typed |= {name: dates[name].clear_texts(dates.values()) for name in as_typed if name in dates}
     return {name: columns[name] for name in cells}, replace(origin, faults=faults, as_typed=as_typed)
 
 
@@ -118,11 +120,8 @@ def _holds_dates(cells: Cells, name: str) -> bool:
 
 def _name_midnight(cells: Cells, name: str, origin: Origin) -> None:
     if _is_moment(name) and not is_release_name(name) and (text := next(filter(_MIDNIGHT.search, cells.texts), None)):
-        notify(
-            origin.file,
-            f"In {origin.headers[name]!r}, {shorten(text)} is read as the beginning of that day. "
-            "For the end of the day, leave out the time of day.",
-        )
+        cure = "For the end of the day, leave out the time of day"
+        notify(origin.file, f"In {origin.headers[name]!r}, {shorten(text)} is the beginning of that day. {cure}.")
 
 
 def _durations(cells: Cells, name: str, origin: Origin, unit: str | None) -> Durations:
@@ -152,15 +151,10 @@ def _require_one_suffix(cells: Cells, may_differ: bool) -> None:
         )
 
 
-def _check_values(columns: dict[str, Values], name: str, origin: Origin, options: ReadOptions) -> None:
-    """Refuse a probability out of range. Name due dates that are a program's own numbers for calendar dates."""
-    values = columns[name]
-    column = values if isinstance(values, Column) else None  # whose extremes mostly spare a look at each cell
-    if name == "pass_prob" and (column is None or column.least < 0 or column.most > column.scale):
-        for job, value in enumerate(listed(values)):
-            if value is not None and not 0 <= value <= 1:
-                raise CellError(job, f"it is {float(value):g}, but a probability lies between 0 and 1")
-    if not _is_moment(name) or (column is not None and not _may_stand_for_date(column.least // column.scale)):
+def _check_for_serial_dates(columns: dict[str, Values], name: str, origin: Origin, options: ReadOptions) -> None:
+    """Name due dates that are a program's own numbers for calendar dates."""
+    values = columns[name]  # whose least mostly spares a look at each cell
+    if not _is_moment(name) or (isinstance(values, Column) and not _may_stand_for_date(values.least // values.scale)):
         return
     given = {job: int(value) for job, value in enumerate(listed(values)) if value is not None}
     total_time = sum(filter(None, listed(columns.get("time", []))))

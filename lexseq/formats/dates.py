@@ -39,12 +39,6 @@ _SPELLINGS = [
     rf"{_NAMED} {_DAY} {_TIME} {_YEAR}",  # as Unix prints it
 ]
 _PATTERNS = [re.compile(rf"(?:{_WEEKDAY}\.?,? )??{spelling}") for spelling in _SPELLINGS]
-_LIKE_DATE = re.compile(rf"(\S+ )?\d{{1,4}}([-/.]) ?\d\d?\2 ?\d{{1,4}}(?!\d)|(?=.*\d).*(?<![a-z]){MONTH}(?![a-z])")
-
-
-def looks_like_date(text: str) -> bool:
-    """Whether a cell is meant as a date, even if it is no valid one."""
-    return len(text) < 100 and bool(_LIKE_DATE.match(text.lower()))
 
 
 class Dates:
@@ -88,6 +82,13 @@ class Dates:
                 raise self._error(text, "has an offset from UTC, and the start has none. Give it one: 06:00+01:00")
             times[text] = (day_earlier if ends_day and text in self._whole_days else calendar).time_at(moment)
         return [times.get(text) for text in self._texts]
+
+    def clear_texts(self, columns: Iterable["Dates"]) -> list[str]:
+        """The cells as typed, or as year-month-day where only the other columns tell which number is the day."""
+        moments = self.moments(columns)
+        unclear = {text for text in moments if len({self._readings[text][order] for order in self.orders}) > 1}
+        spelt = {text: str(moments[text].date() if text in self._whole_days else moments[text]) for text in unclear}
+        return [spelt.get(text, text) for text in self._texts]
 
     def _error(self, text: str, fault: str) -> CellError:
         return CellError(self._texts.index(text), f"{shorten(text)} {fault}")

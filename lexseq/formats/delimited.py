@@ -30,14 +30,15 @@ _DECLARATION = re.compile(r'\s*"?sep=([ -~\t])"?[,;\t ]*\n', re.IGNORECASE)
 _PROTECTED = re.compile(r"""'('*[=+\-@].*)|="([^"]*)\"""", re.DOTALL)
 
 
-def read_csv(path: Path, options: ReadOptions) -> Instance:
-    """Read a table, in which a comma is the likeliest delimiter."""
-    return _read(path, ",;\t|", options)
+def read(path: Path, options: ReadOptions, delimiters: str = ",;\t|") -> Instance:
+    """Read a table. The likeliest of the `delimiters` comes first."""
+    table, delimiter = parse_table(read_text(path), delimiters)
+    return build_instance(table, str(path), "" if delimiter == ";" else ".", options)
 
 
 def read_tsv(path: Path, options: ReadOptions) -> Instance:
     """Read a table, in which a tab is the likeliest delimiter."""
-    return _read(path, "\t,;|", options)
+    return read(path, options, "\t,;|")
 
 
 def read_spaced(path: Path, options: ReadOptions) -> Instance:
@@ -68,11 +69,6 @@ def likely_delimiter(text: str) -> str | None:
     return None
 
 
-def _read(path: Path, delimiters: str, options: ReadOptions) -> Instance:
-    table, delimiter = parse_table(read_text(path), delimiters)
-    return build_instance(table, str(path), "" if delimiter == ";" else ".", options)
-
-
 def parse_table(text: str, delimiters: str = ",;\t|") -> tuple[Table, str]:
     """A table and its delimiter, which a `sep=` line declares, or else is the one that makes sense of the header."""
     text, delimiters = _unwrapped(text, delimiters)
@@ -81,7 +77,7 @@ def parse_table(text: str, delimiters: str = ",;\t|") -> tuple[Table, str]:
         if layouts.is_transposed(rows) and not any(
             _has_times(other) for other, _ in heads.values() if other is not rows
         ):
-            return layouts.transposed_table(_rows(text, delimiter, 1)), delimiter
+            return layouts.transposed_table(split_cells(text, delimiter, 1)), delimiter
     found = {delimiter: find_header(rows) for delimiter, (rows, _) in heads.items()}
     delimiter = max(delimiters, key=lambda delimiter: found[delimiter][1])
     (rows, offsets), (at, score) = heads[delimiter], found[delimiter]
@@ -97,7 +93,7 @@ def read_setups(path: str) -> SetupTable:
     split = {delimiter: sum(len(row) > 1 for row in _head(text, delimiter)[0]) for delimiter in delimiters}
     if not split[delimiter := max(split, key=split.__getitem__)]:
         return SetupTable(path, [list(map(sys.intern, line.split())) for line in text.split("\n")])
-    return SetupTable(path, _rows(text, delimiter, 1), "" if delimiter == ";" else ".")
+    return SetupTable(path, split_cells(text, delimiter, 1), "" if delimiter == ";" else ".")
 
 
 def _unwrapped(text: str, delimiters: str) -> tuple[str, str]:
@@ -133,7 +129,7 @@ def _table(header: Sequence[str], body: str, delimiter: str, first_row: int) -> 
     protected = ("'" in body and re.search(r"'[=+\-@]", body)) or ("=" in body and '="' in body)
     if not protected and (columns := scan(body, delimiter, len(header))):
         return Table(header, columns, np.arange(len(columns[0])) + first_row)
-    jobs, notices = layouts.split_second_table(_rows(body, delimiter, first_row), first_row)
+    jobs, notices = layouts.split_second_table(split_cells(body, delimiter, first_row), first_row)
     for number, row in enumerate(jobs, first_row):
         if len(row) > len(header) and any(row[len(header) :]):
             raise InputError(
@@ -143,7 +139,7 @@ def _table(header: Sequence[str], body: str, delimiter: str, first_row: int) -> 
     return table_of_rows(header, jobs, first_row)._replace(notices=notices)
 
 
-def _rows(body: str, delimiter: str, first_row: int) -> list[list[str]]:
+def split_cells(body: str, delimiter: str, first_row: int) -> list[list[str]]:
     """The clean cells. Those with one text share one string, so that a matrix of millions takes little room."""
     rows: list[list[str]] = []
     clean, usual_limit = lru_cache(2**20)(_clean), csv.field_size_limit(limits.FILE_BYTES - 1)

@@ -23,15 +23,11 @@ from lexseq.jobs.origin import Origin
 from lexseq.jobs.spelling import dependency_kind, is_key_name, meaning, side_of_change, squeeze
 from lexseq.problem.instance import Instance
 
+Arcs = np.ndarray | None  # a row of tails and a row of heads
+
 _MAY_BE_PROSE = ("dependson", "dependencies", "prerequisites")  # headers of `after` that people also put over notes
 _ARC_HEADERS = [("predecessors", "successors"), ("predecessors", "id"), ("id", "successors"), ("from", "to")]
-
-
-class Dependencies(NamedTuple):
-    """What a table says about the order of its rows."""
-
-    arcs: np.ndarray | None  # a row of tails and a row of heads
-    columns: list[str]  # those that were read as arcs, and so are no data
+_ARC_HEADERS += [("before", "after"), ("earlier", "later"), ("source", "target")]
 
 
 class _Links(NamedTuple):
@@ -39,8 +35,8 @@ class _Links(NamedTuple):
     unread: list[int]  # the cells that name something else
 
 
-def read_dependencies(cells: dict[str, Cells], ids: Labels | None, origin: Origin) -> Dependencies:
-    """The arcs of all such columns together."""
+def read_dependencies(cells: dict[str, Cells], ids: Labels | None, origin: Origin) -> tuple[Arcs, list[str]]:
+    """The arcs of all such columns together, and the columns that were read as arcs and so are no data."""
     found, read = [], []
     for name, column in cells.items():
         header = origin.headers[name]
@@ -57,20 +53,19 @@ def read_dependencies(cells: dict[str, Cells], ids: Labels | None, origin: Origi
             read.append(name)
     found = [arcs for arcs in found if arcs.size]
     if len(found) < 2:
-        return Dependencies(found[0] if found else None, read)
+        return found[0] if found else None, read
     heads_first = np.unique(np.hstack(found)[::-1], axis=1)
-    return Dependencies(heads_first[::-1], read)
+    return heads_first[::-1], read
 
 
 def arc_columns(rows: Rows) -> list[int]:
     """For a list of arcs: the position of its header, and those of its columns of earlier and of later jobs."""
     for at, row in enumerate(rows[: limits.TITLE_ROWS]):
-        names = [dependency_kind(cell) or meaning(cell) or side_of_change(cell) or squeeze(cell) for cell in row]
+        names = [dependency_kind(cell) or meaning(cell) or side_of_change(cell) for cell in row]
+        words = list(map(squeeze, row))
         for pair in _ARC_HEADERS if "time" not in names else ():
-            if all(names.count(name) == 1 for name in pair):
-                return [at, *map(names.index, pair)]
-        if {"before", "after"} <= set(words := list(map(squeeze, row))):
-            return [at, words.index("before"), words.index("after")]
+            if found := next((one for one in (names, words) if one.count(pair[0]) == 1 == one.count(pair[1])), None):
+                return [at, *map(found.index, pair)]
     return []
 
 
@@ -87,7 +82,7 @@ def with_listed_arcs(instance: Instance, rows: Rows) -> Instance:
     return instance._replace(precedence=list(arcs))
 
 
-def _listed_predecessors(name: str, cells: dict[str, Cells], ids: Labels | None, origin: Origin) -> np.ndarray | None:
+def _listed_predecessors(name: str, cells: dict[str, Cells], ids: Labels | None, origin: Origin) -> Arcs:
     column, header = cells[name], origin.headers[name]
     if not column.lengths.any():
         return np.zeros((2, 0), dtype=np.int32)
@@ -104,16 +99,12 @@ def _listed_predecessors(name: str, cells: dict[str, Cells], ids: Labels | None,
     return _likely_arcs(name, "predecessors", cells, ids, origin)
 
 
-def _likely_arcs(
-    name: str, kind: str, cells: dict[str, Cells], ids: Labels | None, origin: Origin
-) -> np.ndarray | None:
+def _likely_arcs(name: str, kind: str, cells: dict[str, Cells], ids: Labels | None, origin: Origin) -> Arcs:
     """The arcs of a column that only looks like dependencies, or None if it stays data."""
     links, header = _best_links(name, cells, ids), origin.headers[name]
     if links.arcs and kind == "either":
-        raise CellError(
-            links.arcs[0][1],
-            "the header does not say which job comes first. Name the column 'predecessors' or 'successors'",
-        )
+        fault = "the header does not say which job comes first. Name the column 'predecessors' or 'successors'"
+        raise CellError(links.arcs[0][1], fault)
     if links.arcs:
         notify(origin.file, f"The column {header!r} is read as each job's {kind}.")
     if links.unread:
@@ -128,11 +119,6 @@ def _likely_arcs(
         return None
     arcs = np.array(links.arcs, dtype=np.int32).T
     return arcs[::-1] if kind == "successors" else arcs
-
-
-def names_jobs(values: list[object], ids: Labels) -> bool:
-    """Whether any of some values would be read as a link, under a header that looks like dependencies."""
-    return any(_named_jobs(str(value), ids.positions)[0] for value in values if value is not None)
 
 
 def _best_links(name: str, cells: dict[str, Cells], ids: Labels | None) -> _Links:

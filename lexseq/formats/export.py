@@ -1,34 +1,38 @@
 """Instances and other columns as CSV, TSV or xlsx."""
 
+import re
+import warnings
 from collections.abc import Mapping
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from lexseq.arithmetic.column import Column
-from lexseq.formats import delimited_writing, group_names, outline
+from lexseq.formats import delimited_writing
 from lexseq.formats.cells import Cells
+from lexseq.formats.delimited import parse_table
 from lexseq.formats.delimited_writing import Writable, as_cells, plain_cells
-from lexseq.formats.dependencies import names_jobs
-from lexseq.formats.header import name_columns
-from lexseq.formats.notation import DASHES
+from lexseq.formats.numbers import listed
+from lexseq.formats.options import ReadOptions
 from lexseq.formats.references import list_predecessors
+from lexseq.formats.table import build_instance
 from lexseq.graphs.decomposition import expand
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.changeovers import Changeovers
 from lexseq.jobs.labels import Labels
-from lexseq.jobs.spelling import dependency_kind
 from lexseq.problem.instance import Instance
 
+_PLAIN_HEADER = re.compile("time|weight[0-9]*|due[0-9]*|cost|pass_prob|rate|release|setup|group_setup")
 _NOT_IN_LISTS = " \t,;|[]'"  # what an id must lack, for a plain list of ids to be read back in only one way
 
 
-def encode_columns(columns: Mapping[str, Writable], suffix: str, setups: Changeovers | None = None) -> bytes:
+def encode_columns(columns: Mapping[str, Any], suffix: str, setups: Changeovers | None = None) -> bytes:
     """The content of a file with this suffix. Text stays text, and numbers stay exact. `setups` need a workbook."""
     if suffix == ".xlsx":
         from lexseq.formats import workbook_writing
 
-        return workbook_writing.encode({name: _as_list(values) for name, values in columns.items()}, setups)
+        return workbook_writing.encode({name: listed(values) for name, values in columns.items()}, setups)
     if setups:
         raise InputError("One table cannot hold both the jobs and the set-ups between their types. Write JSON or xlsx.")
     return delimited_writing.encode(columns, "\t" if suffix == ".tsv" else ",")
@@ -37,22 +41,20 @@ def encode_columns(columns: Mapping[str, Writable], suffix: str, setups: Changeo
 def encode_instance(instance: Instance, suffix: str) -> bytes:
     """A row a job. Raises if reading the table would give other jobs, ids, groups or columns."""
     jobs = instance._jobs
-    for name in jobs.columns:
-        if name in ("after", "group_after") or (dependency_kind(name) and names_jobs(jobs.values(name), jobs.ids)):
-            raise InputError(f"In a table, the column {name!r} would be read as precedence. Rename it, or write JSON.")
-    _require_trimmed(list(jobs.columns))
+    for name in {"after", "group_after"} & set(jobs.columns):
+        raise InputError(f"In a table, the column {name!r} would be read as precedence. Rename it, or write JSON.")
     plain_ids = None if suffix == ".xlsx" else _plain_ids(jobs.ids)
-    if plain_ids is None:
-        _require_trimmed(jobs.values("id"))
     columns: dict[str, Writable] = {"id": plain_ids or jobs.values("id")}
     for name, values in jobs.columns.items():
         columns[jobs.origin.true_header(name, name)] = values if isinstance(values, Column) else values.tolist()
     if instance._group is not None:
-        _require_readable_groups(instance._group_names, instance._group)
-        columns["group"] = _group_cells(instance, suffix)
+        columns["group"] = jobs.values("group")
     columns |= arc_columns(instance, np.arange(len(instance)), plain_ids)
-    _require_same_reading(columns)
-    return encode_columns(columns, suffix, jobs.changeovers)
+    text = encode_columns(columns, ".tsv" if suffix == ".tsv" else ".csv")
+    are_numbered = jobs.ids.integers is not None and instance._group_names.integers is not None
+    if not are_numbered or not all(_PLAIN_HEADER.fullmatch(name) for name in jobs.columns):  # else nothing can go wrong
+        _require_same_reading(instance, list(columns), text.decode("utf-8-sig"))
+    return encode_columns(columns, suffix, jobs.changeovers) if suffix == ".xlsx" or jobs.changeovers else text
 
 
 def arc_columns(instance: Instance, order: np.ndarray, plain_ids: Cells | None = None) -> dict[str, Any]:
@@ -68,10 +70,6 @@ def arc_columns(instance: Instance, order: np.ndarray, plain_ids: Cells | None =
     return columns
 
 
-def _as_list(values: Writable) -> list[Any]:
-    return values.values() if isinstance(values, Column) else values.texts if isinstance(values, Cells) else values
-
-
 def _plain_ids(ids: Labels) -> Cells | None:
     """The ids as cells, if all can be listed with spaces between and no quotes."""
     if (integers := ids.integers) is not None:
@@ -79,13 +77,6 @@ def _plain_ids(ids: Labels) -> Cells | None:
     texts = ids.values.tolist()
     is_plain = set(map(type, texts)) == {str} and "".join(texts).isprintable()
     return plain_cells(texts, _NOT_IN_LISTS) if is_plain else None
-
-
-def _group_cells(instance: Instance, suffix: str) -> Writable:
-    if suffix == ".xlsx" or instance._group is None:
-        return instance._jobs.values("group")
-    names = as_cells([*instance._group_names.values.tolist(), None], "\t" if suffix == ".tsv" else ",")
-    return names.take(np.minimum(instance._group, len(names) - 1))
 
 
 def _lists(arcs: np.ndarray, ids: Cells) -> Cells:
@@ -101,30 +92,17 @@ def _lists(arcs: np.ndarray, ids: Cells) -> Cells:
     return Cells(np.append(listed.packed(ord(" ")), np.uint8(0)), starts, np.maximum(stops - 1, starts))
 
 
-def _require_trimmed(labels: list[Any]) -> None:
-    for label in labels:
-        if isinstance(label, str) and (label != label.strip() or "\r" in label or "\0" in label or not label):
-            raise InputError(f"A table would not keep the white space in {shorten(label)}. Write JSON instead.")
-
-
-def _require_readable_groups(names: Labels, group: np.ndarray) -> None:
-    texts = [name for name in names.values.tolist() if isinstance(name, str)]
-    _require_trimmed(texts)
-    for dash in DASHES.intersection(texts):
-        if np.count_nonzero(group == names.positions[dash]) > 1:
-            raise InputError(f"In a table, the group {dash!r} could mean none. Rename it, or write JSON.")
-    confusable = [pair for pair in group_names.twins(texts) if not group_names.is_code(pair[0])]
-    for one, other in (*group_names.common_forms(texts).items(), *confusable):
-        raise InputError(
-            f"In a table, the groups {shorten(one)} and {shorten(other)} could be one. Rename one, or write JSON."
-        )
-
-
-def _require_same_reading(columns: Mapping[str, Writable]) -> None:
-    header = list(columns)
-    for name, at in name_columns(header).places.items():
-        if name != header[at]:
-            raise InputError(f"In a table, the column {header[at]!r} would be {name!r}. Rename it, or write JSON.")
-    for name in filter(outline.is_outline, header):
-        if outline.summary_ends({name: as_cells(columns[name], "\t")}):
-            raise InputError(f"In a table, the column {name!r} would mark jobs as summaries. Rename it, or write JSON.")
+def _require_same_reading(instance: Instance, header: list[str], text: str) -> None:
+    """Read the table back, so that no rule of the reader need be known here."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            again = build_instance(parse_table(text)[0], "", ".", ReadOptions())
+    except InputError as error:
+        raise InputError(f"A table of this would not be read back: {error} Or write JSON.") from None
+    kept = (*again.columns, "group", "after", "group_after")
+    changed = [f"the column {name!r}" for name in header if name not in kept]
+    for name in ("id", "group"):
+        given, read = (map(str, one._jobs.values(name)) for one in (instance, again))
+        changed += (f"the {name} {shorten(one)}" for one, other in zip_longest(given, read) if one != other)
+    if changed:
+        raise InputError(f"In a table, {changed[0]} would be read as something else. Rename it, or write JSON.")

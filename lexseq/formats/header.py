@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from itertools import count
-from typing import NamedTuple
 
 from lexseq.guards import limits
 from lexseq.guards.errors import InputError, shorten
@@ -59,15 +58,11 @@ def no_header(rows: Sequence[Sequence[str]]) -> InputError:
     )
 
 
-class NamedColumns(NamedTuple):
-    """The columns under a header. Those with an empty header are left out."""
+def name_columns(header: Sequence[str]) -> tuple[dict[str, int], dict[str, str]]:
+    """By its name, the place of each column that has a header, and its fault if two headers claim that name.
 
-    places: dict[str, int]  # by the name that each gets: its meaning, else its own header
-    faults: dict[str, str]  # by name, if two headers claim it
-
-
-def name_columns(header: Sequence[str]) -> NamedColumns:
-    """Give each column its name. Two headers for the jobs' ids, times or groups are refused at once."""
+    A column's name is its meaning, or else its header. Two headers for ids, times or groups are refused at once.
+    """
     limits.check("columns", len(header), limits.COLUMNS)
     claims: dict[str, list[int]] = {}
     for at, cell in enumerate(header):
@@ -89,7 +84,7 @@ def name_columns(header: Sequence[str]) -> NamedColumns:
     for name in ("group", "after", "group_after"):  # as mere data, such a column would silently change the problem
         if name not in places and (typo := misspelt_column(name, places)) and not dependency_kind(typo):
             raise InputError(f"Is the column {typo!r} meant to be {name!r}? Rename it, to that or to something else.")
-    return NamedColumns(dict(sorted(places.items(), key=lambda item: item[1])), faults)
+    return dict(sorted(places.items(), key=lambda item: item[1])), faults
 
 
 def _separate_deadline(claims: dict[str, list[int]], header: Sequence[str]) -> None:

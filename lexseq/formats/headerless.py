@@ -1,6 +1,5 @@
 """Files whose columns the caller names: bare numbers with a row a job or a line a column, after any counts."""
 
-import csv
 import re
 from collections.abc import Sequence
 from itertools import zip_longest
@@ -8,6 +7,7 @@ from itertools import zip_longest
 import numpy as np
 
 from lexseq.formats.cells import Rows, Table, table_of_rows
+from lexseq.formats.delimited import split_cells
 from lexseq.formats.header import is_number
 from lexseq.formats.options import SKIPPED
 from lexseq.guards.errors import InputError, shorten
@@ -17,16 +17,10 @@ _LINE_A_COLUMN = ("geiger", "orlib-wt")
 
 def split_rows(text: str) -> Rows:
     """The cells of each line. Commas separate them only where nothing else does, since they may be decimal marks."""
-    lines = text.split("\n")
     delimiter = next((sign for sign in ";|" if sign in text), None)
     if delimiter is None and "," in text and not re.search(r"[^\s,][ \t]+[^\s,]", text):
         delimiter = ","
-    if delimiter is None:
-        return [line.split() for line in lines]
-    try:
-        return [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=delimiter)]
-    except csv.Error as error:
-        raise InputError(f"The cells cannot be told apart: {error}.") from None
+    return split_cells(text, delimiter, 1) if delimiter else [line.split() for line in text.split("\n")]
 
 
 def named_table(rows: Rows, names: Sequence[str], format: str | None) -> Table:
@@ -39,7 +33,7 @@ def named_table(rows: Rows, names: Sequence[str], format: str | None) -> Table:
         notices.append(f"The header {shorten(', '.join(first))} is replaced by {', '.join(names)}.")
         format = "tanaka"
         del filled[0]
-    elif len(filled) > 1 and _is_count(first) and len(rows[filled[1]]) > 1:
+    elif len(filled) > 1 and re.fullmatch("[0-9]{1,9}", " ".join(first)) and len(rows[filled[1]]) > 1:
         count = int(first[0])
         del filled[0]
     elif first == [str(len(filled) - 1), str(len(names))]:
@@ -55,10 +49,6 @@ def named_table(rows: Rows, names: Sequence[str], format: str | None) -> Table:
     else:
         table = table_of_rows(header, body, 0)._replace(rows=np.array(filled, dtype=np.int64) + 1)
     return table._replace(notices=tuple(notices), is_named=True)
-
-
-def _is_count(cells: Sequence[str]) -> bool:
-    return len(cells) == 1 and cells[0].isdecimal() and len(cells[0]) < 10
 
 
 def _without_empty_end(row: Sequence[str], least: int) -> Sequence[str]:

@@ -15,6 +15,8 @@ import numpy as np
 from lexseq.arithmetic.column import Column
 from lexseq.arithmetic.rational import exact, spell
 from lexseq.criteria import registry
+from lexseq.formats.cells import Cells, StoredNumber
+from lexseq.formats.data_columns import read_data
 from lexseq.formats.digits import number_cells
 from lexseq.formats.json_syntax import parse
 from lexseq.formats.options import ReadOptions
@@ -91,23 +93,16 @@ def _triples(setups: Any) -> Any:
 
 def _with_dates(columns: dict[str, Any], origin: Origin, options: ReadOptions) -> tuple[dict[str, Any], Origin]:
     """Read the columns that hold text as a table's would be, since it may be dates or durations."""
-    from lexseq.formats.cells import Cells, StoredNumber
-    from lexseq.formats.data_columns import read_data
 
     def as_cell(value: Any) -> str:
         if type(value) in (int, float, Decimal, Fraction):
             return StoredNumber(value)
         return "" if value is None else str(value).replace("\0", "").strip()
 
-    texts = {
-        name: values for name, values in columns.items() if name not in ("id", "group") and str in map(type, values)
-    }
-    in_table = replace(
-        origin, rows=range(1, 1 + max(map(len, columns.values()))), headers={name: name for name in texts}
-    )
-    read, learnt = read_data(
-        {name: Cells.of(list(map(as_cell, texts[name]))) for name in texts}, in_table, ".", options
-    )
+    names = [name for name in columns if name not in ("id", "group") and str in map(type, columns[name])]
+    cells = {name: Cells.of(list(map(as_cell, columns[name]))) for name in names}
+    rows = range(1, 1 + max(map(len, columns.values())))
+    read, learnt = read_data(cells, replace(origin, rows=rows, headers={name: name for name in names}), ".", options)
     return columns | read, replace(origin, faults=learnt.faults, as_typed=learnt.as_typed)
 
 

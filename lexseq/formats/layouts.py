@@ -7,6 +7,7 @@ import numpy as np
 
 from lexseq.formats.cells import Rows, Table, margin_of, table_of_rows
 from lexseq.formats.header import find_header, is_number, known_columns
+from lexseq.formats.notation import DASHES
 from lexseq.guards.errors import shorten
 from lexseq.jobs.spelling import meaning, unit_named, unit_of_header, units_in
 
@@ -20,14 +21,15 @@ def is_transposed(rows: Rows) -> bool:
     (True, False)
     """
     body, left = _without_margins(rows)
-    down = _data_columns([row[left] for row in body])
+    first_column = known_columns([row[left] for row in body])
     at, score = find_header(rows)
-    across = _data_columns(rows[at]) if score else {}
+    first_row = known_columns(rows[at] if score else ())
+    down, across = ({name: found[name] for name in found if name != "id"} for found in (first_column, first_row))
     if not down or 1 in across.values():
         return False
     if "time" in across or "time" not in down:
         return down.get("time") == 1 or (not across and sum(down.values()) >= 2)
-    return down["time"] == 1 or len(known_columns([row[left] for row in body])) > 1  # a lone p may be a job
+    return down["time"] == 1 or len(first_column) > 1  # a lone p may be a job
 
 
 def transposed_table(rows: Rows) -> Table:
@@ -44,11 +46,16 @@ def title_notices(titles: Iterable[str]) -> tuple[str, ...]:
     return tuple(f"The title {shorten(title)} converts no times. {cure}." for title in titles if units_in(title))
 
 
+def holds_units(row: Sequence[str]) -> bool:
+    """Whether a row has no label, and nothing but dashes and units of time."""
+    return not row[0] and all(cell in ("", *DASHES) or unit_named(cell.strip("()[]")) for cell in row)
+
+
 def with_units_row_in_header(table: Table) -> Table:
-    """The table without a first row of units, which has no digit and a unit of time under `time`."""
+    """The table without a first row of units, whose units of time go into the header."""
     first = [column.take(np.arange(1)).texts[0].strip("()[]") for column in table.columns]
     under_time = [cell for name, cell in zip(table.header, first, strict=True) if meaning(name) == "time"]
-    if not any(map(unit_named, under_time)) or any(map(str.isdigit, "".join(first))):
+    if not (holds_units(first) or any(map(unit_named, under_time))) or any(map(str.isdigit, "".join(first))):
         return table
     header = [
         f"{name} ({cell})" if name and unit_named(cell) and unit_named(cell) != unit_of_header(name) else name
@@ -62,10 +69,6 @@ def _without_margins(rows: Rows) -> tuple[Rows, int]:
     """The rows that are neither empty nor a title, and the number of empty columns on their left."""
     body = list(dropwhile(lambda row: sum(map(bool, row)) < 2, (row for row in rows if any(row))))
     return body, margin_of(body)
-
-
-def _data_columns(cells: Sequence[str]) -> dict[str, float]:
-    return {name: sign for name, sign in known_columns(cells).items() if name != "id"}
 
 
 def split_second_table(rows: Rows, first_row: int) -> tuple[Rows, tuple[str, ...]]:

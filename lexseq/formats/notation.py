@@ -21,11 +21,7 @@ _NOTATIONS = {
     for mark, other in (".,", ",.")
 }
 _FRACTION = re.compile(r"[+-]?[1-9][0-9]*/[1-9][0-9]*")
-_DATE = re.compile(
-    r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}\b|[0-9]{2}/[0-9]{2}$|[0-9]+:[0-9]{2}"
-    rf"|.{{0,12}}(?<![a-z]){MONTH}\W*(?:[0-9]|$)",
-    re.IGNORECASE,
-)
+_DATE = re.compile(rf"(\S+ )?\d{{1,4}}([-/.]) ?\d\d?\2 ?\d{{1,4}}(?!\d)|(?=.*\d).*(?<![a-z]){MONTH}(?![a-z])")
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 _TYPOGRAPHY |= {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # full-width forms
 _ACCOUNTING = re.compile(r"\(([0-9][0-9., ']*)\)|([0-9][0-9., ']*)-")
@@ -54,6 +50,11 @@ class Reading(NamedTuple):
         return self.comma if mark == "," else self.point
 
 
+def looks_like_date(text: str) -> bool:
+    """Whether a cell is meant as a date, even if it is no valid one."""
+    return len(text) < 100 and bool(_DATE.match(text.lower()))
+
+
 def read_number(text: str) -> Reading:
     """Read `text` both ways. Raises if it is no number either way.
 
@@ -78,7 +79,7 @@ def read_number(text: str) -> Reading:
     ]
     if values != [None, None]:
         return Reading(*values)
-    if _DATE.match(bare):
+    if looks_like_date(bare) or re.match("[0-9]{2}/[0-9]{2}$|[0-9]+:[0-9]{2}", bare):
         raise InputError(
             f"{shorten(text)} is a date or a time of day. For due dates, say when the first job starts, as in --start "
             '"2027-03-01 06:00" --unit hours, or start= and unit= in Python. Or count time from 0, in plain numbers'

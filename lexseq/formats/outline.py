@@ -1,19 +1,19 @@
 """A project plan's outline. A summary row stands for the tasks below it, and is no job."""
 
+import re
 from collections.abc import Mapping
-from contextlib import suppress
 
 import numpy as np
 
 from lexseq.formats.cells import Cells
-from lexseq.formats.notation import read_number
 from lexseq.formats.numbers import CellError
 from lexseq.guards import limits
-from lexseq.guards.errors import InputError, shorten
+from lexseq.guards.errors import shorten
 from lexseq.jobs.spelling import squeeze
 
 _LEVELS = ("outlinelevel",)  # 1, 2, 2, 1
 _CODES = ("outlinenumber", "wbs")  # 1, 1.1, 1.2, 2
+_LEVEL = re.compile(r"'?([0-9]{1,2})([.,]0*)?")
 
 
 def is_level(header: str) -> bool:
@@ -43,21 +43,14 @@ def summary_ends(columns: Mapping[str, Cells]) -> dict[int, int]:
 
 def _levels(texts: list[str]) -> list[int] | None:
     """Each row's depth, or None if no cell gives one. A faulty cell would turn a summary into a job, or the reverse."""
-    known: dict[str, int] = {}
-    for text in set(texts):
-        with suppress(InputError):
-            reading = read_number(text)
-            level = reading.comma if reading.point is None else reading.point
-            known |= {text: level} if isinstance(level, int) and 0 <= level < 100 else {}
+    known = {text: int(level[1]) for text in set(texts) if (level := _LEVEL.fullmatch(text))}
     if not known:
         return None
     for row, text in enumerate(texts):
         if text not in known:
             raise CellError(row, f"{shorten(text)} is not a level of the outline. Write 1, 2 and so on")
         if row and known[text] > known[texts[row - 1]] + 1:
-            raise CellError(
-                row, f"the level {text} cannot follow the level {texts[row - 1]}. Correct or remove the row"
-            )
+            raise CellError(row, f"the level {text} cannot follow {texts[row - 1]}. Correct or remove the row")
     return [known[text] for text in texts]
 
 

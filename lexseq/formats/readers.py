@@ -23,7 +23,7 @@ from lexseq.problem.instance import Instance, warn_of_doubtful_times
 # The formats whose name is also their suffix. Imported on use, so that reading JSON loads no library for the others.
 READERS = {
     "json": "json_file:read",
-    "csv": "delimited:read_csv",
+    "csv": "delimited:read",
     "tsv": "delimited:read_tsv",
     "xlsx": "workbook:read",
     "sm": "networks:read_psplib",
@@ -79,7 +79,7 @@ def open_file(file: str, options: ReadOptions) -> OpenedFile:
         if options.columns is not None:
             return _with_named_columns(file, named, options)
         if named in tardiness.FORMATS:
-            return _several(file, options, tardiness_reading.parse(read_text(file), named).instances)
+            return _several(file, options, tardiness_reading.parse(read_text(file), named)[0])
         found = named or recognise(file)
         if named or found not in (None, *_BARE_NUMBERS):
             return OpenedFile(file, options, 1, lambda _: _read(str(found), file, options))
@@ -151,7 +151,7 @@ def _with_named_columns(file: str, format: str | None, options: ReadOptions) -> 
     except InputError:
         if is_tardiness and format in (None, "orlib-wt"):  # wrapped lines, or several instances
             with suppress(InputError):
-                held = tardiness_reading.parse(text, "orlib-wt").instances
+                held, _ = tardiness_reading.parse(text, "orlib-wt")
                 return _several(file, options, [JobLists(**dict(zip(names, lists, strict=True))) for lists in held])
         raise
     build = partial(table.build_instance, found, file, ".", options)

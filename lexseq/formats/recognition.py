@@ -4,7 +4,7 @@ import os
 import re
 from contextlib import suppress
 
-from lexseq.formats.text import decode, unify_line_ends
+from lexseq.formats.text import FilePath, decode, unify_line_ends
 from lexseq.guards.errors import InputError
 
 _HEAD = 60_000  # bytes
@@ -12,18 +12,14 @@ _IN2 = re.compile(r"\s*[0-9]+\s*\n([ \t]*([0-9.]+[ \t]*)?\n)+[ \t]*-?[0-9]+[ \t]
 _TWO_COUNTS = re.compile(r"\s*[0-9]+[ \t]+[0-9]+[ \t]*\n")
 
 
-def recognise(path: str | os.PathLike[str]) -> str | None:
+def recognise(path: FilePath) -> str | None:
     """The format that the start of a file shows, with `spaced` for a table whose cells are separated by spaces.
 
     None stands for the tardiness formats, which only the whole file tells apart, and for anything unknown.
     """
-    head = b""
-    if os.path.isfile(path):
-        with suppress(OSError), open(path, "rb") as file:
-            head = file.read(_HEAD)
-    if head.startswith(b"PK\x03\x04"):
+    text = _start_of(path)
+    if text.startswith("PK\x03\x04"):
         return "xlsx"
-    text = unify_line_ends(_decode_start(head))
     if text.lstrip().startswith("{"):
         return "json"
     if re.search(r"(?im)^\s*(Begin Problem Specification|Process Times:)", text):
@@ -54,8 +50,17 @@ def _starts_as_tsptw(text: str) -> bool:
     return size > 1 and list(map(len, lines[1:])) == ([size] * size + [2] * size)[:5]
 
 
-def _decode_start(head: bytes) -> str:
-    """Only the ASCII matters here, and the head may end inside a character."""
+def starts_with_number(path: FilePath) -> bool:
+    """Whether a file's first word is a whole number."""
+    return bool(re.match(r"\s*[0-9]+(\s|$)", _start_of(path)))
+
+
+def _start_of(path: FilePath) -> str:
+    """Only the ASCII matters here, and the start may end inside a character."""
+    head = b""
+    if os.path.isfile(path):
+        with suppress(OSError), open(path, "rb") as file:
+            head = file.read(_HEAD)
     with suppress(InputError):
-        return decode(head)
-    return head.replace(b"\0", b"").decode("ascii", "ignore")
+        return unify_line_ends(decode(head))
+    return unify_line_ends(head.replace(b"\0", b"").decode("ascii", "ignore"))

@@ -28,7 +28,7 @@ def split_cell(cell: str, known: Container[str], kind: str) -> list[str]:
     """
     attempts = []
     for separator in _SEPARATORS:
-        parts = [_as_known(part, known) for part in map(str.strip, separator.split(cell)) if part]
+        parts = [as_known(part, known) for part in map(str.strip, separator.split(cell)) if part]
         attempts.append(parts)
         if parts != [cell] and all(part in known for part in parts) and (parts or cell not in known):
             if cell not in known:
@@ -118,7 +118,7 @@ def find_references(cells: Cells, labels: Labels, kind: str) -> np.ndarray:
     return arcs[:, np.argsort(arcs[1], kind="stable")].astype(np.int32, order="C")
 
 
-def _as_known(part: str, known: Container[str]) -> str:
+def as_known(part: str, known: Container[str]) -> str:
     """pandas saves the id 2 as 2.0 in a column that has empty cells, and Unicode has two forms of an accent."""
     if part in known:
         return part
@@ -137,7 +137,7 @@ def _safe_separators(labels: Labels) -> bytes:
     if " " not in text:
         return b",; "
     first_words = {label.partition(" ")[0] for label in labels.positions if " " in label}
-    return b"" if any(_as_known(word, labels.positions) in labels.positions for word in first_words) else b",;"
+    return b"" if any(as_known(word, labels.positions) in labels.positions for word in first_words) else b",;"
 
 
 def _tokens(cells: Cells, separators: bytes) -> tuple[Cells, np.ndarray]:

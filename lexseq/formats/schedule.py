@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from lexseq.arithmetic.column import Column
-from lexseq.arithmetic.rational import Rational, brief, spell
+from lexseq.arithmetic.rational import brief, plain, spell
 from lexseq.formats import WRITTEN_SUFFIXES, suffix_of
 from lexseq.formats.atomic import write_atomically
 from lexseq.formats.export import arc_columns, encode_columns
+from lexseq.formats.json_file import encode, encode_rows
 from lexseq.formats.text import FilePath, naming, notify
 from lexseq.guards.errors import InputError
 from lexseq.jobs.calendars import spell_dates
@@ -51,7 +52,8 @@ def schedule_columns(
     if (due := jobs.columns.get(name)) is not None and name not in jobs.origin.faults:
         columns["due"] = _picked(due if due_column == "due" else jobs.numbers(due_column, "The schedule"), picked)
         if "end" in columns:
-            columns["lateness"] = list(map(_lateness, columns["end"], columns["due"]))
+            pairs = zip(columns["end"], columns["due"], strict=True)
+            columns["lateness"] = [None if date is None else plain(end - date) for end, date in pairs]
     return columns
 
 
@@ -215,16 +217,7 @@ def printable(label: Any, width: int) -> str:
     return text if len(text) <= width else f"{text[: (width - 1) // 2]}…{text[-(width // 2) :]}"
 
 
-def _lateness(end: Rational, due: Rational | None) -> Rational | None:
-    if due is None:
-        return None
-    lateness = end - due
-    return lateness.numerator if lateness.denominator == 1 else lateness
-
-
 def _as_json(solution: Solution, columns: dict[str, list[Any]]) -> str:
-    from lexseq.formats.json_file import encode, encode_rows
-
     values = values_as_json(solution.values, quote_huge=True)
     return (
         f'{{"status": {encode(solution.status)},\n "algorithm": {encode(solution.algorithm)},\n'

@@ -10,14 +10,17 @@ import numpy as np
 
 from lexseq.arithmetic.column import Column
 from lexseq.formats.cells import Cells, Rows, distinct_texts, margin_of
+from lexseq.formats.layouts import holds_units
 from lexseq.formats.notation import PLACEHOLDERS
 from lexseq.formats.numbers import CellError, Numbers
 from lexseq.formats.options import ReadOptions
 from lexseq.formats.recognition import recognise
+from lexseq.formats.references import as_known
 from lexseq.formats.text import naming, notify
 from lexseq.formats.units import converted, read_durations
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.changeovers import Changeovers, of_table
+from lexseq.jobs.delay_columns import setup_types
 from lexseq.jobs.setup_input import check_direction, list_columns, of_columns
 from lexseq.jobs.spelling import unit_named, unit_of_header, units_in
 from lexseq.problem.instance import Instance
@@ -46,7 +49,8 @@ def with_setup_file(instance: Instance, path: str, options: ReadOptions) -> Inst
 
 def with_setups(instance: Instance, table: SetupTable, options: ReadOptions) -> Instance:
     """The instance with these set-ups, which must be in the unit of its times."""
-    (changeovers, unit), of_jobs = _changeovers(table, options), instance._jobs.origin.unit_of("time")
+    types = set(map(str, setup_types(instance._jobs)))
+    (changeovers, unit), of_jobs = _changeovers(table, types, options), instance._jobs.origin.unit_of("time")
     if unit and of_jobs and unit != of_jobs:
         raise InputError(f"The set-ups are in {unit} and the times in {of_jobs}. Convert one, or give unit= or --unit.")
     if unit and not of_jobs and not options.unit:
@@ -54,7 +58,7 @@ def with_setups(instance: Instance, table: SetupTable, options: ReadOptions) -> 
     return instance._replace(setups=changeovers)
 
 
-def _changeovers(table: SetupTable, options: ReadOptions) -> tuple[Changeovers | None, str | None]:
+def _changeovers(table: SetupTable, types: set[str], options: ReadOptions) -> tuple[Changeovers | None, str | None]:
     """The changes, and their unit of time if that is known."""
     titles, header, body = _split(table)
     tell, places, numbers = partial(notify, table.file), list_columns(header), list(body)
@@ -74,8 +78,9 @@ def _changeovers(table: SetupTable, options: ReadOptions) -> tuple[Changeovers |
 
     times, is_empty, unit = _times(texts, _with_unit(heading, titles, table.file), place, table, options)
     if places is None:
-        return of_table([row[0] for row in body.values()], names, times, is_empty), unit
-    sources, targets = ([row[places[side]] for row in body.values()] for side in ("from", "to"))
+        rows = [as_known(row[0], types) for row in body.values()]
+        return of_table(rows, [as_known(name, types) for name in names], times, is_empty), unit
+    sources, targets = ([as_known(row[places[side]], types) for row in body.values()] for side in ("from", "to"))
     for number, target, has_no_time in zip(numbers, targets, is_empty, strict=True):
         if not target or has_no_time:
             raise InputError(f"row {number} has no {'time' if target else 'type to change to'}. Fill it in.")
@@ -99,7 +104,10 @@ def _split(table: SetupTable) -> tuple[list[str], Sequence[str], dict[int, list[
                 "The header of a matrix has a cell above the rows' labels too, and then one for each type."
             )
     body = {number: [*row[margin:width], *[""] * (width - len(row))] for number, row in filled[1:]}
-    return [table.sheet, *(cell for row in table.rows[: first - 1] for cell in row)], header[margin:width], body
+    titles = [table.sheet, *(cell for row in table.rows[: first - 1] for cell in row)]
+    if len(body) > 1 and holds_units(body[min(body)]):
+        titles += [f"unit ({cell.strip('()[]')})" for cell in body.pop(min(body))]
+    return titles, header[margin:width], body
 
 
 def _with_unit(heading: str, titles: Sequence[str], file: str) -> str:

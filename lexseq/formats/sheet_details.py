@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from lexseq.formats.cells import BrokenCell, ShownNumber, StoredNumber
+from lexseq.jobs.labels import some_of
 
 Rows = list[list[str]]
 
@@ -35,6 +36,16 @@ class SetAside(NamedTuple):
     hidden_columns: set[int]
     struck_out: set[tuple[int, int]]  # row and column
 
+    def notices(self, used: list[int], is_transposed: bool) -> tuple[str, ...]:
+        """Name those among the rows that are `used`, or if the table `is_transposed` among the columns."""
+        word, hidden = ("column", self.hidden_columns) if is_transposed else ("row", self.hidden_rows)
+        states = {"Hidden or filtered": hidden, "Struck-out": {cell[is_transposed] for cell in self.struck_out}}
+        return tuple(
+            f"{state} {word}s are read too: {word} {some_of(found)}. Delete them to leave them out."
+            for state, numbers in states.items()
+            if (found := sorted(numbers.intersection(used)))
+        )
+
 
 def address(row: int, column: int) -> str:
     """A cell's name, given its row and column from 0.
@@ -42,10 +53,9 @@ def address(row: int, column: int) -> str:
     >>> address(2, 27)
     'AB3'
     """
-    letters = ""
-    while column >= 0:
-        column, letters = column // 26 - 1, chr(ord("A") + column % 26) + letters
-    return f"{letters}{row + 1}"
+    from openpyxl.utils import get_column_letter
+
+    return f"{get_column_letter(column + 1)}{row + 1}"
 
 
 def add_details(data: bytes, name: str, rows: Rows) -> SetAside:
@@ -66,15 +76,12 @@ def add_details(data: bytes, name: str, rows: Rows) -> SetAside:
 
 def _sheet_part(archive: zipfile.ZipFile, book_part: str, name: str) -> str:
     folder = posixpath.dirname(book_part)
-    sheet = next(item for item in ElementTree.fromstring(archive.read(book_part)).iter() if _is_sheet(item, name))
+    sheets = ElementTree.fromstring(archive.read(book_part)).iterfind(".//{*}sheet")
+    sheet = next(item for item in sheets if item.get("name") == name)
     link = next(value for key, value in sheet.items() if key.endswith("}id"))
     links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", "workbook.xml.rels")))
     target = next(item.attrib["Target"] for item in links if item.get("Id") == link)
     return posixpath.normpath(posixpath.join(folder, target)).lstrip("/")
-
-
-def _is_sheet(element: ElementTree.Element, name: str) -> bool:
-    return element.tag.rpartition("}")[2] == "sheet" and element.get("name") == name
 
 
 def _hidden(sheet: bytes) -> tuple[set[int], set[int]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from lexseq.arithmetic.column import Column
 from lexseq.formats import group_names, layouts, outline
-from lexseq.formats.cells import Cells, Table
+from lexseq.formats.cells import Cells, Table, distinct_texts
 from lexseq.formats.data_columns import locating, read_data, require_sound
 from lexseq.formats.dependencies import read_dependencies
 from lexseq.formats.header import name_columns
@@ -32,7 +32,7 @@ _PLAN = re.compile("(^|,)position,id,(group,)?(setup,)?start,end(,|$)")
 def build_instance(table: Table, file: str, usual_mark: str, options: ReadOptions) -> Instance:
     """`usual_mark` is the decimal mark to assume for a number such as 1.250 where no cell proves one, or empty."""
     table = layouts.with_units_row_in_header(table) if len(table.rows) else table
-    cells, origin = _named_cells(_without_results(table), file)
+    cells, origin = _named_cells(_without_results(table, file), file)
     for name in cells:
         if name in _LABELS or outline.is_outline(name) or delay_role(name) == "setup_type":
             with locating(name, origin):
@@ -55,7 +55,7 @@ def build_instance(table: Table, file: str, usual_mark: str, options: ReadOption
     return Instance(jobs, None if arcs is None else Positions(arcs), _group_arcs(jobs, cells))
 
 
-def _without_results(table: Table) -> Table:
+def _without_results(table: Table, file: str) -> Table:
     """In a plan that lexseq wrote, `setup` is a total, and the instance's own columns may be marked as given."""
     header = list(table.header)
     if not _PLAN.search(",".join(header)):
@@ -66,10 +66,10 @@ def _without_results(table: Table) -> Table:
         header[header.index(name)] = ""
         if name in given:
             header[given[name]] = name
-    notice = "This is a plan. Its column 'setup' is the total of all set-ups, which is worked out anew."
+    if "setup" in results:
+        notify(file, "This is a plan, whose total 'setup' is not read. Give any file of set-ups again, with --setups.")
     kept = [at for at, name in enumerate(header) if name or not table.header[at]]
-    table = table._replace(header=[header[at] for at in kept], columns=[table.columns[at] for at in kept])
-    return table._replace(notices=table.notices + (notice,) * ("setup" in results))
+    return table._replace(header=[header[at] for at in kept], columns=[table.columns[at] for at in kept])
 
 
 def _named_cells(table: Table, file: str) -> tuple[dict[str, Cells], Origin]:
@@ -80,7 +80,7 @@ def _named_cells(table: Table, file: str) -> tuple[dict[str, Cells], Origin]:
         places = {"id": 0, **places}  # as pandas and R save their row labels
     cells = {name: table.columns[at] for name, at in places.items()}
     headers = {name: table.header[at] for name, at in places.items()}
-    origin = Origin(file, table.rows, headers, faults, is_transposed=table.is_transposed)
+    origin = Origin(file, table.rows, headers, faults, defers_faults=True, is_transposed=table.is_transposed)
     for notice in table.notices:
         notify(file, notice)
     for at, column in enumerate(() if table.is_named else table.columns):
@@ -123,11 +123,11 @@ def _ids(cells: Cells) -> Labels:
 
 
 def _group_labels(cells: Cells, origin: Origin) -> np.ndarray:
-    texts, kind = cells.distinct()
+    texts, kind = distinct_texts(cells.texts)
     forms = group_names.common_forms(texts)
     texts = [forms.get(text, text) for text in texts] if forms else texts
     labels = frozen_objects(texts)[kind]
-    for one, other in group_names.twins(texts):
+    for one, other in group_names.twins(sorted(texts)):
         fault = f"the groups {shorten(one)} and {shorten(other)} differ only in case or spacing"
         if not group_names.is_code(one):
             with locating("group", origin):

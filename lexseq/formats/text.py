@@ -61,17 +61,6 @@ def read_text(path: FilePath) -> str:
         return unify_line_ends(decode(read_bytes(path), path))
 
 
-def starts_with_number(path: FilePath) -> bool:
-    """Whether a file's first word is a whole number, in any encoding. Only its start is read."""
-    try:
-        with open(path, "rb") as file:
-            head = file.read(4096)
-    except OSError:
-        return False
-    words = head.translate(None, b"".join(_MARKS)).split()  # the marks have a zero byte, so this narrows UTF-16 too
-    return bool(words) and words[0].isdigit()
-
-
 def unify_line_ends(text: str) -> str:
     """Turn the line ends of Windows and of old Macs into line feeds."""
     return re.sub(r"\r+\n|\r", "\n", text.replace("\r\n", "\n")) if "\r" in text else text

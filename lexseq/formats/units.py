@@ -98,14 +98,11 @@ def _common_unit(
     for job, unit in units.items():
         text = as_shown(cells.texts[job])
         if quantities[job].parts:
-            raise CellError(
-                job, f"{text} is a duration or a time of day. Give unit= or --unit to read it as a duration"
-            )
+            raise CellError(job, f"{text} is a duration or a time of day. For a duration, give unit= or --unit")
         if unit != common:
             other = "the header" if in_header else as_shown(cells.texts[model])
-            raise CellError(
-                job, f"{text} {f'is in {unit}' if unit else 'has no unit'}, but {other} is in {common}. {_CURE}"
-            )
+            fault = f"is in {unit}" if unit else "has no unit"
+            raise CellError(job, f"{text} {fault}, but {other} is in {common}. {_CURE}")
     return common
 
 
@@ -129,24 +126,19 @@ def _quantities(cells: Cells) -> list[_Quantity]:
     if not cells.has_stored_numbers and (cells.digits() is not None or cells.packed().max(initial=0) <= ord("9")):
         return []
     split = cache(_split)
-    return [_of_stored(text) if isinstance(text, StoredNumber) else split(text) for text in cells.texts]
-
-
-def _of_stored(number: StoredNumber) -> _Quantity:
-    return _Quantity(number, unit_named(number.suffix) if isinstance(number, ShownNumber) else None)
+    return [_split(text) if isinstance(text, StoredNumber) else split(text) for text in cells.texts]
 
 
 def _split(text: str) -> _Quantity:
-    if len(text) >= 100:
-        return _Quantity(text)
+    if isinstance(text, StoredNumber) or len(text) >= 100:
+        return _Quantity(text, unit_named(text.suffix) if isinstance(text, ShownNumber) else None)
     if (match := _WITH_UNIT.fullmatch(text)) and ":" not in text and (unit := unit_named(match[2])):
         return _Quantity(match[1], unit)
     if match := _CLOCK.fullmatch(text.removesuffix(" h")) or _ISO.fullmatch(text):
         parts = [(number, unit) for number, unit in zip(match.groups(), _CLOCK_UNITS, strict=True) if number]
     else:
-        parts = (
-            [] if _PART.sub("", text) else [(number, unit_named(word) or "") for number, word in _PART.findall(text)]
-        )
+        found = [] if _PART.sub("", text) else _PART.findall(text)
+        parts = [(number, unit_named(word) or "") for number, word in found]
     if not parts or any(unit not in SECONDS or number.count(".") > 1 or number == "." for number, unit in parts):
         return _Quantity(text)
     seconds = sum(Fraction(number) * SECONDS[unit] for number, unit in parts)

@@ -15,10 +15,10 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from lexseq.formats import layouts
 from lexseq.formats.cells import BrokenCell, StoredNumber, Table, table_of_rows
-from lexseq.formats.dates import looks_like_date
 from lexseq.formats.dependencies import arc_columns, with_listed_arcs
 from lexseq.formats.header import find_header, known_columns, no_header
 from lexseq.formats.headerless import named_table
+from lexseq.formats.notation import looks_like_date
 from lexseq.formats.options import ReadOptions
 from lexseq.formats.setup_tables import SetupTable, with_setups
 from lexseq.formats.sheet_details import Rows, SetAside, add_details, address
@@ -66,8 +66,8 @@ class _Book:
                 row[left] = rows[top][left]
         if broken := next((cell for row in rows for cell in row if isinstance(cell, BrokenCell)), None):
             raise InputError(f"In the sheet {name!r}, {broken.fault}.")
-        if numbers := sorted(aside.hidden_rows | {row for row, _ in aside.struck_out}):
-            notify(self.file, f"In the sheet {name!r}, hidden and struck-out rows count too: row {some_of(numbers)}.")
+        for notice in aside.notices([number for number, row in enumerate(rows, 1) if any(row)], is_transposed=False):
+            notify(self.file, f"the sheet {name!r}: {notice}")
         return rows
 
     def name_unread(self) -> None:
@@ -114,7 +114,7 @@ def _choose_sheets(book: _Book, columns: Sequence[str] | None) -> tuple[Table, s
     name = _choose({name: others[name] for name in others if name not in arcs}, has_header=columns is None)
     (rows, merged), aside = book.take(name)
     table = _table(rows, merged, columns)
-    notices = layouts.title_notices([name]) + table.notices + _notices(table, aside)
+    notices = layouts.title_notices([name]) + table.notices + aside.notices(table.rows.tolist(), table.is_transposed)
     return table._replace(notices=notices), setups, arcs
 
 
@@ -188,17 +188,6 @@ def _refuse_rows_of_errors(header: Sequence[str], jobs: layouts.Rows, first_row:
         for name, cell in () if any(row) else zip(header, row, strict=False):
             if isinstance(cell, BrokenCell) and {"id", "time"} & set(known_columns([name])):
                 raise InputError(f"row {number}, column {name!r}: {cell.fault}.")
-
-
-def _notices(table: Table, aside: SetAside) -> tuple[str, ...]:
-    """Name the jobs that are scheduled although the sheet's owner may regard them as removed."""
-    word, hidden = ("column", aside.hidden_columns) if table.is_transposed else ("row", aside.hidden_rows)
-    struck_out = {cell[table.is_transposed] for cell in aside.struck_out}
-    notices = []
-    for state, numbers in (("Hidden or filtered", hidden), ("Struck-out", struck_out)):
-        if jobs := [number for number in (table.rows.tolist() if numbers else ()) if number in numbers]:
-            notices.append(f"{state} {word}s are scheduled too: {word} {some_of(jobs)}. Delete them to leave them out.")
-    return tuple(notices)
 
 
 def _check_size(data: bytes) -> None:

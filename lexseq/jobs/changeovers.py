@@ -1,6 +1,7 @@
 """The checked times for changing from one type of job to another, and for the start. They are held as one array."""
 
 import math
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn
@@ -109,8 +110,10 @@ class Changeovers:
                 f"The table of set-ups has no row and column for the type {some_of(unnamed)}. "
                 f"Add them, or spell the type as the table does: {some_of(self.types)}. {_CHOICE_OF_TYPE}"
             )
+        folded, on_both_sides = set(map(_folded, used)), set(map(str, self.rows)) & set(map(str, self.columns))
         for name in self.spare_types(used):
-            if unnamed or name.casefold() in _NO_TYPES:
+            is_slip = name not in on_both_sides and (_folded(name) in folded or START in _folded(name))
+            if unnamed or is_slip or name.casefold() in _NO_TYPES:
                 raise InputError(
                     f"The set-ups name the type {shorten(name)}, which no job has. Write one of the jobs' types, "
                     f"or {START!r} for the start: {some_of(unnamed or used)}. {_CHOICE_OF_TYPE}"
@@ -216,6 +219,11 @@ def _numbered(labels: Sequence[Any]) -> tuple[list[Any], np.ndarray]:
     distinct = {_text(label): label for label in dict.fromkeys(labels)}
     position = {text: at for at, text in enumerate(distinct)}
     return list(distinct.values()), np.array([position[_text(label)] for label in labels])
+
+
+def _folded(name: str) -> str:
+    """A name without case, accents, spacing and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
 def _text(label: Label | None) -> str | None:

@@ -69,7 +69,7 @@ _SIDES = {"from": "from", "previous": "from", "prev": "from", "to": "to", "next"
 # Headers that may mean a delay or an order, but not surely enough to be read so.
 _LOOK_ALIKES = {
     "release": re.compile(
-        "release|ready|arriv|^earliest|^avail|notbefore|noearlier|^minstart|startmin$|freigabe|^(r|ri|rel|est)$"
+        "release|(?<!al)ready|arriv|earliest|avail|notbefore|noearlier|^minstart|startmin$|freigabe|^(r|ri|rel|est)$"
     ),
     "setup": re.compile("setup|changeover|switchover|^(clean(ing|up)?|prep(aration)?)(time)?$|rüst|ruest|^s[ij]?$"),
     "after": re.compile(

@@ -149,3 +149,53 @@ def test_the_schedule_and_the_chart_show_dates(load, tmp_path):
     assert dict(zip(ax.get_xticks(), (label.get_text() for label in ax.get_xticklabels()), strict=True))[18] == (
         "2027-03-13\n00:00"
     )
+
+
+IN_UTC = {"start": "2027-03-13 00:00Z", "unit": "hours"}
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "2027-03-13 16:30 UTC+2",
+        "2027-03-13 11:30 GMT-3",
+        "2027-03-13 09:30-05:00",
+        "2027-03-13 04:30:00-10:00",
+        "2027-03-13T04:30-10:00",
+        "2027-03-13T143000.000Z",
+        "Sat, 13 Mar 2027 20:00:00 +0530",
+        "Sat Mar 13 14:30:00 UTC 2027",
+        "Sat Mar 13 2027 15:30:00 GMT+0100 (Central European Time)",
+        "Saturday, March 13th, 2027 at 2:30 p.m.",
+        "2:30\u202fPM, 13 March 2027",
+        "Samstag, 13.03.2027 14:30 Uhr",
+        "13MAR2027 14h30",
+    ],
+)
+def test_spellings_of_one_moment(load, cell):
+    assert load(f'id,time,due\na,1,"{cell}"\n', **IN_UTC).column("due") == [14.5]
+
+
+@pytest.mark.parametrize(
+    "time_of_day",
+    ["08:00-11:00", "22:00-06:00", "9:00-5:00", "08:00 - 16:00", "0800-1100", "14.50", "25:00", "13:00 am", "or later"],
+)
+def test_a_span_or_anything_else_after_a_date_is_refused(refusal, time_of_day):
+    message = refusal(f"id,time,due\na,1,2027-03-13 {time_of_day}\n", criteria=["sum_T"], **IN_UTC)
+    assert "row 2, column 'due'" in message and "Write it as" in message
+
+
+def test_the_starts_own_offset_is_no_span(load):
+    instance = load("id,time,due\na,1,2027-03-13 03:00-05:00\n", start="2027-03-13 01:00-05:00", unit="hours")
+    assert instance.column("due") == [2]
+
+
+def test_another_column_may_show_which_number_is_the_day(load, refusal, tmp_path):
+    table = "id,time,release,due\na,1,04/03/2027 08:00,{}\n"
+    options = {"start": "2027-03-04 06:00", "unit": "hours"}
+    assert load(table.format("03/14/2027"), **options).column("release") == [2 + 30 * 24]
+    assert "either way round" in refusal(table.format("2027-03-14"), criteria=["Cmax"], **options)
+    instance = load(table.format("14/03/2027"), **options)
+    write_schedule(instance, lexseq.solve(instance, ["Cmax"]), tmp_path / "plan.csv")
+    with pytest.warns(UserWarning, match="beginning of that day"):
+        assert instance.column("release") == lexseq.read(tmp_path / "plan.csv", **options).column("release") == [2]

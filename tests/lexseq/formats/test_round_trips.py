@@ -9,6 +9,7 @@ from openpyxl import load_workbook
 import generators
 import lexseq
 from lexseq.formats import WRITTEN_SUFFIXES
+from lexseq.formats.schedule import write_schedule
 
 SEEDED = settings(
     derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -111,9 +112,56 @@ def test_formulas_stay_text(tmp_path):
     assert {cell.data_type for row in sheet for cell in row if cell.value} == {"s"}
 
 
-@pytest.mark.parametrize("jobs", [{"id": [" a"]}, {"p": [1]}, {"after": ["x"]}, {"group": ["-", "-"]}])
+@pytest.mark.parametrize(
+    "jobs",
+    [
+        {"id": [" a"]},
+        {"id": ["a\0b", "c\rd"]},
+        {"p": [1]},
+        {"after": ["x"]},
+        {"group": ["-", "-"]},
+        {"group": ["STEEL", "steel"]},
+        {"time": [1, 1], "successors": [1, None]},
+        {"time": [1, 1], "due_min": [1, 2]},
+        {"time": [1, 1], "WBS": ["1", "1.1"]},
+    ],
+)
 def test_lossy_table_is_not_written(tmp_path, jobs):
     """An instance that a table would change is refused."""
     with pytest.raises(lexseq.InputError, match="JSON"):
         lexseq.write(lexseq.Instance(jobs, []), tmp_path / "jobs.csv")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@pytest.mark.parametrize(
+    "delays", [{}, {"release": 0.5, "group_setup": [1, 9]}, {"setups": [1, 9], "setup_types": 3, "group_setup": [1, 9]}]
+)
+@pytest.mark.parametrize("own_setup", ["setup", "Set-up time", "remark"])
+def test_a_plan_reads_back_as_its_problem(tmp_path, suffix, delays, own_setup):
+    """So does the plan of a plan. A workbook holds the changeovers, and they may be given again."""
+    instance = generators.series_parallel(7, groups=3, seed=2, **delays)._replace(columns={own_setup: range(7)})
+    criteria, again = ["sum_wT", "sum_setup", "sum_C"], instance
+    for setups in (instance.setups or None, instance.setups or None if suffix == ".csv" else None):
+        write_schedule(again, lexseq.solve(again, criteria), tmp_path / f"plan{suffix}")
+        again = lexseq.read(tmp_path / f"plan{suffix}", setups=setups)
+        assert set(again.precedence) == {(str(tail), str(head)) for tail, head in instance.precedence}
+        assert lexseq.solve(again, criteria).values == lexseq.solve(instance, criteria).values
+
+
+@pytest.mark.parametrize("header", ["due", "Due date"])
+def test_a_plan_that_shows_other_due_dates_keeps_its_own(load, tmp_path, header):
+    instance = load(f"id,time,{header},promised\na,1,5,9\n")
+    write_schedule(instance, lexseq.solve(instance, ["Cmax"]), tmp_path / "plan.csv", due="promised")
+    assert lexseq.read(tmp_path / "plan.csv").column("due") == [5]
+
+
+@pytest.mark.filterwarnings("ignore:.*This is a plan")
+def test_converted_times_are_not_converted_again(load, tmp_path):
+    instance = load("id,Duration (min),Set-up (min),release_min\na,90,30,120\n", unit="hours")
+    lexseq.write(instance, tmp_path / "again.csv")
+    write_schedule(instance, lexseq.solve(instance, ["Cmax"]), tmp_path / "plan.csv")
+    for name in ("again.csv", "plan.csv"):
+        solution = lexseq.solve(lexseq.read(tmp_path / name, unit="hours"), ["Cmax", "sum_setup"])
+        assert solution.values == [3.5, 0.5]

@@ -186,3 +186,64 @@ def test_a_tour_with_time_windows_starts_and_ends_at_node_0(load, options):
 )
 def test_a_faulty_tour_is_refused(refusal, old, new, words):
     assert words in refusal(TOUR.replace(old, new), ".txt")
+
+
+HOURS = "id,time (h),setup type\na,1,red\nb,4,grün\n"
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,to,time,unit\nred,grün,15,min\ngrün,red,2,h\n",
+        "Previous colour;Next colour;mins\nred;grün;15\ngrün;red;120\n",
+        "to_paint,from_paint,time [min]\ngru\u0308n,red,15\nred,grün,120\n",
+    ],
+)
+def test_a_list_names_its_unit_in_a_column_or_a_header(with_table, text):
+    assert with_table(text, HOURS, unit="hours").setups == [("red", "grün", Fraction(1, 4)), ("grün", "red", 2)]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (",red,tan,grün\nred,0,0.125,2\ntan,1,0,1\ngrün,3,1,0\n", "No job has the type 'tan'"),
+        ("from,to,time,line\nred,grün,2,L1\ngrün,red,3,L1\n", "not the column 'line'"),
+        ("from,to,time\n,red,0\nred,grün,2\ngrün,red,3\n", "empty 'from' is read as the start.*any type"),
+        ("from,to,time\n,,h\nred,grün,2\ngrün,red,3\n", "read as hours"),
+        ("to,red,grün\nred,0,2\ngrün,3,0\n", "rows of the set-ups are read as 'from'"),
+        ("Rows to; columns from\n,red,grün\nred,0,2\ngrün,3,0\n", "rows of the set-ups are read as 'from'"),
+    ],
+)
+def test_how_a_table_is_read_is_said(with_table, text, words):
+    with pytest.warns(UserWarning, match=words):
+        assert lexseq.solve(with_table(text, HOURS), ["Cmax"]).values == [7]
+
+
+def test_a_unit_that_only_the_set_ups_name_is_said(with_table):
+    with pytest.warns(UserWarning, match="in minutes, so the jobs' times are taken to be"):
+        assert with_table("from,to,time (min)\nred,blue,30\n").setups == [("red", "blue", 30)]
+
+
+def test_other_keys_beside_set_ups_are_named(load, tmp_path):
+    (tmp_path / "changes.json").write_text('{"unit": "min", "setups": [["red", "blue", 30]]}')
+    with pytest.warns(UserWarning, match="not the key 'unit'"):
+        assert load(JOBS, setups=tmp_path / "changes.json").setups == [("red", "blue", 30)]
+
+
+@pytest.mark.parametrize("corner", ["to_from", "ToFrom", "next / previous"])
+def test_a_turned_matrix_is_refused(with_table, corner):
+    with pytest.raises(lexseq.InputError, match="Transpose"):
+        with_table(f"{corner},red,blue\nred,0,1\nblue,7,0\n")
+
+
+def test_a_jobs_type_that_a_matrix_lacks_is_refused(with_table):
+    with pytest.raises(lexseq.InputError, match="no row and column for the type 'blue'"):
+        with_table(",red,tan\nred,0,1\ntan,7,0\n")
+
+
+def test_a_type_named_start_is_not_taken_for_the_start_in_silence(with_table, tmp_path):
+    with pytest.warns(UserWarning, match="not after the type 'start'"):
+        with_table("from,to,time\nstart,b,5\n", "id,time\nstart,1\nb,1\n")
+    with pytest.raises(lexseq.InputError, match="write JSON"):
+        lexseq.write(lexseq.Instance({"id": ["start", "b"]}, setups=[("start", "b", 5)]), tmp_path / "jobs.xlsx")
