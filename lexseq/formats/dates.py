@@ -38,7 +38,7 @@ _SPELLINGS = [
     *(rf"{_TIME},? (?:on )?{date}" for date in _DATES),
     rf"{_NAMED} {_DAY} {_TIME} {_YEAR}",  # as Unix prints it
 ]
-_PATTERNS = [re.compile(rf"(?:{_WEEKDAY}\.?,? )??{spelling}") for spelling in _SPELLINGS]
+_PATTERNS = [rf"(?:{_WEEKDAY}\.?,? )??{spelling}" for spelling in _SPELLINGS]  # compiled only once a date is met
 
 
 class Dates:
@@ -97,7 +97,7 @@ class Dates:
 def _parts(text: str) -> dict[str, str]:
     """The parts of the first spelling that fits the whole text, if one does."""
     plain = " ".join(text[:200].lower().split())
-    return next((match.groupdict("") for pattern in _PATTERNS if (match := pattern.fullmatch(plain))), {})
+    return next((match.groupdict("") for pattern in _PATTERNS if (match := re.fullmatch(pattern, plain))), {})
 
 
 def _readings(parts: dict[str, str], start: datetime | None) -> dict[str, datetime]:
