@@ -13,6 +13,7 @@ from lexseq.formats import tardiness
 from lexseq.formats.numbered import checked_number
 from lexseq.formats.options import ReadOptions
 from lexseq.formats.recognition import recognise
+from lexseq.formats.setup_tables import SetupTable, with_setups
 from lexseq.formats.tardiness import reading as tardiness_reading
 from lexseq.formats.tardiness.lines import JobLists
 from lexseq.formats.tardiness.plausibility import DoubtError
@@ -37,6 +38,7 @@ READERS = {
 }
 FORMATS = (*READERS, *tardiness.FORMATS)
 _TAKE_OPTIONS = ("json", "csv", "tsv", "xlsx", "spaced")
+_SETUP_READERS = {"json": "json_file", "xlsx": "workbook"}
 _BARE_NUMBERS = ("rcp", "in2")  # whose content is no proof of the format
 
 
@@ -61,12 +63,14 @@ class OpenedFile(NamedTuple):
 
 def _with_given_setups(instance: Instance, file: str, options: ReadOptions) -> Instance:
     """A plan holds the set-ups that it was made with, so the same ones may be given again."""
-    from lexseq.formats.setup_tables import with_setup_file
-
-    if isinstance(options.setups, str | os.PathLike):
-        given = with_setup_file(instance, os.fspath(options.setups), options)
+    if not isinstance(setups := options.setups, str | os.PathLike):
+        given = instance._replace(setups=setups)
     else:
-        given = instance._replace(setups=options.setups)
+        with naming(setups):
+            module = _SETUP_READERS.get(format_of(setups) or recognise(setups) or "", "delimited")
+            found = resolve_name(f"lexseq.formats.{module}:read_setups")(os.fspath(setups))
+            is_table = isinstance(found, SetupTable)
+            given = with_setups(instance, found, options) if is_table else instance._replace(setups=found)
     if instance._jobs.changeovers not in (None, given._jobs.changeovers):
         raise InputError(f"{file} has set-ups of its own. Leave out setups= or --setups, or remove those.")
     return given

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import dropwhile
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +13,8 @@ from lexseq.formats.layouts import holds_units
 from lexseq.formats.notation import PLACEHOLDERS
 from lexseq.formats.numbers import CellError, Numbers
 from lexseq.formats.options import ReadOptions
-from lexseq.formats.recognition import recognise
 from lexseq.formats.references import as_known
-from lexseq.formats.text import naming, notify
+from lexseq.formats.text import notify
 from lexseq.formats.units import converted, read_durations
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.changeovers import Changeovers, of_table
@@ -33,18 +31,6 @@ class SetupTable(NamedTuple):
     rows: Rows
     usual_mark: str = "."
     sheet: str = ""  # whose name may say the unit
-
-
-def with_setup_file(instance: Instance, path: str, options: ReadOptions) -> Instance:
-    """The instance with the set-ups of a file: delimited text, a workbook, or JSON with a list of [from, to, time]."""
-    from lexseq.formats import delimited, json_file, workbook
-
-    suffix = Path(path).suffix.lower().removeprefix(".")
-    format = suffix if suffix in ("json", "xlsx", "csv", "tsv") else recognise(path)
-    with naming(path):
-        if format == "json":
-            return instance._replace(setups=json_file.read_setups(path))
-        return with_setups(instance, (workbook if format == "xlsx" else delimited).read_setups(path), options)
 
 
 def with_setups(instance: Instance, table: SetupTable, options: ReadOptions) -> Instance:
