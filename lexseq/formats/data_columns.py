@@ -19,10 +19,10 @@ from lexseq.formats.options import ReadOptions
 from lexseq.formats.text import notify
 from lexseq.formats.units import Durations, as_shown, converted, is_clock, names_units, read_durations
 from lexseq.guards.errors import InputError, shorten
+from lexseq.jobs.columns import NUMERIC
 from lexseq.jobs.labels import frozen_objects
 from lexseq.jobs.origin import Origin
 from lexseq.jobs.spelling import TIME_COLUMNS, delay_role, is_date_name, is_release_name, meaning, unit_named
-from lexseq.jobs.table import NUMERIC
 
 _PLAIN = re.compile(r"(-?(0|[1-9][0-9]*)(\.[0-9]*[1-9])?)?")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")

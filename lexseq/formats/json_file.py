@@ -22,11 +22,12 @@ from lexseq.formats.json_syntax import parse
 from lexseq.formats.options import ReadOptions
 from lexseq.formats.text import notify, read_text
 from lexseq.guards.errors import InputError, shorten, unknown
+from lexseq.jobs.columns import NUMERIC
 from lexseq.jobs.input import columns_of_rows
 from lexseq.jobs.labels import some_of
 from lexseq.jobs.origin import Origin
 from lexseq.jobs.spelling import delay_role, dependency_kind, meaning, misspelt_column
-from lexseq.jobs.table import NUMERIC, Jobs
+from lexseq.jobs.table import Jobs
 from lexseq.problem.instance import Instance, jobs_read_by
 from lexseq.problem.precedence import OPERATORS
 

@@ -2,7 +2,6 @@
 
 import math
 import re
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,18 +9,16 @@ from lexseq.arithmetic.column import Column, widened
 from lexseq.arithmetic.rational import brief
 from lexseq.guards.errors import InputError
 from lexseq.jobs.changeovers import Label
+from lexseq.jobs.columns import JobColumns
 from lexseq.jobs.labels import as_array, as_labels, is_missing
 from lexseq.jobs.spelling import delay_role
 from lexseq.jobs.timing import Timing
-
-if TYPE_CHECKING:
-    from lexseq.jobs.table import Jobs
 
 DELAYS = ("release", "setup", "group_setup")
 _NUMBER_OR_DATE = re.compile(r"[-+]?[0-9][-+0-9.,:/ TZ]*")
 
 
-def column_in_role(jobs: "Jobs", role: str) -> str | None:
+def column_in_role(jobs: JobColumns, role: str) -> str | None:
     """The column whose name means `release`, `setup`, `group_setup` or `setup_type`. That very name beats a synonym."""
     names = [name for name in jobs.columns if delay_role(name) == role]
     if role in names:
@@ -31,7 +28,7 @@ def column_in_role(jobs: "Jobs", role: str) -> str | None:
     return names[0] if names else None
 
 
-def delaying_columns(jobs: "Jobs") -> dict[str, str]:
+def delaying_columns(jobs: JobColumns) -> dict[str, str]:
     """By role, the columns that take effect. One that is `plain`, or holds text, is mere data."""
     found = {role: name for role in DELAYS if (name := column_in_role(jobs, role)) and name not in jobs.plain}
     found = {role: name for role, name in found.items() if not holds_text(jobs, name)}
@@ -40,12 +37,12 @@ def delaying_columns(jobs: "Jobs") -> dict[str, str]:
     return found
 
 
-def has_faulty_delays(jobs: "Jobs") -> bool:
+def has_faulty_delays(jobs: JobColumns) -> bool:
     """Whether one of those columns could not be read. That is refused once the timing is needed."""
     return any(name in jobs.origin.faults for role, name in delaying_columns(jobs).items() if role in DELAYS)
 
 
-def setup_types(jobs: "Jobs") -> list[Label]:
+def setup_types(jobs: JobColumns) -> list[Label]:
     """Each job's `setup_type`, or else its group, or else its id."""
     name = column_in_role(jobs, "setup_type")
     given = [None] * jobs.size if name is None else jobs.origin.as_typed.get(name) or jobs.values(name)
@@ -54,7 +51,7 @@ def setup_types(jobs: "Jobs") -> list[Label]:
     return [next(label for label in choice if not is_missing(label)) for choice in choices]
 
 
-def timing_of(jobs: "Jobs") -> Timing:
+def timing_of(jobs: JobColumns) -> Timing:
     """Check the delays, and bring them and the times to one clock."""
     names, time = delaying_columns(jobs), jobs.columns.get("time")
     parts = {"time": time if isinstance(time, Column) else Column.constant(jobs.size, 0)}
@@ -89,14 +86,14 @@ def timing_of(jobs: "Jobs") -> Timing:
     )
 
 
-def release_dates(jobs: "Jobs", reader: str) -> Column:
+def release_dates(jobs: JobColumns, reader: str) -> Column:
     """The release dates as a criterion reads them: as given, with 0 for an empty cell or for no column."""
     if (name := column_in_role(jobs, "release")) is None:
         return Column.constant(jobs.size, 0)
     return jobs.numbers(name, reader) if holds_text(jobs, name) else _filled(jobs, name)
 
 
-def holds_text(jobs: "Jobs", name: str) -> bool:
+def holds_text(jobs: JobColumns, name: str) -> bool:
     """Whether a column has cells that are no numbers. Dates, and numbers that could not be read, are not such."""
     column = jobs.columns[name]
     if isinstance(column, Column):
@@ -106,7 +103,7 @@ def holds_text(jobs: "Jobs", name: str) -> bool:
     return not all(cell is None or (hasattr(cell, "denominator") and not isinstance(cell, bool)) for cell in column)
 
 
-def _filled(jobs: "Jobs", name: str) -> Column:
+def _filled(jobs: JobColumns, name: str) -> Column:
     column = jobs.columns[name]
     if isinstance(column, Column) or name in jobs.origin.faults:
         return jobs.dates(name, "The schedule")
@@ -114,7 +111,7 @@ def _filled(jobs: "Jobs", name: str) -> Column:
     return Column.of([cell or 0 for cell in column.tolist()])
 
 
-def _amounts(jobs: "Jobs", name: str, role: str) -> Column:
+def _amounts(jobs: JobColumns, name: str, role: str) -> Column:
     """A column with 0 for each empty cell. A job that is released before time 0 is there from the start."""
     column = _filled(jobs, name)
     if column.least < 0 and role != "release":
@@ -123,7 +120,7 @@ def _amounts(jobs: "Jobs", name: str, role: str) -> Column:
     return column if column.least >= 0 else Column(np.maximum(column.units, 0), column.scale)
 
 
-def _by_group(jobs: "Jobs", name: str, column: Column, group: np.ndarray) -> Column:
+def _by_group(jobs: JobColumns, name: str, column: Column, group: np.ndarray) -> Column:
     """The one value of each group, which may stand in one of its rows or in several."""
     cells = jobs.columns[name]
     given = np.arange(jobs.size) if isinstance(cells, Column) else np.flatnonzero([cell is not None for cell in cells])

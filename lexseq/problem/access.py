@@ -11,7 +11,7 @@ from lexseq.arithmetic.rational import Rational
 from lexseq.criteria.conditions import Conditions, bounded_criteria, jobs_under
 from lexseq.graphs.decomposition import expand
 from lexseq.jobs import delay_columns as delays
-from lexseq.jobs.table import NUMERIC
+from lexseq.jobs.columns import NUMERIC
 from lexseq.problem.instance import Instance, read_by
 
 
