@@ -9,7 +9,7 @@ from lexseq.formats.cells import Rows, Table, margin_of, table_of_rows
 from lexseq.formats.header import find_header, is_number, known_columns
 from lexseq.formats.notation import DASHES
 from lexseq.guards.errors import shorten
-from lexseq.jobs.spelling import meaning, unit_named, unit_of_header, units_in
+from lexseq.jobs.spelling import meaning, unit_named, units_in
 
 _MOST_TITLE_ROWS = 5  # of a second table
 
@@ -52,15 +52,13 @@ def holds_units(row: Sequence[str]) -> bool:
 
 
 def with_units_row_in_header(table: Table) -> Table:
-    """The table without a first row of units, whose units of time go into the header."""
+    """The table without a first row of units, which go into the header."""
     first = [column.take(np.arange(1)).texts[0].strip("()[]") for column in table.columns]
     under_time = [cell for name, cell in zip(table.header, first, strict=True) if meaning(name) == "time"]
     if not (holds_units(first) or any(map(unit_named, under_time))) or any(map(str.isdigit, "".join(first))):
         return table
-    header = [
-        f"{name} ({cell})" if name and unit_named(cell) and unit_named(cell) != unit_of_header(name) else name
-        for name, cell in zip(table.header, first, strict=True)
-    ]
+    units = zip(table.header, first, strict=True)
+    header = [f"{name} ({unit})" if name and unit not in ("", *DASHES) else name for name, unit in units]
     rest = np.arange(1, len(table.rows))
     return table._replace(header=header, columns=[column.take(rest) for column in table.columns], rows=table.rows[1:])
 

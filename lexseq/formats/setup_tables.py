@@ -56,8 +56,10 @@ def _changeovers(table: SetupTable, types: set[str], options: ReadOptions) -> tu
     else:
         heading = header[places["time"]]
         names, texts = [heading], [row[places["time"]] for row in body.values()]
-        if "unit" in places:
+        if "unit" in places and any(unit_named(row[places["unit"]]) for row in body.values()):
             texts = [text and f"{text} {row[places['unit']]}" for text, row in zip(texts, body.values(), strict=True)]
+        else:
+            places.pop("unit", None)
 
     def place(cell: int) -> str:
         return f"row {numbers[cell // len(names)]}, column {shorten(str(names[cell % len(names)]))}"

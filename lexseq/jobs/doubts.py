@@ -1,5 +1,6 @@
 """What the user must be told of a table of jobs: columns and units that seem to have an effect and lack it."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,7 +15,16 @@ from lexseq.jobs.delay_columns import (
     setup_types,
 )
 from lexseq.jobs.labels import some_of
-from lexseq.jobs.spelling import delay_role, dependency_kind, meaning, resembled_role, squeeze, unit_named, words_of
+from lexseq.jobs.spelling import (
+    delay_role,
+    dependency_kind,
+    meaning,
+    resembled_role,
+    squeeze,
+    unit_named,
+    unit_of_header,
+    words_of,
+)
 from lexseq.jobs.table import Jobs
 
 
@@ -68,12 +78,16 @@ def _of_unread_column(jobs: Jobs, name: str) -> Iterator[str]:
 
 
 def _of_units(jobs: Jobs, active: dict[str, str]) -> Iterator[str]:
-    """A unit that is compared with times that name none."""
+    """A word that may be a unit but is no known one, and a unit that is compared with times that name none."""
     origin = jobs.origin
-    if "time" not in jobs.columns or origin.unit_of("time"):
+    if "time" not in jobs.columns:
         return
-    for name in ["due", *(name for role, name in active.items() if role in DELAYS)]:
-        if name in jobs.columns and (unit := origin.unit_of(name)):
+    for name in ["time", "due", *(name for role, name in active.items() if role in DELAYS)]:
+        words = re.findall(r"(?<=.)[(\[]([^)\]]+)", origin.headers.get(name, name))
+        units = {unit_of_header(f"({word})") for word in words}
+        if units == {None} or len(units - {None}) > 1:
+            yield f"In the {origin.column(name)}, {words[-1]!r} converts nothing. Name one unit, such as min or h."
+        if name in jobs.columns and (unit := origin.unit_of(name)) and not origin.unit_of("time"):
             yield (
                 f"The {origin.column(name)} is in {unit}, so the times are taken to be. If they are not, "
                 "convert it, or read a table with their unit as unit= or --unit."

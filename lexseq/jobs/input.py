@@ -13,7 +13,7 @@ from lexseq.arithmetic.column import Column
 from lexseq.arithmetic.rational import exact
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.labels import Labels, as_array, is_missing, some_of
-from lexseq.jobs.spelling import SYNONYMS
+from lexseq.jobs.spelling import SYNONYMS, meaning
 
 DURATION_CURE = "Give plain numbers, all in one unit: divide by that unit, as in column / pd.Timedelta(hours=1)"
 
@@ -49,7 +49,8 @@ def _index_as_ids(frame: Any) -> dict[str, Any]:
         return {"id": index}
     has_ids = any(str(name).strip().lower() == "id" for name in frame.columns)
     is_copy = bool(names) and all(name in frame.columns and _equal(index, name, frame[name]) for name in names)
-    if (has_ids and (is_copy or not names)) or np.array_equal(index.to_numpy(), np.arange(len(index))):
+    only_counts = all(meaning(name) == "id" for name in names) and np.array_equal(index, np.arange(len(index)))
+    if (has_ids and (is_copy or not names)) or only_counts:
         return {}
     name = f" {some_of(names)}" if names else ""
     effect, cure = (

@@ -1,6 +1,7 @@
 """`setups` as callers give it, and what the headings of such a table say, be it a DataFrame or in a file."""
 
 import numbers
+import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -13,10 +14,11 @@ from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.changeovers import START, Changeovers, Label, as_label, name_change, of_list, of_table, with_start
 from lexseq.jobs.input import DURATION_CURE, is_duration
 from lexseq.jobs.labels import is_missing, some_of
-from lexseq.jobs.spelling import meaning, resembled_role, side_of_change, unit_named, units_in, without_unit, words_of
+from lexseq.jobs.spelling import meaning, side_of_change, squeeze, unit_named, units_in, without_unit, words_of
 
 Notify = Callable[[str], None]
 
+_SETUP_TIME = re.compile("(group|family|batch)?(setup|changeover)(time|duration)?s?")
 _EXAMPLE = '(None, "red", 4) or ("red", "blue", 7)'
 _LABEL_IT = "Give a matrix as a DataFrame, with the types as its index and its columns."
 
@@ -34,7 +36,7 @@ def as_changeovers(setups: Any, job_types: Callable[[], list[Label]]) -> Changeo
     if isinstance(setups, np.ndarray) and setups.ndim == 2 and setups.size:
         return _of_array(np.asarray(setups), job_types())
     if isinstance(setups, Mapping):
-        return _of_triples([(*pair, time) if type(pair) is tuple else {pair: time} for pair, time in setups.items()])
+        return _of_triples([(*key, time) if isinstance(key, tuple) else {key: time} for key, time in setups.items()])
     if not isinstance(setups, Iterable) or isinstance(setups, str | bytes):
         raise InputError(
             f"setups must be a list of (from, to, time), a dict of pairs or a DataFrame, not {shorten(setups)}. "
@@ -49,7 +51,8 @@ def as_changeovers(setups: Any, job_types: Callable[[], list[Label]]) -> Changeo
 def list_columns(header: Sequence[str]) -> dict[str, int] | None:
     """The places of `from`, `to`, `time` and any `unit`, if the header is that of a list and not of a matrix."""
     names = [side_of_change(cell) or _amount_named(cell) for cell in header]
-    if "from" not in names or "to" not in names:
+    may_be_types = "time" not in names and (len(header) == 2 or not header[0])
+    if "from" not in names or "to" not in names or may_be_types:
         return None
     if any(names.count(name) != 1 for name in ("from", "to", "time")):
         raise InputError(f"A list of set-ups needs one column each of from, to and time, and has {some_of(header)}.")
@@ -92,7 +95,8 @@ def check_direction(corner: str, titles: Sequence[str], notify: Notify) -> None:
 def _amount_named(header: str) -> str | None:
     if words_of(header)[-1:] in (["unit"], ["units"], ["uom"]):
         return "unit"
-    is_time = meaning(without_unit(header)) == "time" or resembled_role(header) == "setup" or unit_named(header)
+    stem = without_unit(header)
+    is_time = meaning(stem) == "time" or _SETUP_TIME.fullmatch(squeeze(stem)) or unit_named(header)
     return "time" if is_time else None
 
 
@@ -139,7 +143,7 @@ def _of_frame(frame: Any) -> Changeovers | None:
         _warn_of_unit(header[places["time"]])
         unread = [name for at, name in enumerate(header) if at not in (places["from"], places["to"], places["time"])]
         return of_columns(sources, targets, list(map(_time, sources, targets, times)), unread, _warn)
-    if header and list(frame.index) == list(range(len(frame))) and _holds_labels(frame.iloc[:, 0], header[1:]):
+    if _first_column_holds_labels(frame, header):
         frame = frame.set_index(frame.columns[0])  # it was read without index_col
     corner = " / ".join(str(name) for name in (frame.index.name, frame.columns.name) if name is not None)
     check_direction(corner, [], _warn)
@@ -156,8 +160,11 @@ def _index_is_part_of_list(frame: Any) -> bool:
     return bool(of_index - {None}) and {"from", "to"} <= of_index | of_columns
 
 
-def _holds_labels(column: Any, header: list[str]) -> bool:
-    return bool(header) and set(header) <= set(map(str, column)) and len(column) - len(header) in (0, 1)
+def _first_column_holds_labels(frame: Any, header: list[str]) -> bool:
+    rows, types = list(frame.index), header[1:]
+    if not types or rows != list(range(len(rows))) or set(header) == set(map(str, rows)):
+        return False
+    return set(types) <= set(map(str, frame.iloc[:, 0])) and len(rows) - len(types) in (0, 1)
 
 
 def _of_matrix(rows: list[Any], columns: list[Any], array: np.ndarray) -> Changeovers:

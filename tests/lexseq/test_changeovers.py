@@ -87,6 +87,10 @@ def test_an_array_follows_the_types_numbers_unless_the_jobs_order_fits_too():
         lexseq.Instance({"id": [1, 0], "time": [1, 1]}, setups=matrix)
 
 
+def test_a_first_column_of_small_times_is_no_labels():
+    assert (1, 0, 1) in lexseq.Instance({"time": [1, 1]}, setups=pd.DataFrame([[0, 2], [1, 0]])).setups
+
+
 def test_large_integers_beside_floats_stay_exact():
     frame = pd.DataFrame({"red": [0, 2**53 + 1], "blue": [0.5, 0]}, ["red", "blue"])
     assert ("blue", "red", 2**53 + 1) in lexseq.Instance(PAINTS, setups=frame).setups

@@ -210,6 +210,7 @@ def test_a_list_names_its_unit_in_a_column_or_a_header(with_table, text):
         (",red,tan,grün\nred,0,0.125,2\ntan,1,0,1\ngrün,3,1,0\n", "No job has the type 'tan'"),
         ("from,to,time,line\nred,grün,2,L1\ngrün,red,3,L1\n", "not the column 'line'"),
         ("from,to,time\n,red,0\nred,grün,2\ngrün,red,3\n", "empty 'from' is read as the start.*any type"),
+        ("from,to,setup,setup cost,unit\nred,grün,2,9,mixer\ngrün,red,3,1,mixer\n", "column 'setup cost', 'unit'"),
         ("from,to,time\n,,h\nred,grün,2\ngrün,red,3\n", "read as hours"),
         ("to,red,grün\nred,0,2\ngrün,3,0\n", "rows of the set-ups are read as 'from'"),
         ("Rows to; columns from\n,red,grün\nred,0,2\ngrün,3,0\n", "rows of the set-ups are read as 'from'"),
@@ -235,6 +236,11 @@ def test_other_keys_beside_set_ups_are_named(load, tmp_path):
 def test_a_turned_matrix_is_refused(with_table, corner):
     with pytest.raises(lexseq.InputError, match="Transpose"):
         with_table(f"{corner},red,blue\nred,0,1\nblue,7,0\n")
+
+
+def test_types_may_have_names_like_the_headers_of_a_list(with_table):
+    instance = with_table(",to A,from B\nto A,0,1\nfrom B,2,0\n", "id,time\nto A,1\nfrom B,1\n")
+    assert ("from B", "to A", 2) in instance.setups
 
 
 def test_a_jobs_type_that_a_matrix_lacks_is_refused(with_table):

@@ -118,6 +118,8 @@ def test_a_header_that_resembles_a_delay_or_an_order_is_warned_of(load, header, 
     [
         ("id,time,unit\na,30,min\nb,1,h\n", "'unit' is kept as data, and converts no time"),
         ("All times in minutes\nid,time\na,30\n", "'All times in minutes' converts no times"),
+        ("id,time (shifts)\na,30\n", "'shifts' converts nothing"),
+        ("id,time,due\n,h,Tage\na,30,2\n", "'Tage' converts nothing"),
         ("id,time,\na,30,soon\n", "'soon' have no header"),
     ],
 )
