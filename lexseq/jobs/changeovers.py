@@ -125,7 +125,7 @@ def of_table(rows: Sequence[Any], columns: Sequence[Any], times: Column, is_empt
 
     `times` and `is_empty` go row by row. Only the change from a type to itself may be empty.
     """
-    targets = list(map(as_label, columns))
+    targets = _spelt_as_rows(list(map(as_label, columns)), rows)
     sources = with_start(rows, targets)
     _require_row_and_column(list(map(_text, sources)), list(map(str, targets)))
 
@@ -185,6 +185,15 @@ def as_label(value: Any) -> Label:
 def name_change(before: object, after: object) -> str:
     """The start of a message about one change."""
     return f"The set-up from {'the start' if before is None else shorten(before)} to {shorten(after)}"
+
+
+def _spelt_as_rows(columns: list[Label], rows: Sequence[Any]) -> list[Label]:
+    """A header is often in capitals. Where no two rows differ only in case, that can mean only one thing."""
+    by_case = {str(row).casefold(): row for row in rows}
+    if len(by_case) < len(rows):
+        return columns
+    spellings = ((name, by_case.get(str(name).casefold())) for name in columns)
+    return [row if type(row) is type(name) is str else name for name, row in spellings]
 
 
 def _require_row_and_column(rows: list[str | None], columns: Sequence[str | None]) -> None:

@@ -26,11 +26,13 @@ def with_table(load, tmp_path):
     "text",
     [
         ",red,blue\nstart,1,2\nred,,0.5\nblue,7,\n",
+        "FROM/TO,RED,BLUE\nstart,1,2\nred,,0.5\nblue,7,\n",
         "Changeovers\n\nfrom \\ to;blue;red\nblue;-;7\nred;0,5;-\nStart;2;1\n",
         "from,to,time\n,red,1\nstart,blue,2\nred,blue,0.5\nblue,red,7\n",
         "To\tSet-up time\tFrom\nred\t1\t\nblue\t2\t\nblue\t1/2\tred\nred\t7\tblue\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*An empty 'from'")
 def test_rows_are_from_and_columns_are_to(with_table, text):
     instance = with_table(text)
     assert {change for change in instance.setups if change[2]} == CHANGES
