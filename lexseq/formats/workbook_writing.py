@@ -21,16 +21,17 @@ _ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 def encode(columns: dict[str, list[Any]], setups: Changeovers | None) -> bytes:
     """A sheet of jobs, and one of any set-ups. A number that Excel would round is text, and no text is a formula."""
-    book = Workbook(write_only=True)
-    _add_sheet(book, "jobs", columns)
+    sheets = {"jobs": columns}
     if setups is not None:
         limits.check("set-ups for a workbook (JSON holds more)", len(setups), _ROWS)
         if setups.has_type_like_start:
             raise InputError(f"In a table, the type {START!r} would be the start. Rename it, or write JSON.")
-        start = None if START in setups.types else START
         sources, targets, times = map(list, zip(*setups.changes, strict=True))
-        sources = [start if source is None else source for source in sources]
-        _add_sheet(book, "setups", {"from": sources, "to": targets, "time": times})
+        sources = [START if row is None and START not in setups.types else row for row in sources]
+        sheets["setups"] = {"from": sources, "to": targets, "time": times}
+    book = Workbook(write_only=True)
+    for name, sheet in sheets.items():
+        _add_sheet(book, name, sheet)
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
