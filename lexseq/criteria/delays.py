@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from lexseq.arithmetic.column import Column
+from lexseq.arithmetic.column import Column, widened
 from lexseq.arithmetic.rational import Exact, Rational, quotient
 from lexseq.criteria.objective import Objective, State, SummarisedState, TimeCost
 from lexseq.jobs.table import Jobs
@@ -33,10 +33,11 @@ class TotalSetup(Objective):
         if timing.group_setup is not None:
             total += timing.group_setup.total
         if timing.changeover is not None and timing.setup_type is not None:
-            changeover = timing.changeover.astype(object)
+            changeover = widened(timing.changeover, timing.horizon)
             is_same = np.eye(len(changeover), changeover.shape[1], dtype=bool)
             first_entries = np.where(is_same, changeover.max(), changeover).min(axis=0)
-            total += (first_entries + (np.bincount(timing.setup_type) - 1) * changeover[:-1].min(axis=0)).sum()
+            counts = np.bincount(timing.setup_type, minlength=len(first_entries))
+            total += int(((first_entries + (counts - 1) * changeover[:-1].min(axis=0)) * (counts > 0)).sum())
         return self.value_of_state(total)
 
 

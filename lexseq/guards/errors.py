@@ -65,6 +65,16 @@ class UndecidedError(RuntimeError):
     """
 
 
+class InternalError(RuntimeError):
+    """lexseq has contradicted itself, as when a sequence beats a proof. No answer is given, since it might be wrong."""
+
+    def __str__(self) -> str:
+        return (
+            f"Internal error: {self.args[0]}. This is a fault of lexseq, and not of your input. "
+            "Please report it, with the instance, the criteria and the options."
+        )
+
+
 def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
     """Return the error for a name that is not one of `choices`."""
     valid = list(choices)

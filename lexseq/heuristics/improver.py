@@ -51,8 +51,9 @@ class Neighbourhood(NamedTuple):
     @classmethod
     def of_instance(cls, timing: Timing, constraints: Constraints, sequence: list[int]) -> "Neighbourhood":
         """All the jobs, under arcs that a feasible `sequence` keeps."""
-        time = timing.length
-        stretch = Stretch(np.arange(len(time)), time.units.astype(object), 0, 0, timing.horizon - time.total)
+        time, start = timing.length, timing.idle_until
+        delay = timing.horizon - start - time.total
+        stretch = Stretch(np.arange(len(time)), time.units.astype(object), start, 0, delay)
         arcs, delayed = constraints.within.few_arcs(sequence), timing if timing.delays else None
         if constraints.between is None:
             return cls(stretch, arcs, None, arcs[:, :0], delayed)
@@ -69,7 +70,7 @@ class Neighbourhood(NamedTuple):
             mode = Mode(search_is_compiled(work))
             return LocalSearch(combined(levels, mode), *self.units(mode), order, mode, seed)
         mode = Mode(delayed_search_is_compiled(work))
-        delays = _float_delays(self.timing, self.stretch.time_unit, levels, mode)
+        delays = _float_delays(self.timing, self.stretch, levels, mode)
         return DelayedSearch(combined(levels, mode), delays, *self.units(mode), order, mode, seed)
 
     def units(self, mode: Mode) -> tuple[Units, Units]:
@@ -81,14 +82,16 @@ class Neighbourhood(NamedTuple):
         return jobs, _units(self.group, np.zeros(size), self.group_arcs, mode)
 
 
-def _float_delays(timing: Timing, time_unit: int, levels: Sequence[Level], mode: Mode) -> FloatDelays:
+def _float_delays(timing: Timing, stretch: Stretch, levels: Sequence[Level], mode: Mode) -> FloatDelays:
+    time_unit = stretch.time_unit
+
     def floats(amounts: np.ndarray) -> Floats:
-        return mode.flat((amounts / time_unit).astype(float))
+        return mode.flat((amounts / time_unit).astype(float, copy=False))
 
     weighted, nothing = list(zip(level_weights(levels), levels, strict=True)), np.zeros(0, np.int32)
     changeover = np.zeros((2, 1)) if timing.changeover is None else timing.changeover
     return FloatDelays(
-        earliest_end=floats(timing.earliest_ends.units),
+        earliest_end=floats(timing.earliest_ends.units - stretch.start),
         setup_type=mode.flat(
             np.zeros(len(timing.length), np.int32) if timing.setup_type is None else timing.setup_type
         ),

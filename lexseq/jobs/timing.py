@@ -92,6 +92,17 @@ class Timing:
         return self.horizon - self.length.total if self.delays == Delays.LATE_START else 0
 
     @cached_property
+    def idle_until(self) -> int:
+        """The machine might as well be busy until then: whichever job goes first waits that long for its release.
+
+        The search counts time from there, so that far dates, such as Unix times, cost nothing.
+        """
+        if self.release is None:
+            return 0
+        unhindered = self.changes(np.array([NO_JOB]), np.arange(len(self.length))) + self.length.units
+        return max(int((self.earliest_ends.units - unhindered).min()), 0)
+
+    @cached_property
     def horizon(self) -> int:
         """No job of any sequence ends later. Unless the timing `varies`, the last job ends exactly then."""
         horizon = self.length.total + (0 if self.release is None else self.release.most)

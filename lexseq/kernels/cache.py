@@ -4,6 +4,7 @@ import glob
 import hashlib
 import importlib.util
 import os
+import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,6 +12,8 @@ from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+_IMPORT = re.compile(rb"\nfrom lexseq\.([\w.]+) import (\([^)]*\)|.*)")
+_CAPITALISED, _CONSTANT = re.compile(rb"\b_?[A-Z]"), re.compile(rb"\b[A-Z_][A-Z0-9_]+\b")
 
 
 @cache
@@ -25,13 +28,11 @@ def folder() -> str:
     """The folder for these kernels, or "" if it cannot be written.
 
     Its name covers all that would make numba compile afresh, so a kernel that is in it is quick to load. It covers
-    the helpers too, since numba notices edits only to a kernel's own file.
+    all the `sources`, since numba notices edits only to a kernel's own file.
     """
     digest = hashlib.sha256(repr((str(_PACKAGE), sys.version, _processor())).encode())
-    for source in sorted(_PACKAGE.rglob("*.py")):
-        text = source.read_bytes()
-        if b"\n@kernel" in text or b"\n@helper" in text or b"\n@inline" in text or source.parent.name == "kernels":
-            digest.update(text)
+    for source in sources():
+        digest.update(source.read_bytes())
     if (numba := importlib.util.find_spec("numba")) and numba.origin:
         digest.update(_bytes_of(Path(numba.origin).with_name("_version.py")))
     path = os.path.join(home(), "lexseq", digest.hexdigest()[:16])
@@ -40,6 +41,28 @@ def folder() -> str:
     except OSError:
         return ""
     return path if os.access(path, os.W_OK) else ""
+
+
+def sources() -> list[Path]:
+    """The files that compiled code is made from: those with kernels, and those whose values numba may copy into one.
+
+    A kernel may use any constant or class that its file imports. A constant may in turn be made of imported ones.
+    """
+    texts = {source: source.read_bytes() for source in _PACKAGE.rglob("*.py")}
+    with_kernels = {
+        source
+        for source, text in texts.items()
+        if source.parent.name == "kernels" or any(mark in text for mark in (b"\n@kernel", b"\n@helper", b"\n@inline"))
+    }
+    found = list(with_kernels)
+    for source in found:  # which grows
+        wanted = _CAPITALISED if source in with_kernels else _CONSTANT
+        for module, names in _IMPORT.findall(texts[source]):
+            path = _PACKAGE.joinpath(*module.decode().split("."))
+            origin = path.with_suffix(".py") if path.with_suffix(".py") in texts else path / "__init__.py"
+            if origin not in found and wanted.search(names):
+                found.append(origin)
+    return sorted(found)
 
 
 def holds(function: Callable[..., object]) -> bool:

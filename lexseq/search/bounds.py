@@ -14,7 +14,7 @@ from lexseq.graphs.order import Constraints
 from lexseq.guards import budget
 from lexseq.jobs.timing import Timing
 from lexseq.problem.piece import Windows
-from lexseq.search.network.bundle import Bundle, mode_for_bundle
+from lexseq.search.network.bundle import Bundle, mode_for_bundle, within_range
 
 _MOST_CELLS, _MOST_BUCKETS, _FEWEST_BUCKETS = 3_000_000, 2_000, 10
 _SLOW_FROM = 20_000  # jobs
@@ -81,7 +81,8 @@ def bucket_bounds(objective: Objective, sequence: list[int], start: int, windows
     if timing.delays and not objective.rising:
         return
     time = timing.without_delays().length.units[jobs]
-    length = timing.horizon if timing.delays else sum(time.tolist())
+    start = timing.idle_until if timing.delays else start
+    length = timing.horizon - start if timing.delays else sum(time.tolist())
     buckets = min(_MOST_CELLS // (30 if objective.has_slow_costs else 1) // len(jobs), _MOST_BUCKETS, length)
     if buckets < min(_FEWEST_BUCKETS, max(length, 1)) or start + 2 * length >= INT64_ROOM:
         return
@@ -104,7 +105,7 @@ def bucket_bounds(objective: Objective, sequence: list[int], start: int, windows
     totals = np.empty_like(costs)
     for _ in range(_STEPS):
         budget.check()
-        multipliers = np.einsum("i,ij", bundle.next_point(), blend)
+        multipliers = np.einsum("i,ij", within_range(bundle.next_point()), blend)
         multipliers = np.maximum(multipliers, 0) if timing.delays else multipliers
         np.multiply(weights[:, None], multipliers, out=totals)
         totals += costs

@@ -10,6 +10,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from lexseq.criteria.objective import State
 from lexseq.guards import budget
+from lexseq.guards.errors import InternalError
 
 
 class Scope(Protocol):
@@ -50,10 +51,18 @@ class Claim(NamedTuple):
     bound: State | None = None  # a lower bound on the next one
 
 
+class Proof(NamedTuple):
+    """What an exact method returns once it has covered every sequence. To return without one proves nothing."""
+
+    #: The least values of so many leading criteria, as the method has worked them out; None if no sequence is feasible.
+    values: Sequence[State] | None
+
+
 class SearchState(Generic[ScopeType]):
     """The incumbent, what is proven about it, the clock, and who listens.
 
     Methods `offer` it sequences and let it `learn` bounds. It takes only what is better, so they need not compare.
+    Whatever contradicts what it knows, as does a sequence that beats a proof or a bound, is an `InternalError`.
     """
 
     def __init__(self, scope: ScopeType, proven: int = 0, listener: Listener | None = None, seed: int = 0) -> None:
@@ -107,6 +116,9 @@ class SearchState(Generic[ScopeType]):
         is_first = self.incumbent == (None, None)
         if not (is_first or values < self.values or (even_if_equal and values == self.values)):  # type: ignore[operator]
             return False
+        if self.is_found and tuple(values[: self.proven]) != tuple(self.values[: self.proven]):
+            raise InternalError("a sequence beats one that was proven optimal")
+        _require_within(self.claim, values)
         self.incumbent = Incumbent(list(sequence), values)
         self.tell_listener(is_new_incumbent=True)
         return True
@@ -116,8 +128,18 @@ class SearchState(Generic[ScopeType]):
         known = self.claim
         is_higher = bound is not None and (known.bound is None or bound > known.bound)
         if proven > known.proven or (proven == known.proven and is_higher):
+            if self.is_found and self.incumbent.values is not None:
+                _require_within(Claim(proven, bound), self.incumbent.values)
             self.claim = Claim(proven, bound)
             self.tell_listener(is_new_incumbent=False)
+
+    def accept(self, proof: Proof) -> None:
+        """Count the criteria of a proof as proven. The incumbent must have the very values that it speaks of."""
+        if proof.values is None or not self.is_found:
+            raise InternalError("a proof and the search disagree on whether any sequence is feasible")
+        if tuple(proof.values) != tuple(self.values[: len(proof.values)]):
+            raise InternalError("the best sequence does not have the values that were proven optimal")
+        self.learn(len(proof.values))
 
     def collect(self) -> None:
         """Bring the incumbent and the claim up to date with any pieces that are being solved."""
@@ -128,3 +150,8 @@ class SearchState(Generic[ScopeType]):
         """Say that there is news, here or in a piece."""
         if self.listener is not None:
             self.listener(is_new_incumbent)
+
+
+def _require_within(claim: Claim, values: Sequence[State]) -> None:
+    if claim.bound is not None and claim.proven < len(values) and values[claim.proven] < claim.bound:
+        raise InternalError("a sequence beats a lower bound")

@@ -143,7 +143,6 @@ def compare_with_bounds(state: WholeState) -> None:
         value, bound = state.values[state.proven], state.claim.bound
         if bound is None or bound < value:
             return
-        assert not value < bound, "a lower bound has passed a feasible value"
         state.learn(state.proven + 1)
 
 

@@ -11,6 +11,7 @@ from lexseq.search.delayed.grid import Grid
 from lexseq.search.delayed.primal import PrimalHeuristic
 from lexseq.search.delayed.relaxations import GraphRelaxation, Relaxation
 from lexseq.search.network.bundle import Bundle
+from lexseq.search.units import TableCost
 
 _MOST_STEPS = 5_000  # in one ascent
 _LEAST_GAP = 1e-9
@@ -23,7 +24,7 @@ class Ascent:
     def __init__(self, grid: Grid, primal: PrimalHeuristic, earlier: Sequence["Ascent"], keeps_ties: bool) -> None:
         self.state, self._grid, self._primal, self.earlier = primal.state, grid, primal, list(earlier)
         self.criterion = len(earlier)
-        optima = [grid.most_for(at, self.state.values[at], may_tie=True) for at in range(self.criterion)]
+        optima = [grid.units[at].most_for(self.state.values[at], may_tie=True) for at in range(self.criterion)]
         prices = [ascent.dual.prices(ascent.bundle.centre) for ascent in earlier]
         self.dual: LagrangianDual = LagrangianDual(grid, primal.order, optima, prices)
         self.bundle: Bundle = Bundle(self.dual.first_point(), grid.size, grid.mode)
@@ -47,7 +48,7 @@ class Ascent:
     @property
     def wanted(self) -> int:
         """The greatest cost in the table that is of any interest."""
-        return self._grid.most_for(self.criterion, self.state.values[self.criterion], self.may_tie)
+        return self._grid.units[self.criterion].most_for(self.state.values[self.criterion], self.may_tie)
 
     @property
     def limit(self) -> int:
@@ -80,7 +81,11 @@ class Ascent:
 
     def report(self, bound: int) -> None:
         """Tell the state of a bound in the table's units that holds for all sequences."""
-        state, criterion, least = self.state, self.criterion, self._grid.value_of(self.criterion, bound)
+        state, criterion, least = (
+            self.state,
+            self.criterion,
+            self._grid.units[self.criterion].value_of(TableCost(bound)),
+        )
         if state.is_found:
             is_proven = bound > self.wanted or least >= state.values[criterion]
             state.learn(*((criterion + 1, None) if is_proven else (criterion, least)))

@@ -260,8 +260,7 @@ def _minimise_sums(state: WholeState, numbers: list[int], deadlines: np.ndarray)
             state.learn(numbers[proven], None if bound is None else Objective.value_of_state(sums[proven], bound))
 
     stage.listener = pass_up
-    solve_stage(stage, state.sequence, _Polisher(state, sums, deadlines))
-    state.learn(numbers[-1] + 1)
+    stage.accept(solve_stage(stage, state.sequence, _Polisher(state, sums, deadlines)))
 
 
 def _with_same_sums(state: WholeState, numbers: list[int], deadlines: np.ndarray) -> list[int] | None:
@@ -272,8 +271,8 @@ def _with_same_sums(state: WholeState, numbers: list[int], deadlines: np.ndarray
     stage = SearchState(Stage(steering, problem.constraints, deadlines, state.sequence))
     stage.incumbent = Incumbent(None, values)
     stage.listener = lambda is_new_incumbent: stage.learn(len(values))
-    solve_stage(stage, state.sequence, _Polisher(state, sums, deadlines))
-    return stage.incumbent.sequence
+    proof = solve_stage(stage, state.sequence, _Polisher(state, sums, deadlines))
+    return None if proof.values is None else stage.sequence
 
 
 class _Polisher:

@@ -12,6 +12,7 @@ import numpy as np
 from lexseq.search.delayed.grid import INFINITY, Grid, Tables
 from lexseq.search.delayed.timeline import Multipliers
 from lexseq.search.network.arc_multipliers import ArcMultipliers
+from lexseq.search.network.bundle import within_range
 
 _RESOLUTION = 2**34  # the length that stands for the greatest cost
 _CRITERION_UNIT = 10.0  # of the coordinate for an earlier criterion
@@ -61,11 +62,13 @@ class LagrangianDual:
 
     def prices(self, point: np.ndarray) -> np.ndarray:
         """What a visit to each job adds at a point, if the job ends at its usual time. In `cost_unit`."""
+        point = within_range(point)
         own = point[: self._grid.size] * self._job_units
         return own + (point[self._of_criteria] * _CRITERION_UNIT) @ self._earlier_prices
 
     def lagrangian(self, point: np.ndarray) -> Lagrangian:
         """The whole multipliers at a point. If they could overflow a length they are all scaled down."""
+        point = within_range(point)
         grid, arcs, flat, of_job = self._grid, self.arcs, self._grid.mode.flat, self.prices(point)
         of_arc = np.maximum(point[self._of_arcs], 0) * self._arc_unit
         of_earlier = np.maximum(point[self._of_criteria], 0) * _CRITERION_UNIT

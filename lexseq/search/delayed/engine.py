@@ -11,6 +11,7 @@ Local search from the shortest paths betters the incumbent meanwhile.
 
 import numpy as np
 
+from lexseq.guards.errors import InternalError
 from lexseq.search.delayed.ascent import Ascent
 from lexseq.search.delayed.branching import branch_and_bound
 from lexseq.search.delayed.compiling import engine_mode
@@ -20,11 +21,12 @@ from lexseq.search.delayed.relaxations import GraphRelaxation, TimelineRelaxatio
 from lexseq.search.delayed.sketch import sketch_factor, sketch_of
 from lexseq.search.delayed.stage import StageState
 from lexseq.search.delayed.tightening import Tightening, patience_of
+from lexseq.search.state import Proof
 
 _MANY_VALUES = 200  # if a criterion's optimum is fewer units above its least, its ties are too many to keep
 
 
-def solve_stage(state: StageState, guess: list[int], polish: Polish) -> None:
+def solve_stage(state: StageState, guess: list[int], polish: Polish) -> Proof:
     """Prove every criterion of the state.
 
     If it has values but no sequence, then no sequence has lesser values, and any that has these is wanted. `guess` is a
@@ -32,7 +34,7 @@ def solve_stage(state: StageState, guess: list[int], polish: Polish) -> None:
     """
     stage = state.scope
     if (stage.earliest > stage.latest).any() or stage.least_makespan > stage.latest.max():
-        return
+        return Proof(None)
     grid = Grid(stage, state.values[: state.proven + 1] if state.is_found else state.values)
     grid.mode = engine_mode(grid.rows * grid.width**2)
     primal, timeline = PrimalHeuristic(state, np.array(guess), polish), TimelineRelaxation(grid)
@@ -48,10 +50,13 @@ def solve_stage(state: StageState, guess: list[int], polish: Polish) -> None:
             steps.tighten(graph, ascent)
         if not is_known:
             graph = _prove(ascent, timeline, graph, steps)
-        if state.is_solved or (not state.is_found and ascent.is_settled):
-            return
+        if state.is_solved:
+            return Proof(state.values)
+        if not state.is_found and ascent.is_settled:
+            return Proof(None)
         ascent.keeps_ties = True
         earlier.append(ascent)
+    raise InternalError("the Lagrangian search ended without a proof")
 
 
 def _ascend_on_timeline(ascent: Ascent, grid: Grid, timeline: TimelineRelaxation, order: np.ndarray) -> None:

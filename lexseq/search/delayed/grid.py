@@ -4,6 +4,7 @@ A *cell* is a job and a row of the grid, numbered row by row. The last column is
 every path. A job's row is its true end, rounded down. Where the grid is coarser than the times, a step from one job to
 the next may then cross one row more than its duration does, so both rows get an arc. No arc may stay in its row, so a
 job that is shorter than a row is put one later. Costs are those of the earliest true end that a row can stand for.
+Row 0 is the moment until which the machine is idle in any case.
 """
 
 import math
@@ -22,6 +23,7 @@ from lexseq.guards import budget
 from lexseq.guards.errors import NotApplicableError
 from lexseq.kernels import Integers, Mode
 from lexseq.search.delayed.stage import Stage, in_two_steps
+from lexseq.search.units import CostUnits, TableCost, rounded_down
 
 ROWS_A_JOB = 400  # at most; for longer times a rounded grid is the quicker
 MOST_ROWS = 2**17
@@ -59,6 +61,7 @@ class Grid:
     def __init__(self, stage: Stage, limits: Sequence[Exact]) -> None:
         """No wanted sequence has more than the `limits` on the leading criteria."""
         self.stage, self.size, self.width = stage, stage.size, stage.size + 1
+        self._origin = stage.timing.idle_until
         self._choose_rows()
         self._list_steps()
         rows = np.arange(self.rows)[:, None]
@@ -70,15 +73,13 @@ class Grid:
             self.allowed = (before < rows) & (rows <= self.size - after)
             self.allowed[: self.size, -1] = False
         self.least: list[np.ndarray] = []  # by criterion and job
-        self.offsets: list[Exact] = []
-        self.units: list[Exact] = []
+        self.units: list[CostUnits] = []
         self._rounding: list[int] = []
         self.costs = np.zeros((self.rows, self.width, stage.criteria), dtype=np.int64)
         self.arc_costs = np.zeros((stage.criteria, self.width, self.width), dtype=np.int64)
         for criterion, total in enumerate(stage.sums):
             self._tabulate(total, limits[criterion] if criterion < len(limits) else None)
-        #: For each criterion, a number above the cost of any node or arc.
-        self.greatest = np.maximum(self.costs.max(axis=(0, 1)), self.arc_costs.max(axis=(1, 2))) + 1
+        self.greatest = np.array([units.greatest for units in self.units])
         self.mode = Mode(False)
 
     def _choose_rows(self) -> None:
@@ -87,7 +88,7 @@ class Grid:
         self._step, self._parts, self._slip, self.spread, self.rows = 1, 1, 0, 0, self.width
         if not stage.is_timed:
             return
-        durations, horizon = stage.change + stage.length, max(int(stage.latest.max()), 1)
+        durations, horizon = stage.change + stage.length, max(int(stage.latest.max()) - self._origin, 1)
         is_slow = stage.length.dtype == object or any(
             part.has_slow_costs for item in stage.sums for _, part in item.of_ends
         )
@@ -95,7 +96,8 @@ class Grid:
         most = min(ROWS_A_JOB * self.size, cells // self.width, MOST_ROWS - self.width)
         if most < min(_FEWEST_ROWS_A_JOB, ROWS_A_JOB) * self.size:
             raise TooLargeError("the table of costs by job and end would be too large")
-        self._step = math.gcd(*np.unique(durations).tolist(), *stage.timing.earliest_ends.integers) or 1
+        earliest_ends = (stage.timing.earliest_ends.units - self._origin).tolist()
+        self._step = math.gcd(*np.unique(durations).tolist(), *earliest_ends) or 1
         if horizon // self._step > most:
             self._step, self.spread = -(-horizon // most), 1
         self._slip = int((stage.shortest < self._step).sum())
@@ -105,9 +107,13 @@ class Grid:
 
     def row_of(self, moments: np.ndarray) -> np.ndarray:
         """The rows of some true ends, which are kept within the grid or just outside."""
+        return self.rows_in(moments - self._origin)
+
+    def rows_in(self, durations: np.ndarray) -> np.ndarray:
+        """How many whole rows each of some true durations holds, likewise."""
         if not self.stage.is_timed:
-            return np.zeros(moments.shape, dtype=np.int64)
-        rows = moments // self._step * self._parts
+            return np.zeros(durations.shape, dtype=np.int64)
+        rows = durations // self._step * self._parts
         return np.maximum(np.minimum(rows, self.rows), -1).astype(np.int64, copy=False)
 
     def _list_steps(self) -> None:
@@ -116,56 +122,46 @@ class Grid:
         may_follow = ~precedes.T & ~in_two_steps(precedes) & ~np.eye(self.width, dtype=bool)
         may_follow[size] &= ~precedes.any(axis=0)
         may_follow[:, size] &= ~precedes.any(axis=1)
-        durations = np.maximum(self.row_of(stage.change + stage.length), 1)
+        durations = np.maximum(self.rows_in(stage.change + stage.length), 1)
         self.duration = np.where(may_follow, np.pad(durations, ((0, 0), (0, 1))), -1)
-        self.shortest = np.maximum(self.row_of(stage.shortest), 1)
+        self.shortest = np.maximum(self.rows_in(stage.shortest), 1)
         self.earliest = np.append(self.row_of(stage.timing.earliest_ends.units), 0)
 
     def _tabulate(self, total: Additive, limit: Exact | None) -> None:
         """Fill in the next criterion, and forbid whatever alone would pass its `limit`."""
-        stage, criterion, jobs = self.stage, len(self.units), np.arange(self.size)
-        ends = widened(-((self._slip - np.arange(self.rows)) // self._parts), 4 * stage.timing.horizon) * self._step
-        least = _checked(total.costs(jobs, stage.earliest))
-        self.least.append(least)
-        self.offsets.append(total.constant + sum(least.tolist()))
-        parts = []
-        for first in range(0, self.rows, rows_a_slice := _CELLS_A_SLICE // self.width + 1):
-            budget.check()
-            inside = np.maximum(np.minimum(ends[first : first + rows_a_slice, None], stage.latest), stage.earliest)
-            parts.append(_checked(total.costs(jobs, inside)) - least)
-        reach = (stage.timing.horizon + 1) * (total.per_change + total.per_makespan)
-        costs = np.column_stack([np.concatenate(parts), widened(np.maximum(ends, 0), reach) * total.per_makespan])
+        stage, criterion = self.stage, len(self.units)
+        self.least.append(_checked(total.costs(np.arange(self.size), stage.earliest)))
+        least = total.constant + sum(self.least[-1].tolist()) + total.per_makespan * stage.least_makespan
+        steps = widened(-((self._slip - np.arange(self.rows)) // self._parts), 4 * stage.timing.horizon)
+        costs = self._costs_at(total, self._origin + steps * self._step)
+        reach = (stage.timing.horizon + 1) * total.per_change
         arc_costs = np.column_stack([widened(stage.change, reach) * total.per_change, np.zeros(self.width, dtype=int)])
         if limit is not None:
-            self.allowed &= costs <= limit - self.offsets[-1]
-            self.duration[arc_costs > limit - self.offsets[-1]] = -1
+            self.allowed &= costs <= limit - least
+            self.duration[arc_costs > limit - least] = -1
         costs, arc_costs = np.where(self.allowed, costs, 0), np.where(self.duration >= 0, arc_costs, 0)
-        greatest = plain(max(costs.max(), arc_costs.max()))
+
+        dearest = plain(max(costs.max(), arc_costs.max()))
+        if not self.is_exact:  # a true cost may lie far above that of its row
+            at_latest = plain(self._costs_at(total, stage.latest.max(keepdims=True)).max())
+            dearest = max(dearest, at_latest if limit is None else min(at_latest, plain(limit - least)))
         is_whole = costs.dtype != object or all(type(cost) is int for cost in costs.flat)
-        unit = -(-greatest // GREATEST_COST) if is_whole and not self.spread else Fraction(greatest, GREATEST_COST)
+        unit = -(-dearest // GREATEST_COST) if is_whole and not self.spread else Fraction(dearest, GREATEST_COST)
         unit = plain(math.ceil(unit) if unit > 1 or costs.dtype != object else unit) or 1
-        self.units.append(unit)
+        self.units.append(CostUnits(least, unit, TableCost(dearest // unit + 1), terms=2 * self.width))
         self._rounding.append(int(unit != 1 or not is_whole))
-        self.costs[:, :, criterion] = self.rounded_down(criterion, costs)
-        self.arc_costs[criterion] = self.rounded_down(criterion, arc_costs)
+        self.costs[:, :, criterion] = rounded_down(costs, unit)
+        self.arc_costs[criterion] = rounded_down(arc_costs, unit)
 
-    def rounded_down(self, criterion: int, costs: np.ndarray) -> np.ndarray:
-        """True costs that are counted from their least, in the table's units."""
-        unit = self.units[criterion]
-        if costs.dtype != object and type(unit) is int and unit < INFINITY:
-            return costs if unit == 1 else costs // unit
-        return (costs.astype(object) // unit).astype(np.int64)
-
-    def most_for(self, criterion: int, value: Exact, may_tie: bool) -> int:
-        """The most that a sequence costs in the table if its true value is less than this one, or if allowed equal."""
-        units = plain(value - self.offsets[criterion]) / Fraction(plain(self.units[criterion]))
-        return min(
-            math.floor(units) if may_tie else math.ceil(units) - 1, 2 * self.width * int(self.greatest[criterion])
-        )
-
-    def value_of(self, criterion: int, cost: int) -> Exact:
-        """The least true value of a sequence that costs this much in the table."""
-        return cost * self.units[criterion] + self.offsets[criterion]
+    def _costs_at(self, total: Additive, ends: np.ndarray) -> np.ndarray:
+        """By end and job, the true cost above the least. An end outside a window counts as the nearest inside."""
+        stage, jobs, parts = self.stage, np.arange(self.size), []
+        for first in range(0, len(ends), rows_a_slice := _CELLS_A_SLICE // self.width + 1):
+            budget.check()
+            inside = np.maximum(np.minimum(ends[first : first + rows_a_slice, None], stage.latest), stage.earliest)
+            parts.append(_checked(total.costs(jobs, inside)) - self.least[-1])
+        overtime = widened(np.maximum(ends - stage.least_makespan, 0), (stage.timing.horizon + 1) * total.per_makespan)
+        return np.column_stack([np.concatenate(parts), overtime * total.per_makespan])
 
     def along(self, order: np.ndarray, criterion: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """By place of a sequence: its row, its cost, and what a row's delay there costs until the next idle time."""
@@ -197,7 +193,7 @@ class Grid:
         """The same data as kernels take it."""
         stage, flat = self.stage, self.mode.flat
         may_swap = (stage.kind[:, None] == stage.kind) & ~stage.precedes & ~stage.precedes.T
-        lengths = self.row_of(stage.length) if stage.is_timed else np.ones(self.size, dtype=np.int64)
+        lengths = self.rows_in(stage.length) if stage.is_timed else np.ones(self.size, dtype=np.int64)
         # An exchange takes the lengths in rows, which must be whole unless the grid allows for an error anyway.
         is_comparable = not self._slip and stage.is_timed and (self.spread or not (stage.length % self._step).any())
         return Tables(

@@ -21,7 +21,7 @@ def sketch_factor(grid: Grid) -> int:
 
 def sketch_of(grid: Grid, factor: int, order: np.ndarray) -> Tables:
     """The coarse tables, given a good sequence."""
-    size, flat, lengths = grid.size, grid.mode.flat, np.append(grid.row_of(grid.stage.length), 0)
+    size, flat, lengths = grid.size, grid.mode.flat, np.append(grid.rows_in(grid.stage.length), 0)
     coarse_lengths = np.maximum(np.rint(lengths / factor), np.arange(grid.width) < size)
     changes = np.rint((grid.duration - lengths) / factor)
     durations = np.where(grid.duration < 0, -1, coarse_lengths + np.maximum(changes, 0)).astype(np.int32)

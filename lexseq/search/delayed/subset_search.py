@@ -111,10 +111,10 @@ class SubsetSearch:
         """The labels that no bound rules out, and the length that each has to spare under the last."""
         grid, is_kept = self._grid, np.ones(len(labels.node), dtype=bool)
         for ascent, costs in zip(self._ascents, labels.costs, strict=False):
-            most = self._primal.state.values[ascent.criterion] - grid.offsets[ascent.criterion]
+            most = self._primal.state.values[ascent.criterion] - grid.units[ascent.criterion].least
             is_kept &= costs <= most if ascent.may_tie else costs < most
         labels = labels if is_kept.all() else labels.take(np.flatnonzero(is_kept))
-        rounded = [grid.rounded_down(at, labels.costs[at]) for at in range(len(self._ascents))]
+        rounded = [grid.units[at].rounded_down(labels.costs[at]) for at in range(len(self._ascents))]
         is_kept = np.ones(len(labels.node), dtype=bool)
         for ascent, prices, rests in zip(self._ascents, labels.prices, self._rests, strict=True):
             weights = ascent.lagrangian.multipliers.of_criterion

@@ -15,11 +15,19 @@ from lexseq.heuristics.iterated import search_is_compiled
 from lexseq.kernels import COMPILE_FROM, Mode, compiles, helper, kernel
 
 _MOST_CUTS = 96
+_FARTHEST = 1e100  # so that no sum or product of two coordinates overflows
 
 
 def mode_for_bundle() -> Mode:
     """How to run a bundle method that no other kernel goes with."""
     return Mode(search_is_compiled() and compiles([best_step], COMPILE_FROM, seconds=3, warming="warm_engine"))
+
+
+def within_range(point: np.ndarray) -> np.ndarray:
+    """A point that is safe to turn into whole multipliers. Any of those give a bound, but a cast of NaN does not."""
+    if np.abs(point).max() <= _FARTHEST:
+        return point
+    return np.clip(np.nan_to_num(point), -_FARTHEST, _FARTHEST)
 
 
 class Cuts(NamedTuple):

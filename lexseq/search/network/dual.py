@@ -19,6 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lexseq.search.network.arc_multipliers import ArcMultipliers
+from lexseq.search.network.bundle import within_range
 from lexseq.search.network.table import CostTable, Multipliers
 
 
@@ -90,6 +91,7 @@ class LagrangianDual:
 
     def job_multipliers(self, point: np.ndarray) -> np.ndarray:
         """What a visit to each job adds at a point, if the job ends at its usual time. In `cost_unit`."""
+        point = within_range(point)
         multipliers = point[: self._table.size] * self._job_units
         if len(self._optima):
             multipliers = multipliers + (point[self._criteria] * self._criterion_unit) @ self._earlier_job_multipliers
@@ -98,6 +100,7 @@ class LagrangianDual:
     def lagrangian(self, point: np.ndarray) -> Lagrangian:
         """The whole multipliers at a point. If they could overflow a length they are all scaled down."""
         table, arcs = self._table, self._arc_multipliers
+        point = within_range(point)
         of_job = self.job_multipliers(point)
         of_arc = np.maximum(point[self._arcs], 0) * self._arc_unit
         of_criterion = np.maximum(point[self._criteria], 0) * self._criterion_unit

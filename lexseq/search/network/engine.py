@@ -27,6 +27,7 @@ from lexseq.search.network.tabulating import Sums
 from lexseq.search.network.tightening import Tightening, width_for
 from lexseq.search.network.window_branching import branch_and_bound
 from lexseq.search.state import Incumbent, SearchState
+from lexseq.search.units import TableCost
 
 _NARROW_BEAM = 1_000  # labels
 _LARGE_GRAPH = 3_000_000  # arcs: before so many are listed, a beam looks for a better incumbent to prune them by
@@ -64,10 +65,10 @@ def solve_sums(sums: Sums, goal: Goal, polish: Polish | None, report: Report) ->
     table = CostTable(sums, engine_is_compiled(sums.costs.size))
     if not table.allowed.any(axis=0).all():
         return None
-    worst = [table.value_of(criterion, table.size * greatest) for criterion, greatest in enumerate(table.greatest)]
+    worst = [units.value_of(TableCost(units.terms * units.greatest)) for units in table.units]
     if goal.ceiling is not None:
         limits = enumerate(zip(goal.ceiling, worst, strict=True))
-        if not all(table.value_of(criterion, 0) <= value <= most for criterion, (value, most) in limits):
+        if not all(table.units[criterion].least <= value <= most for criterion, (value, most) in limits):
             return None  # no order beats the ceiling, and none can equal it; in a kernel it might overflow
     state = SearchState(table, goal.proven, seed=goal.seed)
     # Until a sequence is found, a tie with these values will do.
@@ -102,7 +103,7 @@ class _CriterionSearch:
     def __init__(self, primal: PrimalHeuristic, earlier: list[_Solved], is_known: bool) -> None:
         self._primal, self._state, self._criterion, self._is_known = primal, primal.state, len(earlier), is_known
         self._table = table = primal.state.scope
-        optima = [table.most_for(criterion, self._state.values[criterion]) for criterion in range(len(earlier))]
+        optima = [table.units[at].most_for(self._state.values[at], may_tie=True) for at in range(len(earlier))]
         earlier_bounds = [
             Bound(solved.lagrangian.multipliers, solved.lagrangian.limit(optimum))
             for solved, optimum in zip(earlier, optima, strict=True)

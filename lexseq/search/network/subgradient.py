@@ -9,6 +9,7 @@ from lexseq.search.network.bundle import Bundle
 from lexseq.search.network.dual import LagrangianDual
 from lexseq.search.network.primal import PrimalHeuristic
 from lexseq.search.network.relaxations import Relaxation
+from lexseq.search.units import TableCost
 
 _LEAST_GAP = 1e-9  # with huge costs, floats cannot see a smaller one, and the search over subsets must close it
 _MOST_STEPS = 10_000  # in one ascent; where multipliers are scaled down, it may promise a gain that never comes
@@ -45,7 +46,7 @@ class SubgradientSearch:
             may_tie = self.keeps_ties or not state.is_found
             self._wanted = (
                 state.incumbent,
-                state.scope.most_for(self._criterion, state.values[self._criterion], may_tie),
+                state.scope.units[self._criterion].most_for(state.values[self._criterion], may_tie),
             )
         return self._wanted[1]
 
@@ -78,7 +79,7 @@ class SubgradientSearch:
     def report(self, bound: int) -> None:
         """Tell the state of a bound in the table's units that holds for all sequences."""
         state, criterion = self._state, self._criterion
-        state.learn(criterion, min(state.scope.value_of(criterion, bound), state.values[criterion]))
+        state.learn(criterion, min(state.scope.units[criterion].value_of(TableCost(bound)), state.values[criterion]))
 
     def run(self, relaxation: Relaxation, patience: int = 20, haste: float = 0.8) -> None:
         """Better the multipliers, and prune as the gap shrinks, until the branch is settled or the ascent stops paying.

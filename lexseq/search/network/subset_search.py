@@ -104,11 +104,11 @@ class SubsetSearch:
         """The labels that no bound rules out. For each, the length to spare for what is left, and how much is slack."""
         table, mode = self._table, self._mode
         for criterion, (bound, network) in enumerate(zip(self._bounds, self._networks, strict=True)):
-            most: Exact = table.from_least(criterion, self._state.values[criterion])
+            most: Exact = self._state.values[criterion] - table.units[criterion].least
             may_tie = criterion < len(self._bounds) - 1 or not self._state.is_found
             is_cheap = labels.costs[criterion] <= most if may_tie else labels.costs[criterion] < most
             labels = labels if is_cheap.all() else labels.take(np.flatnonzero(is_cheap))
-            costs = np.column_stack([table.rounded_down(at, true) for at, true in enumerate(labels.costs)])
+            costs = np.column_stack([table.units[at].rounded_down(true) for at, true in enumerate(labels.costs)])
             layer = Layer(self._words, mode.flat(labels.left), mode.flat(labels.node), mode.flat(costs))
             spare, slack = (mode.flat(np.zeros(len(labels.node), dtype=np.int64)) for _ in range(2))
             for begin, stop in self._slices(len(spare)):

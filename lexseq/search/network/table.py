@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lexseq.arithmetic.column import Column, widened
-from lexseq.arithmetic.rational import Exact, plain
+from lexseq.arithmetic.column import Column, compact
+from lexseq.arithmetic.rational import Exact
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
 from lexseq.jobs.timing import Timing, free_before
 from lexseq.kernels import Integers, Mode, inline, pause
 from lexseq.search.network.tabulating import MOST_OBJECT_CELLS, Sums
+from lexseq.search.units import CostUnits, TableCost
 
 _ROWS_A_SLICE = 1_000
 _STEPS_A_UNIT = 256  # the multipliers are at least this much finer than the costs
@@ -58,7 +59,6 @@ class CostTable:
         costs -= self._least
         if self._rounded is None:
             costs *= counted
-        self._offsets = self._least.sum(axis=0).tolist()
         has_bounds_only = self._rounded is not None and self._rounded.upper_samples is not None
         upper_costs = self._rounded.upper_samples - self._least if self._rounded and has_bounds_only else costs
         self._units = [self._unit_for(upper_costs[:, :, criterion]) for criterion in range(self.criteria)]
@@ -73,6 +73,8 @@ class CostTable:
         self.is_exact = lower is upper
         #: For each criterion, a number above any one job's cost.
         self.greatest = [int(upper[:, :, criterion].max()) + 1 for criterion in range(self.criteria)]
+        numbers = zip(self._least.sum(axis=0).tolist(), self._units, self.greatest, strict=True)
+        self.units = [CostUnits(least, unit, TableCost(greatest), self.size) for least, unit, greatest in numbers]
         #: Roughly the length that stands for a job's greatest cost. Multipliers are rounded to a part in this many.
         self.resolution = _resolution(max(self.greatest))
 
@@ -108,34 +110,14 @@ class CostTable:
                 lower[cells], upper[cells] = costs[cells] // unit, -(costs[cells] // -unit)
         return (lower, lower) if np.array_equal(lower, upper) else (lower, upper)
 
-    def from_least(self, criterion: int, value: Exact) -> Exact:
-        """A sequence's true value, with each job's cost counted from its least."""
-        return value - self._offsets[criterion]
-
-    def rounded_down(self, criterion: int, costs: np.ndarray) -> np.ndarray:
-        """True costs that are counted from their least, in the table's units."""
-        unit = self._units[criterion]
-        return (costs if unit == 1 and costs.dtype != object else widened(costs, math.ceil(unit)) // unit).astype(
-            np.int64, copy=False
-        )
-
-    def most_for(self, criterion: int, value: Exact, may_tie: bool = True) -> int:
-        """The most that a sequence costs in the table if its true value is less than this one, or if allowed equal."""
-        units = plain(self.from_least(criterion, value)) / Fraction(plain(self._units[criterion]))
-        return math.floor(units) if may_tie else math.ceil(units) - 1
-
-    def value_of(self, criterion: int, cost: int) -> Exact:
-        """The least true value of a sequence that costs this much in the table."""
-        return cost * self._units[criterion] + self._offsets[criterion]
-
     def true_costs(self, jobs: np.ndarray, ends: np.ndarray, true_ends: np.ndarray) -> list[np.ndarray]:
         """For each criterion, the true costs of some jobs, counted from their least. They end at `ends` on the grid."""
         if self._rounded is None:
             return list(self._exact_costs[ends, jobs].T)
         costs = self._rounded.truth.at(jobs, true_ends)
-        return [
-            found.astype(self._least.dtype) - least[jobs] for found, least in zip(costs, self._least.T, strict=True)
-        ]
+        if self._least.dtype != object:  # the samples are whole, but a cost between two need not be
+            costs = list(map(compact, costs))
+        return [found - least[jobs] for found, least in zip(costs, self._least.T, strict=True)]
 
     def meets_windows(self, jobs: np.ndarray, true_ends: np.ndarray) -> np.ndarray | None:
         """Whether each job truly ends within its window, or None if being `allowed` on the grid says so."""
@@ -194,7 +176,7 @@ class CostTable:
         if (meets := self.meets_windows(jobs, true_ends)) is not None and not meets.all():
             return None
         costs = self.true_costs(jobs, ends, true_ends)
-        return [sum(of_jobs.tolist()) + offset for of_jobs, offset in zip(costs, self._offsets, strict=True)]
+        return [sum(of_jobs.tolist()) + units.least for of_jobs, units in zip(costs, self.units, strict=True)]
 
     def greedy_order(self) -> np.ndarray:
         """From the end, take the cheapest job that may end there. That meets the deadlines if any order does."""
