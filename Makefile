@@ -3,7 +3,7 @@ SUITE ?= quick
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
 
-.PHONY: bytecode bench test slow-test lint docs wheel-check lowest-check
+.PHONY: bytecode bench test slow-test long-test lint docs wheel-check lowest-check
 
 bench: bytecode
 	$(BIN)/lexseq bench $(SUITE)
@@ -12,7 +12,10 @@ test: .venv/installed bytecode
 	$(BIN)/pytest -q -n 2 --dist worksteal -m 'not slow'
 
 slow-test: .venv/installed .venv/peers bytecode
-	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
+	$(BIN)/pytest -q -n 2 --dist worksteal -m 'slow and not long'
+
+long-test: .venv/installed bytecode
+	$(BIN)/pytest -q -n 2 --dist worksteal -m long
 
 # These start many processes. Where Python is told not to save bytecode, each would compile the sources again.
 bytecode: .venv/compiled

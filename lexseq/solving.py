@@ -168,7 +168,7 @@ class _Run:
 
         problem = self.problem
         whole = WholeProblem(problem.objectives, problem.constraints, problem.deadlines, _relaxed_optimum)
-        state = new_state(whole, problem.seed)
+        state = new_state(whole, problem.settings, problem.seed)
         state.listener = self.reporter
         if self._initial is not None:
             state.offer(self._initial)

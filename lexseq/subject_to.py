@@ -61,10 +61,10 @@ def with_deadlines(
         return replace(problem, deadlines=Deadlines(ends, known)), None
     sequence, conflict = _by_lawler(problem, ends)
     if timing.varies and conflict is None and (timing.ends(sequence) > ends[sequence]).any():
-        from lexseq.search.delayed.driver import meet_deadlines
+        from lexseq.search.driver import meet_deadlines
 
-        jobs = problem.objectives[0].jobs
-        found = meet_deadlines(jobs, problem.constraints, ends, sequence.tolist(), problem.workers, problem.seed)
+        jobs, options = problem.objectives[0].jobs, (problem.workers, problem.settings, problem.seed)
+        found = meet_deadlines(jobs, problem.constraints, ends, sequence.tolist(), *options)
         sequence, conflict = (sequence, np.arange(problem.size)) if found is None else (np.array(found), None)
     return replace(problem, deadlines=Deadlines(ends, sequence)), conflict
 

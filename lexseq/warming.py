@@ -6,9 +6,8 @@ import numpy as np
 
 from lexseq import kernels
 from lexseq.problem.instance import Instance
+from lexseq.search import compiling
 from lexseq.search.delayed.carlier import Carlier, least_preemptive_lateness
-from lexseq.search.delayed.compiling import load_engine as load_engine_with_delays
-from lexseq.search.network.compiling import load_engine
 from lexseq.search.special.tardiness import least_total_tardiness
 from lexseq.solving import solve
 
@@ -24,16 +23,24 @@ def warm_everything() -> None:
 
 @cache
 def warm_search() -> None:
-    """The local search, the method for sum_T, and the network engine."""
+    """The local search, the method for sum_T, the engine and the program over subsets."""
     with kernels.forced(True):
         solve(Instance({"time": [3, 2, 2], "due": [3, 4, 4]}), ["sum_T"], algorithm="heuristic")
         least_total_tardiness(time=[4, 2, 2], due=[3, 4, 4])
-    load_engine(backwards=True)
+    compiling.NETWORK.load(backwards=True)
+    compiling.SUBSETS.load()
 
 
 def warm_engine() -> None:
-    """The network engine alone."""
-    load_engine()
+    """The program over subsets and the engine alone."""
+    compiling.SUBSETS.load()
+    compiling.NETWORK.load()
+
+
+def warm_engine_with_delays() -> None:
+    """The same for release dates and changeovers."""
+    compiling.SUBSETS.load()
+    compiling.DELAYS.load()
 
 
 @cache
@@ -44,7 +51,8 @@ def warm_delays() -> None:
         solve(jobs, ["sum_power"], algorithm="heuristic")
         Carlier(jobs._jobs.timing, jobs._constraints.within).meet(np.array([6, 2, 9]))
         least_preemptive_lateness(release=[0], length=[1], due=[1])
-    load_engine_with_delays()
+    compiling.DELAYS.load(backwards=True)
+    compiling.SUBSETS.load()
 
 
 @cache

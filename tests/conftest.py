@@ -39,6 +39,14 @@ def kernels_are_loaded():
         warming.warm_everything()
 
 
+@pytest.fixture(autouse=True)
+def settings_last_for_one_test():
+    from tests.forcing import rest_of_the_test
+
+    with rest_of_the_test:
+        yield
+
+
 @pytest.fixture
 def log(caplog):
     """What the logger `lexseq` says, which tells what method ran or gave way."""

@@ -78,7 +78,7 @@ class CircuitModel(Model):
 
     def _link_ends(self, ends: list[Expression]) -> None:
         earliest = self.timing.earliest_ends.integers
-        may_wait, unhindered = all(objective.rising for objective in self.piece.objectives), ends
+        may_wait, unhindered = self.piece.is_regular, ends
         if not may_wait:  # an end but for the job's release date
             unhindered = [self.cp.new_int_var(0, self.horizon, "") for _ in ends]
             for job, end, own in zip(self.jobs, ends, unhindered, strict=True):

@@ -12,7 +12,7 @@ def why_not_idle(piece: Piece) -> str | None:
     """What keeps this model from stating a piece with delays, if anything does."""
     if piece.timing.changeover is not None or piece.has_groups():
         return "with delays, intervals cannot state changeovers or groups"
-    if not all(objective.rising and not objective.positional for objective in piece.objectives):
+    if not piece.is_regular or any(objective.positional for objective in piece.objectives):
         return "with delays, intervals need criteria that read no positions, and never gain from waiting"
     return "with delays, intervals cannot order jobs that take no time" if piece.timing.length.least == 0 else None
 

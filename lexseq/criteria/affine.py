@@ -31,7 +31,7 @@ class AffineSum(Objective):
     """
 
     initial_state = (0, 1)  # the sum so far, and the product of the factors
-    reads_timing, rising = False, True
+    reads_timing, regular = False, True
 
     def __init__(
         self,

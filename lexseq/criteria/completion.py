@@ -23,7 +23,7 @@ class WeightedCompletion(TimeCost):
         super().__init__(jobs, name)
         self.weight = weight
         self.unit = weight.scale * self.time.scale * count
-        self.rising = weight.least >= 0
+        self.regular = weight.least >= 0
         # A string without time has the ratio +∞, −∞ or 0/0. The last ties with everything, and two
         # of unlike sign tie with each other, so the priority is strong only if neither can arise.
         instant = weight.units[self.time.units == 0] if self.time.least == 0 else np.zeros(0)

@@ -13,7 +13,7 @@ from lexseq.jobs.table import Jobs
 class TotalSetup(Objective):
     """The total of all set-ups."""
 
-    rising = True
+    regular = True
 
     def __init__(self, jobs: Jobs) -> None:
         super().__init__(jobs)
@@ -44,7 +44,7 @@ class TotalSetup(Objective):
 class MissedDeadline(TimeCost):
     """1 if any job ends after its deadline, and otherwise 0. To minimise it is to decide whether all can be met."""
 
-    maximal = rising = has_whole_costs = True
+    maximal = regular = has_whole_costs = True
 
     def __init__(self, jobs: Jobs, deadlines: np.ndarray) -> None:
         super().__init__(jobs, "subject_to")
@@ -72,7 +72,7 @@ class DelayedMakespan(Objective):
     earlier end need not lead to a lesser value.
     """
 
-    rising = unranked_states = True
+    regular = unranked_states = True
     initial_state = SummarisedState(0, 0)
 
     def __init__(self, jobs: Jobs, takes: Callable[[int, Rational], Rational]) -> None:

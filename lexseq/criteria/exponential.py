@@ -68,7 +68,7 @@ class ExponentialSum(AffineSum):
         inverses = [growth.at(-unit) for unit in units] if growth.side > 0 else []
         factors = [growth.at(unit) for unit in units]
         super().__init__(jobs, jobs.weights_of_sum(weight, "sum_exp"), kind, factors, scaled=True, inverses=inverses)
-        self.rising = self.weight.least >= 0 if growth.side > 0 else self.weight.most <= 0
+        self.regular = self.weight.least >= 0 if growth.side > 0 else self.weight.most <= 0
 
     def step(self, state: State, job: int, end: int, position: int, previous: int) -> State:
         if not self.jobs.timing.delays:
@@ -126,7 +126,7 @@ class ExponentialMax(TimeCost):
         # Beside a weight of 0 or more, a negative one never gives the maximum. So all costs move one way.
         self.weight = jobs.numbers(weight, "max_exp").without_negatives()
         self.unit = self.weight.scale
-        self.rising = self.growth.side * (self.weight.least + self.weight.most) >= 0
+        self.regular = self.growth.side * (self.weight.least + self.weight.most) >= 0
 
     def cost(self, job: int, end: int) -> _Cost:  # type: ignore[override]  # a maximum only compares its costs
         return _Cost(self.growth, (self.weight.integers[job], end))
@@ -147,7 +147,7 @@ class ExponentialMax(TimeCost):
         return later if self.growth.compare(later, first[0]) > 0 else first[0], first[1] + second[1]
 
     def compare(self, first: tuple[Term, int], second: tuple[Term, int]) -> int:
-        if not self.rising:  # formula (8) needs rising costs; here the priority is minus the value
+        if not self.regular:  # formula (8) needs rising costs; here the priority is minus the value
             return self.growth.compare(second[0], first[0])
         one, other = ((weight, exponent - time) for (weight, exponent), time in (first, second))
         return self.growth.compare(one, other)

@@ -25,7 +25,7 @@ class LinearMax(TimeCost):
         self.slope = slope.numerator * self.unit // (self.time.scale * slope.denominator)
         self.offset = offset.times(side * self.unit // offset.scale)
         self.clipped = clipped
-        self.rising = slope >= 0
+        self.regular = slope >= 0
 
     def cost(self, job: int, end: int) -> int:
         cost = self.slope * end + self.offset.integers[job]
@@ -56,7 +56,7 @@ class LinearMax(TimeCost):
     @property
     def priority(self) -> Priority:
         growth = self.time.times(self.slope)
-        if self.rising:
+        if self.regular:
             return Priority(RISING_MAX, (self.offset, growth))
         # Formula (7) needs rising costs. For falling ones the priority is minus the string's own value.
         return Priority(FALLING_MAX, (Column(-(self.offset.units + growth.units)), growth))

@@ -21,7 +21,7 @@ Function = Callable[[Any], Any]
 class PositionCost(Objective):
     """Σ weight·function(position). Its trend is read off the values at 1..n."""
 
-    positional = rising = True
+    positional = regular = True
     reads_timing = False
 
     def __init__(self, jobs: Jobs, name: str, function: Function, weight: str) -> None:
@@ -98,7 +98,7 @@ class CompletionCost(TimeCost):
         super().__init__(jobs, name)
         self._at = lru_cache(maxsize=2**16)(lambda end: function(quotient(end, self.time.scale)))
         self._trend, self._strictly = trend, strictly
-        self.rising, self.monotone = trend is not None and trend >= 0, trend is not None
+        self.regular, self.monotone = trend is not None and trend >= 0, trend is not None
 
     def cost(self, job: int, end: int) -> Exact:
         return self._at(end)
@@ -132,6 +132,17 @@ class PowerSum(CompletionCost):
         self.exponent = exponent
         self.cost(0, self.timing.horizon)  # refuses a power past the limit
 
+    @cached_property
+    def _is_whole(self) -> bool:
+        """Whether every cost is a whole number that fits 64 bits."""
+        is_power = isinstance(self.exponent, int) and self.exponent >= 0 and self.time.scale == 1
+        return is_power and self.cost(0, self.timing.horizon) < INT64_ROOM
+
+    def costs(self, jobs: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        if not self._is_whole:
+            return super().costs(jobs, ends)
+        return np.broadcast_arrays(jobs, ends)[1].astype(np.int64) ** int(self.exponent)
+
     def value_from_below(self, sequence: np.ndarray) -> Exact | None:
         return _powers_from_below(np.ones(1, np.int64), 1, self.timing.ends(sequence), self.time.scale, self.exponent)
 
@@ -139,7 +150,7 @@ class PowerSum(CompletionCost):
 class StartDependentMakespan(Objective):
     """The last end, where a job that starts at s takes function(s) + time, and the function never falls."""
 
-    reads_timing, rising = False, True
+    reads_timing, regular = False, True
 
     def __init__(self, jobs: Jobs, function: Function) -> None:
         super().__init__(jobs)

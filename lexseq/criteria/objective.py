@@ -58,8 +58,8 @@ class Objective:
     delays_milestones = False
     #: The value depends on when the jobs end, or on their set-ups.
     reads_timing = True
-    #: No job's cost falls as its end grows. The field calls such a criterion regular.
-    rising = False
+    #: No job's cost falls as its end grows.
+    regular = False
     #: Every feasible sequence has the same value.
     is_constant = False
     #: It keeps its values on `Jobs.with_stand_ins`.
@@ -133,7 +133,7 @@ class TimeCost(Objective):
 
     @property
     def takes_stand_ins(self) -> bool:  # type: ignore[override]
-        return self.maximal and self.rising
+        return self.maximal and self.regular
 
     def cost(self, job: int, end: int) -> Exact:
         """The cost, multiplied by `unit`, of ending `job` at `end` on the clock."""
@@ -203,7 +203,7 @@ class TimeCost(Objective):
 
     def least_costs(self, windows: Iterable[tuple[int, tuple[int, int]]]) -> State:
         """The state after some jobs if each, given with its earliest and latest end, has the better of the two."""
-        if self.rising:
+        if self.regular:
             costs = (self.cost(job, earliest) for job, (earliest, _) in windows)
         else:
             costs = (min(self.cost(job, earliest), self.cost(job, latest)) for job, (earliest, latest) in windows)
@@ -252,7 +252,7 @@ def bind(criterion: Criterion, jobs: Jobs) -> Objective:
 
 def is_maximal_cost(objective: Objective) -> bool:
     """Whether a criterion is a maximal cost in the paper's sense: the greatest of non-decreasing costs."""
-    return isinstance(objective, TimeCost) and objective.maximal and objective.rising
+    return isinstance(objective, TimeCost) and objective.maximal and objective.regular
 
 
 def priority_prefix(objectives: Sequence[Objective]) -> int:

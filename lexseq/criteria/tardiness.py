@@ -24,12 +24,12 @@ class DueCost(TimeCost):
         self.due = dates.times(self.scale // dates.scale)
         if self.maximal:  # beside a weight of 0 or more, a negative one never gives the maximum
             self.weight = self.weight.without_negatives()
-        self.rising = self.weight.least >= 0
+        self.regular = self.weight.least >= 0
         self.unit = self.weight.scale
 
     @property
     def takes_stand_ins(self) -> bool:  # type: ignore[override]
-        return self.rising or not self.maximal
+        return self.regular or not self.maximal
 
     def lateness(self, jobs: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """End less due date, on the due dates' scale, in a type in which a weight may multiply it."""

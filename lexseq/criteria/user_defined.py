@@ -112,7 +112,7 @@ def completion_cost(
 class JobCost(TimeCost):
     """Σ function(job, C), for a function that never falls."""
 
-    rising = takes_stand_ins = True
+    regular = takes_stand_ins = True
 
     def __init__(self, jobs: Jobs, name: str, function: Callable[[Job, Any], Any]) -> None:
         super().__init__(jobs, name)
@@ -132,7 +132,7 @@ class _MaxCost(JobCost):
 
 
 class _LatenessCost(TimeCost):
-    maximal = rising = True
+    maximal = regular = True
 
     def __init__(self, jobs: Jobs, name: str, function: Function, due: str) -> None:
         super().__init__(jobs, name)

@@ -64,7 +64,7 @@ class UserPriority(Objective):
     """A `PriorityCriterion` bound to jobs. A state is the value so far, and the summary."""
 
     initial_state = None
-    reads_timing, rising = False, True
+    reads_timing, regular = False, True
 
     def __init__(self, jobs: Jobs, criterion: PriorityCriterion) -> None:
         super().__init__(jobs)

@@ -60,7 +60,7 @@ class SumOfCosts(TimeCost):
         self.unit, self.multiples = whole_multiples(terms, constant.denominator)
         self.constant = int(constant * self.unit)
         parts = [cast(TimeCost, part) for _, part in terms]
-        self.rising = self.monotone = all(part.rising for part in parts)
+        self.regular = self.monotone = all(part.regular for part in parts)
         self._takes_stand_ins = all(part.takes_stand_ins for part in parts)
         self._parts_are_slow = any(part.has_slow_costs for part in parts)
 
@@ -99,8 +99,8 @@ class WeightedSum(Objective):
         self.terms = terms
         parts = [part for _, part in terms]
         self.unit, self.multiples = whole_multiples(terms)
-        self.rising, self.is_constant = (
-            all(getattr(part, flag) for part in parts) for flag in ("rising", "is_constant")
+        self.regular, self.is_constant = (
+            all(getattr(part, flag) for part in parts) for flag in ("regular", "is_constant")
         )
         self.positional, self.reads_timing = (
             any(getattr(part, flag) for part in parts) for flag in ("positional", "reads_timing")
@@ -166,9 +166,9 @@ def _tidied(total: Any, unit: int) -> Exact:
 
 
 class Additive:
-    """A criterion as the methods for delays take it: costs of the jobs' ends, of set-ups, and of the last end.
+    """A criterion as the compiled methods take it: costs of ends, of positions, of set-ups, and of the last end.
 
-    Its state is the total of those three and a constant, and is a rational.
+    Its state is the total of those and a constant, and is a rational.
     """
 
     def __init__(self, objective: Objective) -> None:
@@ -177,13 +177,16 @@ class Additive:
         multiples = objective.multiples if isinstance(objective, WeightedSum) else [(1, objective)]
         #: Sums of costs of the jobs' ends, each with its factor.
         self.of_ends: list[tuple[int, TimeCost]] = [pair for pair in multiples if _is_sum_of_costs(pair[1])]
+        self.of_positions: list[tuple[int, PositionCost]] = [
+            pair for pair in multiples if isinstance(pair[1], PositionCost)
+        ]
         setups = [pair for pair in multiples if isinstance(pair[1], TotalSetup)]
         makespans = [pair for pair in multiples if isinstance(pair[1], Makespan)]
         #: What a unit of the clock costs, if it is spent on a change between jobs, and if it delays the last end.
         self.per_change, self.per_makespan = (sum(multiple for multiple, _ in pairs) for pairs in (setups, makespans))
         self.constant = sum(multiple * part.initial_state for multiple, part in setups)
         #: Whether the criterion has this form. If not, the rest means nothing.
-        self.holds = len(self.of_ends) + len(setups) + len(makespans) == len(multiples)
+        self.holds = len(self.of_ends) + len(self.of_positions) + len(setups) + len(makespans) == len(multiples)
 
     def costs(self, jobs: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """The costs of jobs at their ends, for arrays that broadcast together."""

@@ -109,11 +109,11 @@ def overrunning(seconds: float) -> AbstractContextManager[None]:
 
 
 @contextmanager
-def share(part: float) -> Iterator[None]:
-    """Allow the block that part of the time left. If it runs out, go on after the block."""
-    limit = _limit.get()
+def share(part: float, most_seconds: float = math.inf) -> Iterator[None]:
+    """Allow the block that part of the time left, up to `most_seconds`. If it runs out, go on after the block."""
+    limit, seconds = _limit.get(), min(part * remaining(), most_seconds)
     try:
-        with _within(limit._replace(deadline=min(limit.deadline, time.monotonic() + part * remaining()))):
+        with _within(limit._replace(deadline=min(limit.deadline, time.monotonic() + seconds))):
             yield
     except OutOfTimeError:
         check()

@@ -23,7 +23,6 @@ _CURRENT, _ACCEPTED, _BEST, _USUAL_LOSS, _USUALLY_ADDED = range(5)
 
 _USUAL_REACH = 60  # positions
 _ROUNDING = 1e-13  # of the cost: a smaller gain may be none
-_SECONDS_TO_COMPILE = 9
 _ROUNDS_A_JOB = 10  # in one cooling
 _HOTTEST = 0.15  # of the usual loss
 _SMALL = 200  # jobs. In a longer sequence, losses in many places would outweigh the gains
@@ -34,7 +33,7 @@ _USUAL_SHARE = 0.9  # of those moves
 
 def delayed_search_is_compiled(work: float = 0) -> bool:
     """`search_is_compiled` for this search."""
-    return compiles([search_with_delays], int(min(work, 10 * COMPILE_FROM)), _SECONDS_TO_COMPILE, "warm_delays")
+    return compiles([search_with_delays], int(min(work, 10 * COMPILE_FROM)), None, "warm_delays")
 
 
 class DelayedSearch(LocalSearch):

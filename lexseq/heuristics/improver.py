@@ -23,6 +23,11 @@ from lexseq.problem.piece import Piece, Windows, windows_within
 _LONGEST_BLOCK, _BLOCK_WITHOUT_CHANGEOVERS = 12, 2  # jobs that one move carries
 
 
+def is_compiled_for(has_delays: bool, work: float = 0) -> bool:
+    """Whether to compile the local search for about so many moves. With none, whether it is at hand already."""
+    return delayed_search_is_compiled(work) if has_delays else search_is_compiled(work)
+
+
 class Neighbourhood(NamedTuple):
     """The jobs that may move, and the constraints among them, with each job numbered by its place in `stretch.jobs`."""
 
@@ -41,12 +46,13 @@ class Neighbourhood(NamedTuple):
         tails, heads = piece.poset.cover_arcs().T
         arcs = np.array([np.append(inside, lasts[tails]), np.append(inside + 1, firsts[heads])], dtype=np.int32)
         time = np.array([piece.time[job] for job in jobs], dtype=object)
-        stretch = Stretch(np.array(jobs), time, piece.start, piece.position)
+        (start, end), timing = piece.span, piece.timing if piece.has_delays else None
+        stretch = Stretch(np.array(jobs), time, start, piece.position, end - start - time.sum())
         if piece.group is None or not piece.has_groups():
-            return cls(stretch, arcs, None, arcs[:, :0])
+            return cls(stretch, arcs, None, arcs[:, :0], timing)
         group = np.unique([piece.group[job] for job in jobs], return_inverse=True)[1]
         crosses = group[arcs[0]] != group[arcs[1]]
-        return cls(stretch, arcs[:, ~crosses], group, np.unique(group[arcs[:, crosses]], axis=1))
+        return cls(stretch, arcs[:, ~crosses], group, np.unique(group[arcs[:, crosses]], axis=1), timing)
 
     @classmethod
     def of_instance(cls, timing: Timing, constraints: Constraints, sequence: list[int]) -> "Neighbourhood":
@@ -62,7 +68,7 @@ class Neighbourhood(NamedTuple):
 
     def is_compiled(self, work: float) -> bool:
         """Whether to compile the search of these jobs, for about so many moves."""
-        return search_is_compiled(work) if self.timing is None else delayed_search_is_compiled(work)
+        return is_compiled_for(self.timing is not None, work)
 
     def search(self, levels: Sequence[Level], order: np.ndarray, work: float, seed: int) -> LocalSearch:
         """A search from an order of places. Delays play no part if the levels have a clock of their own."""
@@ -83,7 +89,7 @@ class Neighbourhood(NamedTuple):
 
 
 def _float_delays(timing: Timing, stretch: Stretch, levels: Sequence[Level], mode: Mode) -> FloatDelays:
-    time_unit = stretch.time_unit
+    time_unit, jobs = stretch.time_unit, stretch.jobs
 
     def floats(amounts: np.ndarray) -> Floats:
         return mode.flat((amounts / time_unit).astype(float, copy=False))
@@ -91,15 +97,15 @@ def _float_delays(timing: Timing, stretch: Stretch, levels: Sequence[Level], mod
     weighted, nothing = list(zip(level_weights(levels), levels, strict=True)), np.zeros(0, np.int32)
     changeover = np.zeros((2, 1)) if timing.changeover is None else timing.changeover
     return FloatDelays(
-        earliest_end=floats(timing.earliest_ends.units - stretch.start),
+        earliest_end=floats(timing.earliest_ends.units[jobs] - stretch.start),
         setup_type=mode.flat(
-            np.zeros(len(timing.length), np.int32) if timing.setup_type is None else timing.setup_type
+            np.zeros(len(timing.length), np.int32) if timing.setup_type is None else timing.setup_type[jobs]
         ),
         types=changeover.shape[1],
         changeover=floats(changeover),
         changeover_spread=float((changeover.max() - changeover.min()) / time_unit),
-        group=mode.flat(nothing if timing.group is None else timing.group.astype(np.int32)),
-        group_setup=floats(nothing if timing.group_setup is None else timing.group_setup.units[timing.group]),
+        group=mode.flat(nothing if timing.group is None else timing.group[jobs].astype(np.int32)),
+        group_setup=floats(nothing if timing.group_setup is None else timing.group_setup.units[timing.group][jobs]),
         per_change=float(sum(weight * level.per_change for weight, level in weighted)),
         per_makespan=float(sum(weight * level.per_makespan for weight, level in weighted)),
         longest_block=_BLOCK_WITHOUT_CHANGEOVERS if timing.changeover is None else _LONGEST_BLOCK,

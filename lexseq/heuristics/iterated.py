@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lexseq.heuristics.moves import Costs, Schedule, Units, best_shift, best_swap, far_side, refresh, shift
-from lexseq.kernels import COMPILE_FROM, Flat, Floats, Integers, Mode, are_on_disk, compiles, helper, inline, kernel
+from lexseq.kernels import COMPILE_FROM, Flat, Floats, Integers, Mode, compiles, helper, inline, kernel
 
 # The entries of `Walk.counters`.
 QUEUED, _LOW, _HIGH, _RANDOM, REACH, ROUNDS, _FAILURES, _IS_FORCED = range(8)
@@ -19,7 +19,6 @@ _CURRENT, _ACCEPTED, _TOLERANCE = range(3)
 _INTERPRETED_SHARE = 100  # interpreted, this part of the work asked for is done, which takes about as long
 _USUAL_REACH = 100  # positions
 _MODULUS = 2**31 - 1  # of the random numbers
-_SECONDS_TO_COMPILE = 7
 _NEAR = 2  # positions on either side of a change
 
 
@@ -36,12 +35,7 @@ class Walk(NamedTuple):
 
 def search_is_compiled(work: float = 0) -> bool:
     """Whether to compile for about so many moves. With none, that is whether compiled code is at hand already."""
-    return compiles([search], int(min(work, 10 * COMPILE_FROM)), _SECONDS_TO_COMPILE, "warm_search")
-
-
-def search_is_on_disk() -> bool:
-    """Whether the search can run without being compiled first."""
-    return are_on_disk([search])
+    return compiles([search], int(min(work, 10 * COMPILE_FROM)), None, "warm_search")
 
 
 def new_schedule(size: int, mode: Mode) -> Schedule:

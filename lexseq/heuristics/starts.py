@@ -80,7 +80,7 @@ def _rough_priorities(objective: Objective) -> np.ndarray | None:
     if priority.floats is not None:
         return priority.floats[:, TERM] / (priority.floats[:, GAP] + 1e-20)
     if priority.kind == BY_SUMMARIES or priority.integers is None:
-        return objective.weight.units if isinstance(objective, ExponentialMax) and objective.rising else None
+        return objective.weight.units if isinstance(objective, ExponentialMax) and objective.regular else None
     top, bottom = (column.units for column in priority.integers)
     if priority.kind != RATIO:
         return top

@@ -9,6 +9,7 @@ a time limit too short for that it is interpreted, and another process compiles 
 """
 
 import functools
+import math
 import os
 import sys
 import warnings
@@ -48,6 +49,7 @@ Floats = Flat[float]
 COMPILE_FROM = 30_000  # below this many elements, interpreting beats importing numba
 _ALWAYS_COMPILE_FROM = 2_000_000  # from here on, compiling beats interpreting even with an empty cache
 _SECONDS_TO_LOAD = 0.7  # about what importing numba and loading a first kernel take
+_HEAD_START, _HEAD_START_ALONE = 10, 2  # seconds of interpreted search, with and without another process to compile
 
 unregistered: list[tuple[Callable[..., object], dict[str, bool]]] = []
 helpers: set[Callable[..., object]] = set()
@@ -105,7 +107,7 @@ def noting_misses() -> Iterator[list[bool]]:
 def compiles(
     functions: Sequence[Callable[..., object]],
     size: int,
-    seconds: float = 40,
+    seconds: float | None = 40,
     warming: str = "warm_polynomial",
     must_finish: bool = False,
 ) -> bool:
@@ -114,21 +116,32 @@ def compiles(
     The answer holds for all the `functions`, which will be launched on the same arrays. If they are not on disk and
     fewer than `seconds` are left, another process is asked to call that function of `warming.py`. Work that
     `must_finish` does not stop at the time limit, so the faster way is the better one even if it passes the limit.
+
+    Work that betters an answer for as long as it runs gives None for `seconds`. Under any time limit it is interpreted
+    for the same first seconds of the solve, so a longer limit never has less of it, however long compiling takes.
     """
     if (choice := _forced.get()) is not None:
         return choice and _numba_works()
     if size < COMPILE_FROM and functions[0] not in loaded:
         return False
     left = budget.remaining_in_all()
-    if left >= seconds or (must_finish and size >= _ALWAYS_COMPILE_FROM) or all(item in loaded for item in functions):
+    has_time = left >= (math.inf if seconds is None else seconds) or (must_finish and size >= _ALWAYS_COMPILE_FROM)
+    if has_time or all(item in loaded for item in functions):
         return _numba_works()
     if are_on_disk(functions):
         return (must_finish or bool(loaded) or left >= _SECONDS_TO_LOAD) and _numba_works()
     if size >= COMPILE_FROM and not budget.clock().is_stopped:
         is_under_way = compile_in_background(warming)
+        if seconds is None and budget.clock().seconds >= (_HEAD_START if is_under_way else _HEAD_START_ALONE):
+            return _numba_works()
         if (misses := _misses.get()) is not None:
             misses.append(is_under_way)
     return False
+
+
+def may_wait() -> bool:
+    """Whether kernels that `compiles` refuses now may yet be compiled during this solve."""
+    return _forced.get() is None and budget.remaining_in_all() < math.inf and not _is_switched_off()
 
 
 def are_on_disk(functions: Sequence[Callable[..., object]]) -> bool:

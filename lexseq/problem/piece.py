@@ -49,9 +49,21 @@ class Piece:
 
     @property
     def has_delays(self) -> bool:
-        """Whether there are delays that matter. Only CP-SAT takes such a piece, which is then the whole problem."""
+        """Whether there are delays that matter. Such a piece is the whole problem."""
         is_timed = self.windows is not None or any(objective.reads_timing for objective in self.objectives)
         return is_timed and bool(self.timing.delays)
+
+    @property
+    def has_own_costs(self) -> bool:
+        """Whether its values owe nothing to the order of the jobs before it, so that they can be bounded and added."""
+        return self.states is None and (self.has_delays or all(map(is_separable, self.objectives)))
+
+    @property
+    def span(self) -> Window:
+        """When the machine is free for the piece, and the latest that it may end."""
+        if self.has_delays:
+            return self.timing.idle_until, self.timing.horizon
+        return self.start, self.start + self.length()
 
     def element_groups(self) -> list[int]:
         """The group of each element."""
@@ -75,24 +87,41 @@ class Piece:
             windows[job][0] <= self.start + self.time[job] and end <= windows[job][1] for job in jobs
         )
 
+    def _widest_windows(self) -> dict[int, Window]:
+        start, end = self.span
+        own_ends = self.timing.earliest_ends.integers if self.has_delays else self.time
+        return {job: (max(start + self.time[job], own_ends[job]), end) for job in self.poset.jobs()}
+
     def job_windows(self) -> dict[int, Window]:
         """For each of the piece's jobs, the ends that both its window and the piece's own stretch allow."""
-        end = self.start + self.length()
-        inside = {job: (self.start + self.time[job], end) for job in self.poset.jobs()}
         if (windows := self.windows) is None:
-            return inside
-        return {job: overlap(window, windows[job]) for job, window in inside.items()}
+            return self._widest_windows()
+        return {job: overlap(window, windows[job]) for job, window in self._widest_windows().items()}
 
     def has_only_deadlines(self) -> bool:
         """Whether no window keeps a job from going first."""
-        return all(earliest == self.start + self.time[job] for job, (earliest, _) in self.job_windows().items())
+        windows = self.windows
+        return not windows or all(windows[job][0] <= earliest for job, (earliest, _) in self._widest_windows().items())
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether an earlier end never hurts: no cost falls with time, and no window has to be waited for."""
+        return all(objective.regular for objective in self.objectives) and self.has_only_deadlines()
 
     def values_of(self, sequence: list[int]) -> tuple[State, ...] | None:
-        """The states after the piece in that order, or None if a job then ends outside its window."""
+        """The states after the piece in that order, or None if a job then ends outside its window.
+
+        Nothing follows a piece with delays, so there an unranked state is given as its value times its unit.
+        """
         windows, ends = self.windows, self.timing.walk(sequence, self.start)
         if windows and not all(windows[job][0] <= end <= windows[job][1] for job, end in ends):
             return None
-        return self.states_after(sequence)
+        states = zip(self.objectives, self.states_after(sequence), strict=True)
+        is_whole = self.has_delays
+        return tuple(
+            objective.value_of_state(state) * objective.unit if is_whole and objective.unranked_states else state
+            for objective, state in states
+        )
 
     def gathered(self, jobs: list[int]) -> list[int]:
         """An order of the piece's jobs, with each string gathered where its first job stands."""
@@ -149,7 +178,7 @@ def windows_within(
     last, windows = maximum.timing.horizon if maximum.timing.delays else start + sum(time[job] for job in jobs), []
     for job in jobs:
         first = start + time[job]
-        best = first if maximum.rising or maximum.cost(job, first) <= maximum.cost(job, last) else last
+        best = first if maximum.regular or maximum.cost(job, first) <= maximum.cost(job, last) else last
         if maximum.cost(job, best) >= bound if strictly else maximum.cost(job, best) > bound:
             return None
         furthest = maximum.furthest_end(job, bound, best, first + last - best, strictly)

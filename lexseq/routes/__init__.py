@@ -81,19 +81,14 @@ def _exact(problem: Problem, state: "WholeState", only_cpsat: bool = False) -> N
     from lexseq.search.driver import solve_exactly
     from lexseq.search.methods import PieceMethods
 
-    if problem.delays:
-        from lexseq.search.delayed.driver import solve_with_delays
-
-        solve_with_delays(state, partial(_solve_leading, state), problem.workers)
-    else:
-        solve_exactly(state, partial(_solve_leading, state), PieceMethods(state.scope, problem.workers, only_cpsat))
+    solve_exactly(state, partial(_solve_leading, state), PieceMethods(state.scope, problem.workers, only_cpsat))
 
 
 def _carlier(problem: Problem, state: "WholeState") -> None:
     rules.require_maximal(problem.objectives)
     if problem.constraints.group is not None:
         raise NotApplicableError("the instance has groups")
-    from lexseq.search.delayed.driver import solve_by_carlier
+    from lexseq.search.driver import solve_by_carlier
 
     solve_by_carlier(state)
 

@@ -1,7 +1,7 @@
 """What an algorithm is given."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from lexseq.graphs.order import Constraints
 from lexseq.guards.errors import NotApplicableError
 from lexseq.jobs.timing import Delays, Timing
 from lexseq.problem.solution import Outcome
+from lexseq.search.settings import Settings, in_force
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Problem:
     workers: int = 1
     deadlines: Deadlines | None = None  # from `subject_to`, unless every sequence meets them
     seed: int = 0
+    settings: Settings = field(default_factory=in_force)
     #: Takes a sequence that is optimal for so many leading criteria, from an algorithm that may yet be cut short.
     keep: Callable[[np.ndarray, int], None] = lambda sequence, proven: None
 

@@ -10,14 +10,8 @@ from lexseq.problem.piece import Window, narrowed, overlap
 from lexseq.search.bounds import bucket_bounds, reachable_ends
 from lexseq.search.whole import QUICK_SECONDS, WholeState, compare_with_bounds
 
-_SLICE = 2_000_000  # moves between two looks at the clock: about a hundredth of a second
 _MOVES_A_TRIAL = 300  # for each job: what an exact evaluation costs, in moves
 _SLICES_A_PHASE = 20
-
-
-def usual_work(size: int) -> int:
-    """How many moves to try where no time limit says: a second for a hundred jobs, and ten at the most."""
-    return min(20_000 * size**2, 2 * 10**9)
 
 
 def search_locally(state: WholeState, work: float = math.inf) -> None:
@@ -42,7 +36,7 @@ def search_locally(state: WholeState, work: float = math.inf) -> None:
             work > 0 and proven == state.proven and not (has_maximum and slices >= _SLICES_A_PHASE and improver.rounds)
         ):
             budget.check()
-            amount = int(min(max(_SLICE, 200 * size), work, 2_000 * size**2))
+            amount = int(min(max(state.settings.moves_a_slice, 200 * size), work, 2_000 * size**2))
             work, slices = work - amount, slices + 1
             if better := _run_slices(improver, amount, state.scope.seconds_to_value):
                 state.offer(better)

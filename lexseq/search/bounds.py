@@ -12,9 +12,11 @@ from lexseq.arithmetic.rational import Exact
 from lexseq.criteria.objective import Objective, TimeCost
 from lexseq.graphs.order import Constraints
 from lexseq.guards import budget
+from lexseq.heuristics.iterated import search_is_compiled
 from lexseq.jobs.timing import Timing
+from lexseq.kernels import COMPILE_FROM, Mode, compiles
 from lexseq.problem.piece import Windows
-from lexseq.search.network.bundle import Bundle, mode_for_bundle, within_range
+from lexseq.search.engine.bundle import Bundle, best_step, within_range
 
 _MOST_CELLS, _MOST_BUCKETS, _FEWEST_BUCKETS = 3_000_000, 2_000, 10
 _SLOW_FROM = 20_000  # jobs
@@ -78,7 +80,7 @@ def bucket_bounds(objective: Objective, sequence: list[int], start: int, windows
     if not isinstance(objective, TimeCost) or objective.maximal or not objective.monotone:
         return
     timing, jobs = objective.timing, np.array(sequence)
-    if timing.delays and not objective.rising:
+    if timing.delays and not objective.regular:
         return
     time = timing.without_delays().length.units[jobs]
     start = timing.idle_until if timing.delays else start
@@ -100,7 +102,8 @@ def bucket_bounds(objective: Objective, sequence: list[int], start: int, windows
     job_costs = objective.costs(jobs, ends)
     slopes = np.where(ends > start + time, job_costs - objective.costs(jobs, np.maximum(ends - 1, start + time)), 0)
     delay_cost = np.cumsum(np.bincount(bucket_of, slopes.astype(float), buckets)[::-1])[::-1]
-    bundle = Bundle(delay_cost[knots.astype(int)], 0 if timing.delays else len(knots), mode_for_bundle())
+    mode = Mode(search_is_compiled() and compiles([best_step], COMPILE_FROM, seconds=None, warming="warm_engine"))
+    bundle = Bundle[np.ndarray](delay_cost[knots.astype(int)], 0 if timing.delays else len(knots), mode)
     greatest_cost, ceiling = np.abs(costs[np.isfinite(costs)]).max(), float(job_costs.astype(float).sum())
     totals = np.empty_like(costs)
     for _ in range(_STEPS):
@@ -125,6 +128,6 @@ def _least_costs(
     latest = np.minimum(np.minimum(edges[1:] + time, edges[-1]), windows[:, 1:])
     is_possible = earliest <= latest
     costs = objective.costs(jobs[:, None], earliest.clip(max=edges[-1]))
-    if not objective.rising:
+    if not objective.regular:
         costs = np.minimum(costs, objective.costs(jobs[:, None], np.maximum(latest, edges[0] + time)))
     return None if costs.dtype == object else np.where(is_possible, costs, np.inf)

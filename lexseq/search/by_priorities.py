@@ -21,10 +21,9 @@ from lexseq.reductions.modules import has_module_property, solve_modules
 from lexseq.reductions.shrinking import reductions_for, shrink
 from lexseq.search.by_blocks import Blocks
 from lexseq.search.pieces import Methods, Split, piece_bound, solve_pieces
-from lexseq.search.state import Claim, SearchState
+from lexseq.search.state import Claim, Scope, SearchState
 from lexseq.search.whole import WholeState
 
-BLOCKS_FIRST_FROM = 500  # elements; for fewer, the closure of the whole graph costs next to nothing
 _DEEPEST_MODULE = 40  # modules within modules, to stay clear of Python's limit on recursion
 
 
@@ -43,7 +42,7 @@ def solve_by_priorities(state: WholeState, count: int, methods: Methods) -> None
                     jobs[:] = draft[offset : offset + len(jobs)]
                 offset += len(jobs)
             _solve_order(split, constraints.between, list(members), list(members.values()), 0, methods, is_last=True)
-    state.learn(count)
+    state.accept(split.proof(count))
 
 
 class _PrioritySplit(Split):
@@ -93,7 +92,7 @@ def _solve_order(
         isinstance(first, WeightedCompletion)
         and not first.delays_milestones
         and not order.given_as_tree
-        and len(elements) >= BLOCKS_FIRST_FROM
+        and len(elements) >= split.settings.blocks_from
     ):
         position = np.full(order.size, -1)
         position[elements] = np.arange(len(elements))
@@ -126,7 +125,7 @@ def _reduce(
     """Shrink each poset, which has so many jobs of the draft before it, and list the pieces that are left."""
     reductions = list(reductions_for(objectives, keep_all=False).values())
     if has_module_property(objectives) and depth < _DEEPEST_MODULE:
-        solve_module = partial(_solve_module, objectives, methods, split.whole.seed, depth + 1)
+        solve_module = partial(_solve_module, objectives, methods, split.whole, depth + 1)
         reductions.append(partial(solve_modules, solve=solve_module))
     split.states = []
     for start, whole in posets:
@@ -136,8 +135,10 @@ def _reduce(
                 split.states.append(split.new_state(Piece(objectives, part), start + offset))
 
 
-def _solve_module(objectives: Sequence[Objective], methods: Methods, seed: int, depth: int, module: Poset) -> list[int]:
-    split = Split(SearchState(Piece(objectives, module), seed=seed), module.jobs())
+def _solve_module(
+    objectives: Sequence[Objective], methods: Methods, whole: SearchState[Scope], depth: int, module: Poset
+) -> list[int]:
+    split = Split(whole.for_part(Piece(objectives, module)), module.jobs())
     _reduce(split, [(0, module)], objectives, methods, depth)
     solve_pieces(split, objectives, methods)
     return split.draft

@@ -1,276 +1,241 @@
-"""Solving a piece that no reduction shrinks: which methods to try, and in what order.
+"""The one list of methods for a piece that no reduction shrinks: what each covers, and how they share the time.
 
-A method works on the piece's state. It returns None if it has done its part, and otherwise the reason why it gives
-way to the next, which is logged. `dominant` are the leading criteria whose priorities may steer a search.
+The methods of one *lane* are tried one after another, and the lanes take turns (see `turns.py`). A method returns a
+`Proof`, or None if it has only bettered the state. It *gives way* by raising `TooLargeError` or `NotApplicableError`.
 """
 
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from lexseq import kernels
-from lexseq.algorithms.transformations import rank, table_of
-from lexseq.arithmetic.rational import Exact
 from lexseq.criteria.completion import WeightedCompletion
 from lexseq.criteria.objective import Objective
-from lexseq.criteria.tardiness import LateJobs
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
 from lexseq.guards.errors import NotApplicableError
 from lexseq.guards.log import log
-from lexseq.heuristics.improver import Improver, Neighbourhood
-from lexseq.heuristics.iterated import search_is_compiled, search_is_on_disk
-from lexseq.problem.piece import is_separable
-from lexseq.reductions.pair_fixing import relax
-from lexseq.search.bounds import bucket_bounds
+from lexseq.heuristics.improver import is_compiled_for
+from lexseq.search import compiling, coverage, others, settings
 from lexseq.search.branching import Branching
-from lexseq.search.by_network import solve_by_network
-from lexseq.search.network.compiling import StillCompilingError, compile_engine_meanwhile, engine_is_on_disk
+from lexseq.search.by_engine import kernels_for, solve_by_engine
+from lexseq.search.by_subsets import by_compiled_program, by_program_for_any_criteria
+from lexseq.search.coverage import Task
+from lexseq.search.maxima import by_questions
 from lexseq.search.pieces import PieceState, SeriesSplit, solve_pieces
-from lexseq.search.special.choice import solve_specially
-from lexseq.search.subsets import solve_by_subsets
+from lexseq.search.polishing import search_piece
+from lexseq.search.state import Proof
+from lexseq.search.turns import WORK_A_SECOND, Turns, alone, at_once, take_turns, with_bids
 from lexseq.search.whole import WholeProblem
 
 Dominant = Sequence[Objective]
-Method = Callable[[PieceState], str | None]
 
-QUICK_SETS = 1_000  # a few milliseconds of dynamic programming
-SETS_BEFORE_NUMBA = 20_000  # about as long as importing numba takes
-LATE_JOBS_BY_CPSAT_FROM = 40  # elements; fewer take the network less time than CP-SAT takes to load
-_HOPELESS_WIDTH = 40  # with so many elements free to go first, and nothing to tell them apart, there are too many sets
-_WORTH_IMPROVING = 60  # elements; branching solves a smaller piece about as fast as local search improves it
-_LARGE, _BOUNDED_FIRST, _LARGEST_FOR_CPSAT = 150, 200, 2_000  # elements
-_LOADING_CPSAT = 0.5  # seconds, which cannot be interrupted
+_BRIEFLY, _BEFORE_NUMBA = 0.008, 1.0  # seconds of a program over subsets: with compiled code at hand, and without
+_COMPILED_AT_ONCE = range(10, 61)  # elements: fewer are quicker in Python, and more take long to set up
+_WORTH_IMPROVING = 60  # elements; branching on pairs solves a smaller piece about as fast as local search improves it
+_BOUNDED_FIRST = 200  # elements
+_HOPELESS = 30  # times the time that is left: a program that bids more leaves it to local search
+_SUBSETS, _RELAXATIONS, _MEANWHILE = range(3)  # the lanes
+
+
+class Method(NamedTuple):
+    """One way to work on a piece."""
+
+    name: str
+    lane: int
+    refusal: Callable[[Task], str | None]  # why it does not cover a task, if it does not
+    run: Callable[[Task], Turns[Proof | None]]
+
+
+def _by_branching(task: Task) -> Proof:
+    """Branching leaves an order that keeps every optimum of the first criterion. That is split and solved again."""
+    state, first = task.state, task.dominant[0]
+    piece = state.scope.ordered_as(state.sequence)
+    assert isinstance(first, WeightedCompletion)
+    relaxed = None if state.proven else state.claim.bound  # from `find_bound`, so at most the first relaxation
+    branching = Branching(first, piece.poset, keep_all=piece.criteria > 1)
+    reduced = branching.run(lambda rise: None if relaxed is None else state.learn(0, relaxed + rise))
+    state.offer(reduced.jobs())
+    if piece.criteria == 1:
+        return Proof(piece.values_of(reduced.jobs()))
+    split = SeriesSplit(state, replace(piece, poset=reduced), range(piece.criteria))
+    split.settings = replace(state.settings, without=[*state.settings.without, settings.PAIRS])
+    with split.under_way():
+        solve_pieces(split, task.dominant, PieceMethods(task.problem, task.workers))
+    return split.proof(piece.criteria)
+
+
+def _by_questions(task: Task) -> Proof:
+    def answer(question: PieceState) -> None:
+        _search_briefly(question)
+        _close_gap(task._replace(state=question, dominant=()))
+
+    return by_questions(task.state, answer, improve=partial(_search_briefly, task.state))
+
+
+def _search_at_length(task: Task) -> Turns[None]:
+    """With changeovers, the engine gains most from a good incumbent."""
+    moves = min(100 * len(task.state.scope.poset) ** 3, 2 * 10**8)
+    return search_piece(task.state, moves // 4 if task.state.is_question else moves)
+
+
+METHODS = (
+    Method(
+        settings.COMPILED_SUBSETS, _SUBSETS, coverage.of_compiled_program, lambda task: by_compiled_program(task.state)
+    ),
+    Method(
+        settings.ANY_CRITERIA,
+        _SUBSETS,
+        coverage.of_any_criteria,
+        lambda task: by_program_for_any_criteria(task.state, task.dominant),
+    ),
+    Method(settings.PAIRS, _RELAXATIONS, coverage.of_pairs, at_once(_by_branching)),
+    Method(settings.SPECIAL, _RELAXATIONS, coverage.of_special, at_once(others.by_special_method)),
+    Method(settings.LATE_JOBS, _RELAXATIONS, coverage.of_late_jobs, others.by_model_of_late_jobs),
+    Method(settings.LOWER_MAXIMA, _RELAXATIONS, coverage.of_questions, at_once(_by_questions)),
+    Method(settings.LOCAL_SEARCH, _RELAXATIONS, coverage.of_long_search, _search_at_length),
+    Method(settings.ENGINE, _RELAXATIONS, coverage.of_engine, lambda task: solve_by_engine(task.state)),
+    Method(settings.BUCKETS, _RELAXATIONS, coverage.of_buckets, at_once(others.bound_by_buckets)),
+    Method(settings.CPSAT, _RELAXATIONS, coverage.of_cpsat, others.by_cpsat_in_turns),
+    Method(settings.LOCAL_SEARCH, _MEANWHILE, coverage.of_waiting, lambda task: search_piece(task.state, math.inf)),
+)
 
 
 class PieceMethods:
-    """The four steps of `pieces.solve_pieces`, with the methods of each in the order that measured best."""
+    """The four steps of `pieces.solve_pieces`."""
 
-    def __init__(self, problem: WholeProblem, workers: int, only_cpsat: bool = False, may_branch: bool = True) -> None:
-        self._problem, self._workers, self.only_cpsat, self._may_branch = problem, workers, only_cpsat, may_branch
+    def __init__(self, problem: WholeProblem, workers: int, only_cpsat: bool = False) -> None:
+        self._task, self.only_cpsat = partial(Task, problem=problem, workers=workers), only_cpsat
 
     def solve_if_easy(self, state: PieceState, dominant: Dominant) -> None:
         """Solve a piece if that takes no more than a few milliseconds, or less than loading compiled code would."""
-        size = len(state.scope.poset)
-        if size == 1:
+        task = self._task(state, dominant)
+        if len(state.scope.poset) == 1:
             state.learn(state.scope.criteria)
-        elif not self.only_cpsat:
-            is_worth_more = not self._branches(state, dominant) and not search_is_compiled()
-            _reason(
-                partial(_by_subsets, dominant, SETS_BEFORE_NUMBA if is_worth_more else QUICK_SETS + 4 * size), state
-            )
+        elif not self.only_cpsat and settings.FIRST_SUBSETS not in state.settings.without:
+            is_compiled, proven = is_compiled_for(state.scope.has_delays), state.proven
+            if is_compiled and len(state.scope.poset) in _COMPILED_AT_ONCE and _covers(settings.COMPILED_SUBSETS, task):
+                method = by_compiled_program(state)
+            else:
+                method = by_program_for_any_criteria(state, dominant)
+            seconds = _BRIEFLY if is_compiled or _covers(settings.PAIRS, task) else _BEFORE_NUMBA
+            with suppress(TooLargeError, NotApplicableError):
+                if (proof := alone(method, most_work=seconds * WORK_A_SECOND)) is not None:
+                    state.accept(proof)
+                    _credit(settings.FIRST_SUBSETS, task, proven)
 
     def find_good_sequence(self, state: PieceState, dominant: Dominant) -> None:
         """Give a piece a good order by a short local search."""
-        branches = self._branches(state, dominant)
+        branches = _covers(settings.PAIRS, self._task(state, dominant))
         if self.only_cpsat or (branches and len(state.scope.poset) <= _WORTH_IMPROVING):
             return
-        work = min(200 * len(state.sequence) ** 2, 20_000_000)
-        if work >= kernels.COMPILE_FROM and not search_is_on_disk():
-            if not branches:
-                compile_engine_meanwhile()
-            if budget.remaining() < math.inf:
-                with kernels.forced(False):  # in case the compiling that follows is cut short
-                    _search_locally(state, min(work, 2_000_000))
-        _try("Local search", partial(_search_locally, work=work), state)
+        if not branches and not is_compiled_for(state.scope.has_delays):
+            kernels_for(state.scope).compile_meanwhile()
+        _search_briefly(state)
 
     def find_bound(self, state: PieceState, dominant: Dominant) -> None:
         """Bound a piece quickly, since the methods that close the gap may take seconds to reach a useful bound."""
+        task = self._task(state, dominant)
         if dominant and isinstance(dominant[0], WeightedCompletion) and not state.proven:
-            _bound_by_minimum_cut(state, dominant[0])
+            others.bound_by_minimum_cut(state, dominant[0])
         elif len(state.scope.poset) > _BOUNDED_FIRST and budget.remaining() < math.inf and not self.only_cpsat:
-            _try("The transportation bound", _bound_by_buckets, state)
+            others.bound_by_buckets(task)
 
     def close_gap(self, state: PieceState, dominant: Dominant) -> None:
         """Solve a hard piece. Raises `TooLargeError` if no method can."""
+        task = self._task(state, dominant)
         if self.only_cpsat:
-            self._by_cpsat(state)
-            return
-        if self._branches(state, dominant):
-            _try("Branching on pairs", partial(self._by_branching, dominant), state)
-        _try("The special method", _specially, state)
-        _try("The model of late jobs", self._late_jobs_by_cpsat, state)
-        _try("The network", _by_network, state)
-
-        # What is left has criteria or times that the network cannot take, or has outgrown it. A large piece is
-        # unlikely to yield to the slower methods, so they must leave some of the time to local search.
-        size = len(state.scope.poset)
-        if state.claim.bound is None:
-            _try("The transportation bound", _bound_by_buckets, state)
-        with budget.share(0.5 if size > _LARGE else 1):
-            sets_while_cpsat_loads = min(20_000 + size**3 // 8, 100_000)
-            _try("Dynamic programming", partial(_by_subsets, dominant, sets_while_cpsat_loads), state)
-            _try("CP-SAT", self._by_cpsat_if_small, state)
-            _try("Dynamic programming", partial(_by_subsets, dominant, math.inf), state)
-        if not state.is_solved:
-            raise TooLargeError(f"no method can solve a piece of {len(state.sequence):,} jobs")
-
-    def _branches(self, state: PieceState, dominant: Dominant) -> bool:
-        is_weighted_completion = bool(dominant) and isinstance(dominant[0], WeightedCompletion)
-        return self._may_branch and is_weighted_completion and len(set(state.scope.element_groups())) == 1
-
-    def _by_branching(self, dominant: Dominant, state: PieceState) -> None:
-        """Branching leaves an order that keeps every optimum of the first criterion. That is split and solved again."""
-        piece, first = state.scope.ordered_as(state.sequence), dominant[0]
-        assert isinstance(first, WeightedCompletion)
-        relaxed = None if state.proven else state.claim.bound  # from `find_bound`, so at most the first relaxation
-        branching = Branching(first, piece.poset, keep_all=piece.criteria > 1)
-        reduced = branching.run(lambda rise: None if relaxed is None else state.learn(0, relaxed + rise))
-        state.offer(reduced.jobs())
-        if piece.criteria > 1:
-            split = SeriesSplit(state, replace(piece, poset=reduced), range(piece.criteria))
-            with split.under_way():
-                solve_pieces(split, dominant, PieceMethods(self._problem, self._workers, may_branch=False))
-        state.learn(piece.criteria)
-
-    def _late_jobs_by_cpsat(self, state: PieceState) -> str | None:
-        """Prove a first criterion that counts late jobs, under arcs or deadlines, by a model of who is on time."""
-        piece, objective = state.scope, state.scope.objectives[0]
-        if state.proven or not isinstance(objective, LateJobs) or not objective.rising:
-            return "it is for a count of late jobs that is not proven yet"
-        if piece.has_groups() or len(piece.poset) < len(state.sequence) or not piece.has_only_deadlines():
-            return "it takes no groups, strings or earliest ends"
-        if not LATE_JOBS_BY_CPSAT_FROM <= len(piece.poset) <= _LARGEST_FOR_CPSAT:
-            return f"it is for {LATE_JOBS_BY_CPSAT_FROM} to {_LARGEST_FOR_CPSAT:,} jobs"
-        from lexseq.cpsat.late_jobs import fewest_late_under_arcs
-
-        with budget.share(0.8):
-            self._problem.used_cpsat = True
-            fewest_late_under_arcs(objective, piece, lambda jobs, proven, _: _take(state, jobs, proven), state.seed)
-        return None if state.proven else "its share of the time ran out"
-
-    def _by_cpsat_if_small(self, state: PieceState) -> str | None:
-        if len(state.scope.poset) > _LARGEST_FOR_CPSAT or budget.remaining() <= _LOADING_CPSAT:
-            return "the piece is too large, or the time too short"
-        self._by_cpsat(state)
-        return None
-
-    def _by_cpsat(self, state: PieceState) -> None:
-        from lexseq.cpsat.stages import model_within_memory, solve_with_cpsat
-
-        def report(jobs: list[int], proven: int, bound: Exact | None) -> None:
-            self._problem.used_cpsat = True
-            state.offer(jobs)
-            if is_independent:  # else its bound lacks the costs before the piece
-                state.learn(proven, None if bound is None else bound * piece.objectives[proven].unit)
-
-        piece = state.scope.ordered_as(state.sequence)
-        is_independent = piece.states is None and all(map(is_separable, piece.objectives))
-        solve_with_cpsat(
-            piece, report, None if self.only_cpsat else model_within_memory(piece), self._workers, state.seed
-        )
-        state.learn(piece.criteria)
+            state.accept(others.by_cpsat(task, may_be_large=True))
+        else:
+            _close_gap(task)
 
 
-def _try(name: str, method: Method, state: PieceState) -> None:
-    """Run a method on a piece that is not solved, and log what came of it."""
-    if state.is_solved:
-        return
-    piece = state.scope
-    about = f"{len(state.sequence):,} jobs under ({', '.join(objective.name for objective in piece.objectives)})"
-    log.debug("%s is tried on %s.", name, about)
-    try:
-        reason = _reason(method, state)
-    except budget.OutOfTimeError:
-        log.info("%s was stopped on %s.", name, about)
-        raise
-    if reason is None:
-        log.info("%s ran on %s. Criteria proven: %d of %d.", name, about, state.proven, piece.criteria)
-    else:
-        log.info("%s gave way on %s: %s.", name, about, reason)
+def _search_briefly(state: PieceState) -> None:
+    if settings.LOCAL_SEARCH not in state.settings.without:
+        alone(search_piece(state, min(200 * len(state.scope.poset.jobs()) ** 2, 20_000_000)))
 
 
-def _reason(method: Method, state: PieceState) -> str | None:
-    """Run a method. A cap or a refusal that it meets deep inside is its reason for giving way too."""
-    try:
-        return method(state)
-    except (TooLargeError, NotApplicableError) as error:
-        state.collect()
-        state.pieces = None
-        return str(error).rstrip(".")
+def _close_gap(task: Task) -> None:
+    """Let the lanes take turns. They begin anew after each proof, and whenever more kernels have been compiled."""
+    state = task.state
+    while not state.is_solved:
+        awaited = _awaited_kernels(task)
+        lanes = [_lane(lane, task._replace(is_waiting=bool(awaited))) for lane in (_RELAXATIONS, _SUBSETS, _MEANWHILE)]
+        proven = state.proven
+        has_proof = take_turns(lanes, lambda: state.is_solved or any(is_ready() for is_ready in awaited))  # noqa: B023
+        if not (has_proof or awaited or state.proven > proven):
+            raise TooLargeError(f"no method can solve a piece of {len(state.scope.poset):,} elements")
 
 
-def _take(state: PieceState, jobs: list[int], proven: int) -> None:
-    state.offer(jobs)
-    state.learn(proven)
+def _awaited_kernels(task: Task) -> list[Callable[[], bool]]:
+    """For each family that a first solve does without until it is compiled: a test of whether it is."""
+    piece = task.state.scope
+    tests: list[Callable[[], bool]] = [partial(is_compiled_for, piece.has_delays, math.inf)]
+    tests += [compiling.SUBSETS.is_ready] * _covers(settings.COMPILED_SUBSETS, task)
+    tests += [kernels_for(piece).is_ready] * _covers(settings.ENGINE, task)
+    return [is_ready for is_ready in tests if not is_ready()] if kernels.may_wait() else []
 
 
-def _search_locally(state: PieceState, work: int, until: Callable[[], bool] | None = None) -> None:
-    """Try about `work` moves, or go on in slices of a tenth of that `until` something happens."""
-    piece, slices = state.scope, 0
-    improver = Improver(
-        piece.objectives, Neighbourhood.of_piece(piece), piece.windows, state.sequence, work, state.seed
-    )
-    least_costs = [piece.least_costs(objective) if piece.states is None else None for objective in piece.objectives]
-    while slices < 10 if until is None else not until():
-        while not state.is_solved and state.values[state.proven] == least_costs[state.proven]:
-            state.learn(state.proven + 1)
-        if state.is_solved:
-            return
-        budget.check()
-        slices += 1
-        if better := improver.run(work // 10):
-            state.offer(piece.gathered(better))
+def _covers(name: str, task: Task) -> bool:
+    method = next(method for method in METHODS if method.name == name)
+    return name not in task.state.settings.without and method.refusal(task) is None
 
 
-def _by_network(state: PieceState) -> None:
-    try:
-        solve_by_network(state)
-    except StillCompilingError:
-        log.info("The network is not compiled yet, so local search goes on meanwhile.")
-        _bound_by_buckets(state)
-        if not state.is_solved:
-            _search_locally(state, 20_000_000, until=lambda: engine_is_on_disk() and budget.remaining() > 1)
-            solve_by_network(state)
+def _lane(lane: int, task: Task) -> Turns[bool | None]:
+    """Try the methods of a lane until one returns a proof, and log what came of each."""
+    state, spent, bids = task.state, 0.0, [0.0]
 
+    def in_all(bid: float) -> float:
+        bids[0] = spent + bid
+        return bids[0]
 
-def _by_subsets(dominant: Dominant, most_sets: float, state: PieceState) -> str | None:
-    """Solve a piece by dynamic programming over its subsets, if that takes no more than `most_sets`."""
-    piece = state.scope
-    if not dominant and not piece.windows:
-        firsts = Counter(
-            group for group, earlier in zip(piece.element_groups(), piece.poset.before, strict=True) if not earlier
-        )
-        width = max(firsts.values())
-        if width >= _HOPELESS_WIDTH or 2**width > most_sets:
-            return f"{width} jobs may go first, which gives too many sets"
-    _take(state, solve_by_subsets(piece, dominant, most_sets), piece.criteria)
+    for method in METHODS:
+        if method.lane != lane or method.name in state.settings.without:
+            continue
+        if (reason := method.refusal(task)) is not None:
+            log.info("On %s, %s does not apply: %s.", _about(state), method.name, reason)
+            continue
+        try:
+            if (yield from with_bids(_watched(method, task), in_all)):
+                return True
+            spent = bids[0]
+        except (TooLargeError, NotApplicableError) as error:
+            state.collect()
+            state.pieces = None
+            log.info("On %s, %s gave way: %s.", _about(state), method.name, str(error).rstrip("."))
     return None
 
 
-def _specially(state: PieceState) -> str | None:
-    """Prove the first criterion, if the jobs are free and a special method covers it."""
-    piece = state.scope
-    if state.proven or not piece.is_free():
-        return "it is for a first criterion on free jobs"
-    if (jobs := solve_specially(piece.objectives[0], state.sequence, piece.start)) is None:
-        return f"there is none for {piece.objectives[0].name}"
-    _take(state, jobs, 1)
-    return None
+def _watched(method: Method, task: Task) -> Turns[bool]:
+    """Run a method, and credit it with what is proven in its turns. Return whether it ends with a proof."""
+    turns, rivals_bid = method.run(task), None
+    while True:
+        proven = task.state.proven
+        try:
+            bid = next(turns) if rivals_bid is None else turns.send(rivals_bid)
+        except StopIteration as end:
+            if end.value is not None:
+                task.state.accept(end.value)
+            return end.value is not None
+        finally:
+            _credit(method.name, task, proven)
+        if method.lane == _SUBSETS and bid > _HOPELESS * WORK_A_SECOND * (budget.remaining() + 1):
+            raise TooLargeError("it is far from ending in time")
+        rivals_bid = yield bid
 
 
-def _bound_by_minimum_cut(state: PieceState, first: WeightedCompletion) -> None:
-    """Bound sum_wC by the relaxation of pair fixing or, where that is too large, by sorting regardless of arcs."""
-    piece = state.scope.ordered_as(state.sequence)
-    if (relaxation := relax(first, piece.poset)) is not None:
-        state.learn(0, state.values[0] - relaxation.gap)
-    else:
-        by_priority, _ = rank(*table_of([first], piece.poset))
-        state.learn(0, piece.states_after([job for at in by_priority for job in piece.poset.strings[at]])[0])
+def _credit(name: str, task: Task, proven_before: int) -> None:
+    """Say what a method has proven: in the log and, where the piece is the whole problem, to the caller."""
+    state = task.state
+    if names := ", ".join(objective.name for objective in state.scope.objectives[proven_before : state.proven]):
+        log.info("On %s, %s %s.", _about(state), name, "answered" if state.is_question else f"proved {names}")
+        if state.scope.has_delays and not state.is_question:
+            task.problem.add_note(f"{name} proved {names}")
 
 
-def _bound_by_buckets(state: PieceState) -> str | None:
-    """Bound the next criterion by buckets of time, which proves it if the bound meets the value."""
-    piece, proven = state.scope, state.proven
-    objective = piece.objectives[proven]
-    if not all(map(is_separable, piece.objectives)) or objective.maximal:
-        return "it is for a sum of costs that depend on a job's end alone"
-    with budget.share(0.2):
-        for bound in bucket_bounds(objective, state.sequence, piece.start, piece.job_windows()):
-            if bound == state.values[proven]:
-                state.learn(proven + 1)
-                break
-            state.learn(proven, bound)
-    return None
+def _about(state: PieceState) -> str:
+    names = ", ".join(objective.name for objective in state.scope.objectives)
+    return f"{len(state.scope.poset.jobs()):,} jobs under ({names})"

@@ -1,4 +1,4 @@
-"""A piece as the network engine takes it: jobs that start at time 0, and their true costs. See `TrueCosts`."""
+"""A piece without delays as the engine takes it: jobs that start at time 0, and their true costs. See `TrueCosts`."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -7,9 +7,10 @@ from typing import cast
 import numpy as np
 
 from lexseq.arithmetic.column import INT64_ROOM, widened
-from lexseq.criteria.objective import Objective, State, TimeCost
+from lexseq.criteria.objective import State, TimeCost
 from lexseq.guards import budget
 from lexseq.problem.piece import Piece, overlap
+from lexseq.search.engine.goal import Goal
 from lexseq.search.network.groups import group_edges, least_costs_by_start
 from lexseq.search.network.tabulating import Sums, costs_at
 
@@ -17,11 +18,11 @@ _WHOLE_RANGE = 2**40  # samples are scaled to this, so that 64 bits hold their s
 
 
 class ElementCosts:
-    """A piece's elements as the engine's jobs. With no criteria there is one whose costs are all 0."""
+    """A piece's elements as the engine's jobs."""
 
-    def __init__(self, piece: Piece, objectives: Sequence[Objective]) -> None:
-        strings, by_position = piece.poset.strings, any(objective.positional for objective in objectives)
-        self.objectives = cast(Sequence[TimeCost], objectives)  # a position is an end, where every job takes 1
+    def __init__(self, piece: Piece) -> None:
+        strings, by_position = piece.poset.strings, any(objective.positional for objective in piece.objectives)
+        self.objectives = cast(Sequence[TimeCost], piece.objectives)  # a position is an end, where every job takes 1
         self._start, self._jobs = piece.position if by_position else piece.start, np.array(piece.poset.jobs())
         self._counts = np.array(list(map(len, strings)))
         self._firsts = np.cumsum(self._counts) - self._counts
@@ -38,14 +39,14 @@ class ElementCosts:
             earliest, latest = windows.T - self._start + self._behind
             self.earliest = np.maximum(self.earliest, np.maximum.reduceat(earliest, self._firsts))
             self.latest = np.minimum(self.latest, np.minimum.reduceat(latest, self._firsts))
-        self.precedes, self.criteria, self.size = piece.poset.matrix(), max(len(objectives), 1), len(self._jobs)
+        self.precedes, self.criteria, self.size = piece.poset.matrix(), piece.criteria, len(self._jobs)
         self.is_monotone = not by_position and all(
-            objective.rising or (objective.monotone and self.size == len(strings)) for objective in self.objectives
+            objective.regular or (objective.monotone and self.size == len(strings)) for objective in self.objectives
         )
 
     def at(self, elements: np.ndarray, ends: np.ndarray) -> list[np.ndarray]:
         """For each criterion, the costs of some elements. These lie along the last axis of their ends."""
-        if not self.objectives or not len(elements):
+        if not len(elements):
             return [np.zeros(ends.shape, dtype=np.int64)] * self.criteria
         ends = ends + self._start if self._start else ends
         if self.size == len(self.time):
@@ -67,9 +68,11 @@ class GroupCosts:
 
     is_monotone = True
 
-    def __init__(self, piece: Piece, elements: ElementCosts, best_order: Callable[[Piece], list[int]]) -> None:
+    def __init__(
+        self, piece: Piece, elements: ElementCosts, goal: Goal, best_order: Callable[[Piece], list[int]]
+    ) -> None:
         """`best_order` solves the piece of one group. The elements of a group must be numbered consecutively."""
-        self._piece, self._elements, self._best_order = piece, elements, best_order
+        self._piece, self._elements, self._goal, self._best_order = piece, elements, goal, best_order
         edges = group_edges(np.array(piece.element_groups()))
         self._members = [slice(first, stop) for first, stop in zip(edges, edges[1:], strict=False)]
         self._posets = [piece.poset.take(range(members.start, members.stop)) for members in self._members]
@@ -92,13 +95,13 @@ class GroupCosts:
         """For each criterion, the costs of some groups."""
         costs = np.zeros((len(groups), self.criteria), dtype=object)
         for row, (group, end) in enumerate(zip(groups.tolist(), ends.tolist(), strict=True)):
-            costs[row] = self._solve(group, end)[1] or [0]
+            costs[row] = self._solve(group, end)[1]
         return list(costs.T)
 
-    def jobs_of(self, order: np.ndarray) -> list[int]:
+    def jobs_of(self, order: list[int]) -> list[int]:
         """The piece's jobs, with the groups in that order and each in its own best."""
         ends = np.cumsum(self.time[order]).tolist()
-        return [job for group, end in zip(order.tolist(), ends, strict=True) for job in self._solve(group, end)[0]]
+        return [job for group, end in zip(order, ends, strict=True) for job in self._solve(group, end)[0]]
 
     def _solve(self, group: int, end: int) -> tuple[list[int], Sequence[State]]:
         if (group, end) not in self._solved:
@@ -106,7 +109,7 @@ class GroupCosts:
             start = self._piece.start + end - int(self.time[group])
             alone = replace(self._piece, poset=self._posets[group], group=None, start=start)
             jobs = self._best_order(alone)
-            self._solved[group, end] = jobs, alone.states_after(jobs)[: len(self._elements.objectives)]
+            self._solved[group, end] = jobs, alone.states_after(jobs)
         return self._solved[group, end]
 
     def samples(self, ends: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray]:
@@ -126,7 +129,7 @@ class GroupCosts:
             for group, members in enumerate(self._members):
                 inside = np.maximum(np.minimum(ends, self.latest[group]), self.time[group])
                 starts = ((inside - self.time[group]) // step).astype(np.int64)
-                by_start = least_costs_by_start(table, members, int(starts.max()))
+                by_start = least_costs_by_start(table, members, int(starts.max()), self._goal)
                 lower[:, group, criterion] = by_start[starts].astype(object) * unit + least[members].sum()
                 next_samples = (-(-inside // step)).astype(np.int64)
                 upper[:, group, criterion] = of_elements[next_samples, members, criterion].sum(axis=1)

@@ -6,13 +6,27 @@ from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
+from lexseq.criteria.lateness import Makespan
 from lexseq.criteria.objective import Objective, State
 from lexseq.graphs.poset import Poset
 from lexseq.guards import budget
-from lexseq.problem.piece import Piece, is_separable
-from lexseq.search.state import Claim, Scope, SearchState
+from lexseq.guards.errors import InternalError
+from lexseq.problem.piece import Piece
+from lexseq.search.state import Claim, Proof, Scope, SearchState
 
 PieceState = SearchState[Piece]
+
+
+def count_of_sums(piece: Piece) -> int:
+    """How many criteria come before the maximum that may end a piece's. With delays, the last end counts as a sum."""
+    last = piece.objectives[-1]
+    return piece.criteria - (last.maximal and not (piece.has_delays and isinstance(last, Makespan)))
+
+
+def sums_of(state: PieceState) -> Piece:
+    """The piece with only those criteria, and numbered as in the incumbent."""
+    piece = state.scope.ordered_as(state.sequence) if state.is_found else state.scope
+    return replace(piece, objectives=piece.objectives[: count_of_sums(piece)])
 
 
 class Methods(Protocol):
@@ -32,12 +46,12 @@ class Split:
     """
 
     def __init__(self, whole: SearchState[Scope], draft: list[int]) -> None:
-        self.whole, self.draft = whole, draft
+        self.whole, self.draft, self.settings = whole, draft, whole.settings
         self.states: list[PieceState] = []
 
     def new_state(self, piece: Piece, offset: int, proven: int = 0) -> PieceState:
         """The state of a piece that has `offset` jobs of the draft before it, and is numbered in its present order."""
-        state = SearchState(piece, proven, seed=self.whole.seed)
+        state = SearchState(piece, self.settings, self.whole.seed, proven)
         state.start_from(piece.poset.jobs())
         state.listener = partial(self._hear, state, offset)
         return state
@@ -69,6 +83,14 @@ class Split:
         self.whole.offer(self.draft)
         if (claim := self.claim()) is not None:
             self.whole.learn(*claim)
+
+    def proof(self, criteria: int) -> Proof:
+        """That the draft is optimal for so many criteria of the whole, once every piece is solved."""
+        whole = self.whole
+        values = whole.values if self.draft == whole.sequence else whole.scope.values_of(self.draft)
+        if values is None or not all(state.is_solved for state in self.states):
+            raise InternalError("a piece was left without a proof")
+        return Proof(values[:criteria])
 
     @contextmanager
     def under_way(self) -> Iterator[None]:
@@ -111,9 +133,9 @@ class SeriesSplit(Split):
     ) -> None:
         super().__init__(whole, piece.poset.jobs())
         self._piece, self._numbers, self._in_whole_units = piece, numbers, in_whole_units
-        can_split = not any(objective.unranked_states for objective in piece.objectives)
+        can_split = not piece.has_delays and not any(objective.unranked_states for objective in piece.objectives)
         self._posets: list[Poset] = piece.poset.series() if can_split else [piece.poset]
-        self._are_independent = all(map(is_separable, piece.objectives))
+        self._are_independent = replace(piece, states=None).has_own_costs
         self._proven = sum(number < whole.proven for number in numbers) if self._are_independent else 0
 
     def unsolved(self) -> Iterator[PieceState]:

@@ -26,7 +26,7 @@ def relaxed_bounds(
                 if relaxed is constraints and ends is deadlines:
                     return
                 break
-    if isinstance(objective, Tardiness) and objective.rising and not objective.maximal:  # tardiness ≥ lateness
+    if isinstance(objective, Tardiness) and objective.regular and not objective.maximal:  # tardiness ≥ lateness
         completion = WeightedCompletion(objective.jobs, objective.name, objective.weight)
         of_dates = sum(
             weight * due for weight, due in zip(objective.weight.integers, objective.due.integers, strict=True)

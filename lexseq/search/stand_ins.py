@@ -40,7 +40,9 @@ class WithStandIns:
             np.append(deadlines.ends, deadlines.ends[models]), np.array(self._with_stand_ins(deadlines.sequence))
         )
         self.state = new_state(
-            WholeProblem(self.objectives, self.constraints, self.deadlines, problem.polynomial), whole.seed
+            WholeProblem(self.objectives, self.constraints, self.deadlines, problem.polynomial),
+            whole.settings,
+            whole.seed,
         )
         if whole.is_found:
             self.state.offer(self._with_stand_ins(np.array(whole.sequence)))

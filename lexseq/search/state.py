@@ -1,6 +1,6 @@
 """`SearchState`: the one record of what a search knows, in a form that is true wherever the search is cut short.
 
-The whole problem has one, and so has each piece of it and each table that the network solves. They differ only in
+The whole problem has one, and so has each piece of it and each table that the engine solves. They differ only in
 their *scope*, which says what is being ordered and how an order is valued. A criterion's `State` is another thing:
 its running total along a sequence.
 """
@@ -11,6 +11,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 from lexseq.criteria.objective import State
 from lexseq.guards import budget
 from lexseq.guards.errors import InternalError
+from lexseq.search.settings import Settings
 
 
 class Scope(Protocol):
@@ -32,13 +33,14 @@ class Pieces(Protocol):
 
 
 ScopeType = TypeVar("ScopeType", bound=Scope, covariant=True)
+OtherScope = TypeVar("OtherScope", bound=Scope)
 
 #: Called after each change, with whether the incumbent is new. If it is not, the proof or the bound has advanced.
 Listener = Callable[[bool], None]
 
 
 class Incumbent(NamedTuple):
-    """The best sequence so far. Until one is found, `values` may still say what it has to beat."""
+    """The best sequence so far. Until one is found, `values` may still say what it has to reach."""
 
     sequence: list[int] | None
     values: Sequence[State] | None
@@ -54,8 +56,10 @@ class Claim(NamedTuple):
 class Proof(NamedTuple):
     """What an exact method returns once it has covered every sequence. To return without one proves nothing."""
 
-    #: The least values of so many leading criteria, as the method has worked them out; None if no sequence is feasible.
+    #: The least values of so many leading criteria, as the method has worked them out; None if no sequence will do.
     values: Sequence[State] | None
+    #: A sequence that has them, unless the state has been offered one.
+    sequence: list[int] | None = None
 
 
 class SearchState(Generic[ScopeType]):
@@ -65,15 +69,21 @@ class SearchState(Generic[ScopeType]):
     Whatever contradicts what it knows, as does a sequence that beats a proof or a bound, is an `InternalError`.
     """
 
-    def __init__(self, scope: ScopeType, proven: int = 0, listener: Listener | None = None, seed: int = 0) -> None:
-        self.scope, self.seed = scope, seed
+    def __init__(self, scope: ScopeType, settings: Settings, seed: int, proven: int = 0) -> None:
+        self.scope, self.settings, self.seed = scope, settings, seed
         self.incumbent, self.claim = Incumbent(None, None), Claim(proven)
-        self.listener = listener
+        #: Any sequence that reaches the `values` will do. See `ask_for`.
+        self.is_question = False
+        self.listener: Listener | None = None
         #: The time of the solve that this search belongs to, and any request to stop. It is the one that
         #: `budget.check` finds in force, so that code which is given no state can stop too.
         self.clock = budget.clock()
         #: Set while the search goes on in pieces, whose news reaches this state only through `collect`.
         self.pieces: Pieces | None = None
+
+    def for_part(self, scope: OtherScope, proven: int = 0) -> "SearchState[OtherScope]":
+        """A new state for a part of this search."""
+        return SearchState(scope, self.settings, self.seed, proven)
 
     @property
     def is_found(self) -> bool:
@@ -88,7 +98,7 @@ class SearchState(Generic[ScopeType]):
 
     @property
     def values(self) -> Sequence[State]:
-        """The values that a sequence has to beat."""
+        """The values that a sequence has to beat or, until one is found, to reach."""
         if (values := self.incumbent.values) is None:
             values = self.scope.values_of(self.sequence)
             assert values is not None, "only a feasible sequence is taken on trust"
@@ -109,37 +119,50 @@ class SearchState(Generic[ScopeType]):
         """Take a first sequence on trust that it is feasible. It is valued only when that is needed."""
         self.incumbent = Incumbent(sequence, None)
 
+    def ask_for(self, values: Sequence[State]) -> None:
+        """Make this search a *question*: does any sequence reach these values? None beats them, but in the last.
+
+        It is solved once one such sequence is found, or a proof that there is none.
+        """
+        self.incumbent, self.claim, self.is_question = Incumbent(None, values), Claim(len(values) - 1), True
+
     def offer(self, sequence: list[int], even_if_equal: bool = False) -> bool:
         """Take a sequence that keeps the arcs and groups, if it is feasible and better. Return whether it is taken."""
-        if sequence == self.incumbent.sequence or (values := self.scope.values_of(sequence)) is None:
+        if sequence == self.incumbent.sequence or (self.is_question and self.is_found):
             return False
-        is_first = self.incumbent == (None, None)
-        if not (is_first or values < self.values or (even_if_equal and values == self.values)):  # type: ignore[operator]
+        if (values := self.scope.values_of(sequence)) is None:
             return False
-        if self.is_found and tuple(values[: self.proven]) != tuple(self.values[: self.proven]):
-            raise InternalError("a sequence beats one that was proven optimal")
-        _require_within(self.claim, values)
-        self.incumbent = Incumbent(list(sequence), values)
+        if self.incumbent != (None, None):
+            new, old, proven = tuple(values), tuple(self.values), self.proven
+            if not (new < old or ((even_if_equal or not self.is_found) and new == old)):
+                return False
+            if new[:proven] != old[:proven]:
+                raise InternalError("a sequence beats one that was proven optimal")
+        claim = Claim(self.scope.criteria) if self.is_question else _held_against(self.claim, values)
+        self.incumbent, self.claim = Incumbent(list(sequence), values), claim
         self.tell_listener(is_new_incumbent=True)
         return True
 
     def learn(self, proven: int, bound: State | None = None) -> None:
-        """Take in a claim about the incumbent, unless a stronger one is known."""
-        known = self.claim
+        """Take in a claim about the incumbent, unless a stronger one is known. A bound that it meets is a proof."""
+        known, claim = self.claim, Claim(proven, bound)
         is_higher = bound is not None and (known.bound is None or bound > known.bound)
         if proven > known.proven or (proven == known.proven and is_higher):
-            if self.is_found and self.incumbent.values is not None:
-                _require_within(Claim(proven, bound), self.incumbent.values)
-            self.claim = Claim(proven, bound)
+            self.claim = _held_against(claim, self.values) if bound is not None and self.is_found else claim
             self.tell_listener(is_new_incumbent=False)
 
     def accept(self, proof: Proof) -> None:
         """Count the criteria of a proof as proven. The incumbent must have the very values that it speaks of."""
-        if proof.values is None or not self.is_found:
-            raise InternalError("a proof and the search disagree on whether any sequence is feasible")
-        if tuple(proof.values) != tuple(self.values[: len(proof.values)]):
+        if proof.sequence is not None:
+            self.offer(proof.sequence)
+        if self.is_found == (proof.values is None) or not (self.is_found or self.is_question):
+            raise InternalError("a proof and the search disagree on whether there is a sequence")
+        if proof.values is None or self.is_question:
+            self.learn(self.scope.criteria)
+        elif tuple(proof.values) == tuple(self.values[: len(proof.values)]):
+            self.learn(len(proof.values))
+        else:
             raise InternalError("the best sequence does not have the values that were proven optimal")
-        self.learn(len(proof.values))
 
     def collect(self) -> None:
         """Bring the incumbent and the claim up to date with any pieces that are being solved."""
@@ -152,6 +175,10 @@ class SearchState(Generic[ScopeType]):
             self.listener(is_new_incumbent)
 
 
-def _require_within(claim: Claim, values: Sequence[State]) -> None:
-    if claim.bound is not None and claim.proven < len(values) and values[claim.proven] < claim.bound:
+def _held_against(claim: Claim, values: Sequence[State]) -> Claim:
+    """What a claim amounts to for a feasible sequence with these values."""
+    if claim.bound is None or claim.proven == len(values) or claim.bound < values[claim.proven]:
+        return claim
+    if values[claim.proven] < claim.bound:
         raise InternalError("a sequence beats a lower bound")
+    return Claim(claim.proven + 1)

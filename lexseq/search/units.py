@@ -16,6 +16,8 @@ from lexseq.arithmetic.rational import Exact, plain
 
 TableCost = NewType("TableCost", int)
 
+INFINITY = 2**61  # the length of no path. Tables and multipliers are kept so small that any real one is far less
+
 
 @dataclass(frozen=True)
 class CostUnits:
@@ -45,6 +47,10 @@ class CostUnits:
     def value_of(self, cost: TableCost) -> Exact:
         """The least true value of a sequence that costs this much in the table."""
         return cost * self.unit + self.least
+
+    def are_within(self, costs: np.ndarray, value: Exact, may_tie: bool) -> np.ndarray:
+        """Whether some true costs, each counted from its least, are below a true value, or if allowed equal to it."""
+        return costs <= value - self.least if may_tie else costs < value - self.least
 
     def rounded_down(self, costs: np.ndarray) -> np.ndarray:
         """True costs, each counted from its least, as `TableCost`s."""

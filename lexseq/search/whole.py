@@ -18,7 +18,8 @@ from lexseq.problem.solution import Outcome
 from lexseq.search.bounds import quick_bound
 from lexseq.search.delayed.bounds import bound_with_delays, without_delays
 from lexseq.search.relaxed import Polynomial, relaxed_bounds
-from lexseq.search.state import SearchState
+from lexseq.search.settings import Settings
+from lexseq.search.state import Proof, SearchState
 
 QUICK_SECONDS = 0.05  # exact values that take less are never spared
 _FIRST_SEQUENCE_SECONDS = 0.6  # past the limit, rather than return a sequence that is merely feasible
@@ -53,6 +54,10 @@ class WholeProblem:
         self.polynomial, self.relaxed = polynomial, set[int]()  # the criteria whose relaxations have been solved
         self._quick_bounds: dict[int, Exact | None] = {}
 
+    def add_note(self, note: str) -> None:
+        """Have the caller told something more about the search."""
+        self.note = "; ".join(filter(None, [self.note, note]))
+
     def any_sequence(self) -> list[int]:
         """A feasible sequence."""
         return any_sequence(self.constraints) if self._deadlines is None else self._deadlines.sequence.tolist()
@@ -83,9 +88,9 @@ class WholeProblem:
 WholeState = SearchState[WholeProblem]
 
 
-def new_state(problem: WholeProblem, seed: int) -> WholeState:
+def new_state(problem: WholeProblem, settings: Settings, seed: int) -> WholeState:
     """The state in which a search begins. With deadlines, it has the one sequence that is known to meet them."""
-    state = SearchState(problem, proven=problem.hidden, seed=seed)
+    state = SearchState(problem, settings, seed, proven=problem.hidden)
     if problem.hidden:
         state.start_from(problem.any_sequence())
     return state
@@ -94,10 +99,10 @@ def new_state(problem: WholeProblem, seed: int) -> WholeState:
 def take_optimum(state: WholeState, sequence: Sequence[int] | np.ndarray, proven: int) -> None:
     """Take in a sequence that is optimal for so many leading criteria. A first one is not valued until it must be."""
     jobs = np.asarray(sequence).tolist()
-    if state.is_found:
-        state.offer(jobs)
-    else:
+    if not state.is_found:
         state.start_from(jobs)
+    elif not state.offer(jobs) and jobs != state.sequence and state.scope.has_time_to_value:
+        state.accept(Proof(state.scope.values_of(jobs)[:proven]))  # which the incumbent must not beat
     state.learn(proven)
 
 
@@ -122,7 +127,12 @@ def learn_bounds(state: WholeState) -> None:
     """Bound the first criterion that is not proven: quickly, and by the polynomial algorithms on its relaxations."""
     problem, criterion, _ = state.scope, state.proven, state.values  # which tells how long values take
     state.learn(criterion, problem.quick_bound(criterion))
-    if criterion in problem.relaxed or problem.size > _MOST_RELAXED or problem.seconds_to_value >= QUICK_SECONDS:
+    if (
+        state.proven > criterion
+        or criterion in problem.relaxed
+        or problem.size > _MOST_RELAXED
+        or problem.seconds_to_value >= QUICK_SECONDS
+    ):
         return
     problem.relaxed.add(criterion)
     if (objective := without_delays(problem.objectives[criterion])) is None:
@@ -138,12 +148,10 @@ def learn_bounds(state: WholeState) -> None:
 
 def compare_with_bounds(state: WholeState) -> None:
     """Count each next criterion as proven while its value meets a lower bound."""
-    while not state.is_solved:
+    criterion = -1
+    while criterion < state.proven < state.scope.criteria:
+        criterion = state.proven
         learn_bounds(state)
-        value, bound = state.values[state.proven], state.claim.bound
-        if bound is None or bound < value:
-            return
-        state.learn(state.proven + 1)
 
 
 def outcome(state: WholeState, with_bounds: bool = True) -> Outcome:

@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 
 from lexseq.guards import budget
-from lexseq.search import anytime
+from tests.forcing import change
 
 
 def tick_at_every_look(monkeypatch, seconds):
@@ -15,5 +15,5 @@ def tick_at_every_look(monkeypatch, seconds):
         return clock.now
 
     monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=monotonic))
-    monkeypatch.setattr(anytime, "_SLICE", 1)  # so that a tick stands for little real time
+    change(moves_a_slice=1)  # so that a tick stands for little real time
     return clock

@@ -8,9 +8,10 @@ import pytest
 
 import lexseq
 from lexseq import kernels
+from lexseq.search.settings import COMPILED_SUBSETS, FIRST_SUBSETS
 from tests.cases import ALL, draw, network_case, seeds
 from tests.delays import engine_case, with_delays
-from tests.lexseq.search.test_delayed import engine_alone
+from tests.forcing import ALL_BUT_THE_PROGRAM, changed, engine_alone
 
 
 class NoNegativeIndex(list):
@@ -39,10 +40,9 @@ def strict_lists(monkeypatch):
 
 
 @pytest.mark.usefixtures("strict_lists")
-def test_no_kernel_uses_a_negative_index(monkeypatch):
-    monkeypatch.setattr("lexseq.search.methods._by_subsets", lambda *_: None)
+def test_no_kernel_uses_a_negative_index():
     for chance in seeds(150):
-        with kernels.forced(False):
+        with kernels.forced(False), changed(FIRST_SUBSETS, COMPILED_SUBSETS):
             polynomial = draw(chance, most=30, family=chance.choice(["tree_like", "series_parallel"]))
             assert lexseq.solve(polynomial, ["sum_C", chance.choice(ALL[:12])]).status == "optimal"
             assert lexseq.solve(*network_case(chance)).status == "optimal"
@@ -55,6 +55,8 @@ def test_no_kernel_for_delays_uses_a_negative_index():
         released = with_delays(chance, draw(chance, grouped=False), ["release"])
         if instance._jobs.timing.varies and released._jobs.timing.varies:
             with engine_alone(chance):
+                assert lexseq.solve(instance, criteria, compiled=False).status == "optimal"
+            with changed(*ALL_BUT_THE_PROGRAM):
                 assert lexseq.solve(instance, criteria, compiled=False).status == "optimal"
             assert lexseq.solve(released, ["Lmax"], algorithm="carlier", compiled=False).status == "optimal"
             assert lexseq.solve(instance, criteria, algorithm="heuristic", time_limit=0.03, compiled=False).sequence

@@ -18,8 +18,10 @@ from lexseq import kernels
 from lexseq.guards import budget, interrupts
 from lexseq.reporting import tracing
 from lexseq.routes import ROUTES
-from lexseq.search.network import compiling
+from lexseq.search import compiling
+from lexseq.search.settings import FIRST_SUBSETS, LOCAL_SEARCH
 from tests.cases import ALL, assert_true_claims, draw, network_case, optimum, seeds, values_of
+from tests.forcing import ALL_BUT_THE_ENGINE, ALL_BUT_THE_PROGRAM, change, changed
 from tests.lexseq.fake_clock import tick_at_every_look
 
 HARD = generators.arbitrary(40, arcs_per_job=0.5, tardiness=0.6)
@@ -35,8 +37,8 @@ def test_starts_and_ends():
 
 
 def test_every_report_is_true_and_better_than_the_last(monkeypatch):
-    monkeypatch.setattr("lexseq.search.methods.QUICK_SETS", -1000)
-    monkeypatch.setattr("lexseq.reporting._SHARE_OF_TIME", float("inf"))
+    change(FIRST_SUBSETS)
+    tick_at_every_look(monkeypatch, 0)  # so that reports take no time, and each is due
     count = 0
     for chance in seeds(80):
         instance, criteria = network_case(chance) if chance.random() < 0.7 else (draw(chance), chance.sample(ALL, 2))
@@ -101,8 +103,8 @@ def test_bad_options(options, words):
         lexseq.solve(instance, ["sum_C"], **options)
 
 
-def test_the_seed_decides_the_random_choices(monkeypatch):
-    monkeypatch.setattr("lexseq.search.driver.usual_work", lambda size: 200_000)
+def test_the_seed_decides_the_random_choices():
+    change(most_moves=200_000)
     instance = generators.arbitrary(150, arcs_per_job=0.3)
     one, again, other = (lexseq.solve(instance, ["sum_wT"], algorithm="heuristic", seed=seed) for seed in (1, 1, 2))
     assert one.sequence == again.sequence != other.sequence
@@ -111,7 +113,8 @@ def test_the_seed_decides_the_random_choices(monkeypatch):
 def test_the_log_tells_what_ran_and_what_gave_way(log):
     lexseq.solve(HARD, ["sum_wT"])
     assert "tree_like does not apply: sum_wT is not priority-generating" in log.text
-    assert "The special method gave way on 40 jobs" in log.text and "The network ran on 40 jobs" in log.text
+    assert "On 40 jobs under (sum_wT), the special method does not apply: it is for a first" in log.text
+    assert "On 40 jobs under (sum_wT), the Lagrangian search proved sum_wT" in log.text
 
 
 def test_ctrl_c_is_a_request_to_stop_and_a_second_one_interrupts():
@@ -145,7 +148,13 @@ def test_a_stop_in_one_thread_leaves_the_other_alone():
 
 def test_the_engine_is_compiled_ahead_for_the_types_that_it_is_called_with():
     lexseq.solve(HARD, ["sum_wT", "sum_wC"], compiled=True)
-    assert {len(kernels.loaded[function].signatures) for function in compiling._examples()} == {1}
+    for delays in ({}, {"release": 0.5}, {"setups": [1, 9], "setup_types": 3}):
+        instance = generators.arbitrary(18, tardiness=0.6, **delays)
+        for others in (ALL_BUT_THE_ENGINE, ALL_BUT_THE_PROGRAM):
+            with changed(*others, LOCAL_SEARCH):
+                lexseq.solve(instance, ["Tmax", "sum_wT", "sum_wC"], compiled=True)
+    for family in (compiling.SUBSETS, compiling.NETWORK, compiling.DELAYS):
+        assert {len(kernels.loaded[function].signatures) for function in family.examples()} == {1}
 
 
 STOPPED_WHILE_COMPILING = """

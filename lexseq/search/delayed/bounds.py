@@ -26,7 +26,7 @@ def without_delays(objective: Objective) -> Objective | None:
     jobs = objective.jobs
     if not jobs.timing.delays:
         return objective
-    return objective.on(jobs.changed(timing=jobs.timing.without_delays())) if objective.rising else None
+    return objective.on(jobs.changed(timing=jobs.timing.without_delays())) if objective.regular else None
 
 
 def bound_with_delays(objective: Objective, constraints: Constraints, roughly: bool = False) -> Exact | None:

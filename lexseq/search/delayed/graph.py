@@ -1,24 +1,24 @@
-"""The second relaxation: a network with listed arcs, in which no path goes i, j, i.
+"""The second relaxation: a network with listed edges, in which no path goes i, j, i.
 
-Node 0 is the start, every arc leads to a higher number, and a path ends at any other node of the dummy. At first a node
-is a cell. *Splitting* by a job makes two nodes of each, for paths that have and have not visited that job, so that all
-paths visit it exactly once. That is the sublimation of Ibaraki and Nakamura (1994).
+Node 0 is the start, every edge leads to a higher number, and a path ends at any other node of the dummy. At first a
+node is a cell. *Splitting* by a job makes two nodes of each, for paths that have and have not visited that job, so that
+all paths visit it exactly once. That is the sublimation of Ibaraki and Nakamura (1994).
 """
 
 from typing import NamedTuple
 
 from lexseq.kernels import Integers, helper, indices, inline, integers, kernel, pause
-from lexseq.search.delayed.grid import INFINITY, Tables
-from lexseq.search.delayed.timeline import Labels, Multipliers, avoiding, cell_length, offer
+from lexseq.search.delayed.timeline import Labels, Multipliers, Tables, avoiding, cell_length, offer
+from lexseq.search.units import INFINITY
 
 
 class Graph(NamedTuple):
-    """Nodes, and the arcs out of each."""
+    """Nodes, and the edges out of each."""
 
     cell: Integers  # by node
     job: Integers
-    first: Integers  # the arcs out of node v are first[v] up to first[v + 1]
-    heads: Integers  # by arc
+    first: Integers  # the edges out of node v are first[v] up to first[v + 1]
+    heads: Integers  # by edge
 
 
 @inline
@@ -48,7 +48,7 @@ def _is_beaten(tables: Tables, first: int, row: int, second: int, end: int) -> b
 
 
 @helper
-def list_arcs(
+def list_edges(
     tables: Tables,
     multipliers: Multipliers,
     limit: int,
@@ -59,18 +59,18 @@ def list_arcs(
     begin: int,
     stop: int,
 ) -> bool:
-    """List the nodes of some rows and their arcs, as far as they may lie on a path within `limit`. False if no room.
+    """List the nodes of some rows and their edges, as far as they may lie on a path within `limit`. False if no room.
 
     `onward` labels the timeline. `before` labels the listed paths up to each cell, without the cell's own length. Heads
-    are cells for now. `counts` holds the numbers of nodes and arcs so far.
+    are cells for now. `counts` holds the numbers of nodes and edges so far.
     """
-    width, dummy, nodes, arcs = tables.width, tables.width - 1, counts[0], counts[1]
+    width, dummy, nodes, edges = tables.width, tables.width - 1, counts[0], counts[1]
     for cell in range(begin * width, stop * width):
         row, job = cell // width, cell % width
         if before.shortest[cell] >= INFINITY // 2:
             continue
         pause()
-        if arcs + 2 * width > len(graph.heads):
+        if edges + 2 * width > len(graph.heads):
             return False
         own = cell_length(tables, multipliers, cell, job) if nodes else 0
         for following in range(width if job < dummy or nodes == 0 else 0):
@@ -86,9 +86,9 @@ def list_arcs(
                     continue
                 if not (tables.may_swap[job * width + following] and _is_beaten(tables, job, row, following, head_row)):
                     offer(before, head, length, job)
-                    graph.heads[arcs], arcs = head, arcs + 1
-        graph.cell[nodes], graph.job[nodes], graph.first[nodes + 1], nodes = cell, job, arcs, nodes + 1
-    counts[0], counts[1] = nodes, arcs
+                    graph.heads[edges], edges = head, edges + 1
+        graph.cell[nodes], graph.job[nodes], graph.first[nodes + 1], nodes = cell, job, edges, nodes + 1
+    counts[0], counts[1] = nodes, edges
     return True
 
 
@@ -101,8 +101,8 @@ def label_graph(tables: Tables, graph: Graph, multipliers: Multipliers, onward: 
         job, shortest, via, second = jobs[node], INFINITY, -2, INFINITY
         if job == tables.width - 1 and node:
             shortest = second = 0
-        for arc in range(first[node], first[node + 1]):
-            head = heads[arc]
+        for edge in range(first[node], first[node + 1]):
+            head = heads[edge]
             length = onward.shortest[head] + multipliers.of_step[job * tables.width + jobs[head]]
             if length < second:
                 length += avoiding(onward, head, job) - onward.shortest[head]
@@ -121,8 +121,8 @@ def path_in_graph(tables: Tables, graph: Graph, multipliers: Multipliers, onward
     path, count, node, barred = indices(tables.rows + 1, 0), 0, 0, -1
     while onward.shortest[0] < INFINITY // 2 and graph.first[node] < graph.first[node + 1]:
         job, shortest, best = graph.job[node], 2 * INFINITY, 0
-        for arc in range(graph.first[node], graph.first[node + 1]):
-            head = graph.heads[arc]
+        for edge in range(graph.first[node], graph.first[node + 1]):
+            head = graph.heads[edge]
             length = avoiding(onward, head, job) + multipliers.of_step[job * tables.width + graph.job[head]]
             if length < shortest and graph.job[head] != barred:
                 shortest, best = length, head
@@ -136,8 +136,8 @@ def has_path(graph: Graph, cells: Integers) -> bool:
     node = 0
     for cell in cells:
         found = 0
-        for arc in range(graph.first[node], graph.first[node + 1]):
-            found = graph.heads[arc] if graph.cell[graph.heads[arc]] == cell else found
+        for edge in range(graph.first[node], graph.first[node + 1]):
+            found = graph.heads[edge] if graph.cell[graph.heads[edge]] == cell else found
         if found == 0:
             return False
         node = found
@@ -146,33 +146,33 @@ def has_path(graph: Graph, cells: Integers) -> bool:
 
 @kernel
 def pruned(tables: Tables, graph: Graph, multipliers: Multipliers, limit: int, onward: Labels) -> Graph:
-    """The nodes and arcs on paths within `limit`, given the graph's labels. Its arrays are used up."""
+    """The nodes and edges on paths within `limit`, given the graph's labels. Its arrays are used up."""
     (cells, jobs, first, heads), count = graph, len(graph.job)
     before = Labels(integers(count, INFINITY), indices(count, -2), integers(count, INFINITY))
     before.shortest[0] = 0
-    number, nodes, arcs, stop = indices(count, 0), 0, 0, 0
+    number, nodes, edges, stop = indices(count, 0), 0, 0, 0
     for node in range(count):
         pause()
         begin, stop, job = stop, first[node + 1], jobs[node]
         if before.shortest[node] >= INFINITY // 2:
             continue
         own = cell_length(tables, multipliers, cells[node], job) if node else 0
-        for arc in range(begin, stop):
-            head = heads[arc]
+        for edge in range(begin, stop):
+            head = heads[edge]
             length = avoiding(before, node, jobs[head]) + own + multipliers.of_step[job * tables.width + jobs[head]]
             if length + avoiding(onward, head, job) <= limit:
                 offer(before, head, length, job)
-                heads[arcs], arcs = head, arcs + 1
-        number[node], cells[nodes], jobs[nodes], first[nodes + 1], nodes = nodes, cells[node], job, arcs, nodes + 1
-    renumber(heads, arcs, number)
-    return Graph(cells[:nodes], jobs[:nodes], first[: nodes + 1], heads[:arcs])
+                heads[edges], edges = head, edges + 1
+        number[node], cells[nodes], jobs[nodes], first[nodes + 1], nodes = nodes, cells[node], job, edges, nodes + 1
+    renumber(heads, edges, number)
+    return Graph(cells[:nodes], jobs[:nodes], first[: nodes + 1], heads[:edges])
 
 
 @helper
 def renumber(heads: Integers, count: int, number: Integers) -> None:
-    """Give the heads of the first arcs their new numbers."""
-    for arc in range(count):
-        heads[arc] = number[heads[arc]]
+    """Give the heads of the first edges their new numbers."""
+    for edge in range(count):
+        heads[edge] = number[heads[edge]]
 
 
 @kernel
@@ -187,27 +187,27 @@ def split(graph: Graph, width: int, chosen: int, may_step: Integers) -> Graph:
     for node in range(count - 1, -1, -1):
         pause()
         states = 2 if jobs[node] == width - 1 and node else 0
-        for arc in range(first[node], first[node + 1]):
-            head = heads[arc]
+        for edge in range(first[node], first[node + 1]):
+            head = heads[edge]
             onward = may_finish[head] >> 1 if jobs[head] == chosen else may_finish[head]
             states |= onward & may_step[jobs[node] * width + jobs[head]]
         may_finish[node] = states
 
     new = Graph(indices(2 * count, 0), indices(2 * count, 0), indices(2 * count + 1, 0), indices(2 * len(heads), 0))
-    number, nodes, arcs = indices(2 * count, -1), 0, 0
+    number, nodes, edges = indices(2 * count, -1), 0, 0
     number[0] = 0
     for node in range(count):
         pause()
         for done in range(2):
             if number[2 * node + done] < 0:
                 continue
-            for arc in range(first[node], first[node + 1]):
-                head = heads[arc]
+            for edge in range(first[node], first[node + 1]):
+                head = heads[edge]
                 then = 1 if jobs[head] == chosen else done
                 if may_step[jobs[node] * width + jobs[head]] >> done & may_finish[head] >> then & 1:
                     number[2 * head + then] = 0
-                    new.heads[arcs], arcs = 2 * head + then, arcs + 1
+                    new.heads[edges], edges = 2 * head + then, edges + 1
             number[2 * node + done], new.cell[nodes], new.job[nodes] = nodes, cells[node], jobs[node]
-            new.first[nodes + 1], nodes = arcs, nodes + 1
-    renumber(new.heads, arcs, number)
-    return Graph(new.cell[:nodes], new.job[:nodes], new.first[: nodes + 1], new.heads[:arcs])
+            new.first[nodes + 1], nodes = edges, nodes + 1
+    renumber(new.heads, edges, number)
+    return Graph(new.cell[:nodes], new.job[:nodes], new.first[: nodes + 1], new.heads[:edges])

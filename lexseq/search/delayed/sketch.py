@@ -6,7 +6,8 @@ bargain. So it is charged for the time that it saves, at what a delay costs ther
 
 import numpy as np
 
-from lexseq.search.delayed.grid import Grid, Tables
+from lexseq.search.delayed.grid import Grid
+from lexseq.search.delayed.timeline import Tables
 
 _ROWS_A_JOB, _ROWS_WITH_CHANGEOVERS = 10, 24  # for the mean job
 _LEAST_FACTOR, _LEAST_STEPS = 3, 100_000  # for a sketch to pay
@@ -14,14 +15,14 @@ _LEAST_FACTOR, _LEAST_STEPS = 3, 100_000  # for a sketch to pay
 
 def sketch_factor(grid: Grid) -> int:
     """How many rows one row of the sketch stands for, or 1 if there should be no sketch."""
-    rows_a_job = _ROWS_A_JOB if grid.stage.timing.changeover is None else _ROWS_WITH_CHANGEOVERS
-    factor = round(float(grid.shortest.mean()) / rows_a_job)
+    rows_a_job = _ROWS_A_JOB if grid.arrays.timing.changeover is None else _ROWS_WITH_CHANGEOVERS
+    factor = round(float(grid.time.mean()) / rows_a_job)
     return factor if factor >= _LEAST_FACTOR and grid.rows * grid.width >= _LEAST_STEPS else 1
 
 
 def sketch_of(grid: Grid, factor: int, order: np.ndarray) -> Tables:
     """The coarse tables, given a good sequence."""
-    size, flat, lengths = grid.size, grid.mode.flat, np.append(grid.rows_in(grid.stage.length), 0)
+    size, flat, lengths = grid.size, grid.mode.flat, np.append(grid.rows_in(grid.arrays.length), 0)
     coarse_lengths = np.maximum(np.rint(lengths / factor), np.arange(grid.width) < size)
     changes = np.rint((grid.duration - lengths) / factor)
     durations = np.where(grid.duration < 0, -1, coarse_lengths + np.maximum(changes, 0)).astype(np.int32)
@@ -32,7 +33,7 @@ def sketch_of(grid: Grid, factor: int, order: np.ndarray) -> Tables:
     nearest = np.clip(true_rows, first, last)
     allowed = np.abs(nearest - true_rows) <= factor
     costs = grid.costs[nearest, np.arange(grid.width)]
-    for criterion in range(grid.stage.criteria):
+    for criterion in range(grid.criteria):
         ends, _, delay_costs = grid.along(order, criterion)
         at_row = delay_costs[np.minimum(np.searchsorted(ends, true_rows), size - 1)]
         costs[:, :, criterion] += np.rint(at_row * (lengths - factor * coarse_lengths)).astype(np.int64)

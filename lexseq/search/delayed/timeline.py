@@ -1,4 +1,4 @@
-"""The first relaxation, whose arcs are never listed: from any cell, a path may go on with any job that may follow.
+"""The first relaxation, whose edges are never listed: from any cell, a path may go on with any job that may follow.
 
 All jobs of one kind lead on alike, so a pass takes rows × kinds × jobs steps. No job comes twice running. Nor does a
 path go i, j, i where both are the only jobs of their kinds, as every job is under a full matrix of changeovers.
@@ -7,7 +7,27 @@ path go i, j, i where both are the only jobs of their kinds, as every job is und
 from typing import NamedTuple
 
 from lexseq.kernels import Integers, helper, indices, inline, kernel, pause
-from lexseq.search.delayed.grid import INFINITY, Tables
+from lexseq.search.units import INFINITY
+
+
+class Tables(NamedTuple):
+    """A `Grid` as kernels take it."""
+
+    width: int  # the number of jobs, and one for the dummy
+    rows: int
+    criteria: int
+    spread: int  # 1 if the grid is rounded, and else 0
+    duration: Integers  # by job before and job: the rows from one end to the next, or −1 if it may not follow
+    earliest: Integers  # by job: the row to which its release date holds it back
+    allowed: Integers  # by cell
+    costs: Integers  # by cell and criterion, rounded down
+    rounding: Integers  # by criterion: 1 if that changed any, and else 0
+    kind: Integers  # by job
+    length: Integers  # by job, in rows
+    may_swap: Integers  # by job before and job: the two are of one kind, and free to change places
+    rank: Integers
+    shortest: Integers  # by job: the fewest rows from the end before it to its own
+    factor: int  # how many of the grid's rows one of these stands for
 
 
 class Multipliers(NamedTuple):
@@ -15,7 +35,7 @@ class Multipliers(NamedTuple):
 
     of_criterion: Integers  # each criterion's cost is multiplied by this
     of_job: Integers  # added for each visit to the job
-    of_step: Integers  # by job before and job: the length of the arc between them
+    of_step: Integers  # by job before and job: the length of the edge between them
     of_arcs: Integers  # by job and period, or empty: a line in the job's end to add, and one in its start to take off
     period_shift: int  # a period lasts 2 to this power
     periods: int

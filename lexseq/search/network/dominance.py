@@ -9,7 +9,7 @@ Where the table is rounded, the least that a run may cost is compared with the m
 
 from lexseq.jobs.timing import free_before
 from lexseq.kernels import Integers, helper, inline
-from lexseq.search.network.table import Tables, cost_of, upper_cost_of
+from lexseq.search.network.nodes import Tables, cost_of, upper_cost_of
 
 
 @inline

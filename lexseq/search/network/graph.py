@@ -1,4 +1,4 @@
-"""The second relaxation: a network whose arcs say which node may come straight after which.
+"""The second relaxation: a network whose edges say which node may come straight after which.
 
 A sequence is a path from the first node to the last, both of which stand for the dummy job. Other paths repeat or
 omit jobs, but none goes i, j, i. The nodes before one node all have different jobs, and so have those after it.
@@ -10,15 +10,15 @@ from lexseq.jobs.timing import free_before
 from lexseq.kernels import Integers, helper, indices, inline, kernel
 from lexseq.search.network.dominance import is_beaten, may_follow
 from lexseq.search.network.labels import LABEL, SECOND, SHORTEST, avoiding, offer, store
-from lexseq.search.network.table import Multipliers, Nodes, Tables, length_of
+from lexseq.search.network.nodes import Multipliers, Nodes, Tables, length_of
 
 
 class Graph(NamedTuple):
-    """Nodes in order of their ends, and the arcs into each."""
+    """Nodes in order of their ends, and the edges into each."""
 
     nodes: Nodes
-    first: Integers  # the arcs into node v are first[v] up to first[v + 1]
-    tails: Integers  # by arc
+    first: Integers  # the edges into node v are first[v] up to first[v + 1]
+    tails: Integers  # by edge
     forward: Integers  # by node: a label for the paths from the first node through this one
 
 
@@ -34,7 +34,7 @@ def label_backward(
     begin: int,
     stop: int,
 ) -> None:
-    """Before any arc is listed: pass on the `backward` labels of the nodes from `stop` − 1 down to `begin`.
+    """Before any edge is listed: pass on the `backward` labels of the nodes from `stop` − 1 down to `begin`.
 
     Those are for the paths from just after a node to the end, with no run of two jobs that an exchange beats. The
     nodes that end at time t are by_end[t] up to by_end[t + 1]. `before` labels the timeline's paths up to each time.
@@ -52,7 +52,7 @@ def label_backward(
 
 
 @kernel
-def add_arcs(
+def add_edges(
     tables: Tables,
     graph: Graph,
     by_end: Integers,
@@ -63,10 +63,10 @@ def add_arcs(
     begin: int,
     stop: int,
 ) -> bool:
-    """List the arcs into the nodes from `begin` until before `stop`, and label those. False if there is no room.
+    """List the edges into the nodes from `begin` until before `stop`, and label those. False if there is no room.
 
-    An arc is listed if it may lie on a path within `limit`, and ends a run of two jobs, and one of three,
-    that no exchange beats. The labels count only the arcs listed, so each arc that is left out helps to drop others.
+    An edge is listed if it may lie on a path within `limit`, and ends a run of two jobs, and one of three,
+    that no exchange beats. The labels count only the edges listed, so each edge that is left out helps to drop others.
     """
     nodes, first, tails, forward = graph
     count = first[begin]
@@ -103,8 +103,8 @@ def _supported_length(
     nodes, first, tails, forward = graph
     second, third = nodes.job[middle], nodes.job[node]
     spare -= length_of(tables, nodes, multipliers, middle)
-    for arc in range(first[middle], first[middle + 1]):
-        tail = tails[arc]
+    for edge in range(first[middle], first[middle + 1]):
+        tail = tails[edge]
         if nodes.job[tail] == third or avoiding(forward, tail, second) > spare:
             continue
         if tail == 0 or not is_beaten(tables, nodes.job[tail], second, third, nodes.end[node]):
@@ -119,8 +119,8 @@ def label_forward(tables: Tables, graph: Graph, multipliers: Multipliers) -> Non
     store(forward, 0, 0, -1, 0)
     for node in range(1, len(nodes.job)):
         job, shortest, via, second = nodes.job[node], tables.infinity, -1, tables.infinity
-        for arc in range(first[node], first[node + 1]):
-            tail = tails[arc]
+        for edge in range(first[node], first[node + 1]):
+            tail = tails[edge]
             length = avoiding(forward, tail, job)
             second = min(second, max(length, shortest))
             via = nodes.job[tail] if length < shortest else via
@@ -139,8 +139,8 @@ def shortest_in_graph(tables: Tables, graph: Graph, multipliers: Multipliers) ->
     path, count, later = indices(nodes.end[node] + 1, 0), 0, -1
     while node > 0 and total < tables.infinity // 2:
         wanted, job = avoiding(forward, node, later) - length_of(tables, nodes, multipliers, node), nodes.job[node]
-        for arc in range(first[node], first[node + 1]):
-            tail = tails[arc]
+        for edge in range(first[node], first[node + 1]):
+            tail = tails[edge]
             if nodes.job[tail] != later and avoiding(forward, tail, job) == wanted:
                 break
         path[count], count, later, node = nodes.job[tail], count + 1, job, tail
@@ -154,9 +154,9 @@ def has_path(graph: Graph, jobs: Integers) -> bool:
     node = len(nodes.job) - 1
     for at in range(len(jobs) - 1, -2, -1):
         wanted, found = jobs[at] if at >= 0 else nodes.job[0], -1
-        for arc in range(first[node], first[node + 1]):
-            if nodes.job[tails[arc]] == wanted:
-                found = tails[arc]
+        for edge in range(first[node], first[node + 1]):
+            if nodes.job[tails[edge]] == wanted:
+                found = tails[edge]
         if found < 0:
             return False
         node = found

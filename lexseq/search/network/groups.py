@@ -5,59 +5,60 @@ groups asks for. Until then its entries are lower bounds, so an optimal order th
 """
 
 import math
+from functools import partial
+from itertools import count
+from operator import mul
 
 import numpy as np
 
 from lexseq.arithmetic.column import widened
-from lexseq.arithmetic.rational import Exact
 from lexseq.graphs.poset import bits
 from lexseq.guards import budget
-from lexseq.search.network.engine import Goal, Report, solve_sums
+from lexseq.search.engine.goal import Goal, Report
+from lexseq.search.network.solving import solve_sums
 from lexseq.search.network.tabulating import Sums
+from lexseq.search.state import Claim, Proof
+from lexseq.search.turns import Turns, alone, with_bids
 
-_MOST_SETS = 20_000  # of one group that is solved for all starts at once
-_MOST_STEPS = 10**8  # those sets times the starts
+_MOST_STEPS = 10**8  # the sets of one group that is solved for all starts at once, times those starts
 
 
-def solve_with_groups(sums: Sums, group: np.ndarray, goal: Goal, report: Report) -> np.ndarray | None:
+def solve_with_groups(sums: Sums, group: np.ndarray, goal: Goal, report: Report | None) -> Turns[Proof]:
     """`solve_sums` for jobs in groups. The jobs of a group must be numbered consecutively."""
     edges = group_edges(group)
     lengths = np.add.reduceat(sums.time, edges[:-1])
     precedes = sums.precedes[np.ix_(edges[:-1], edges[:-1])]
     groups = [
-        _Group(sums, slice(edges[at], edges[at + 1]), _possible_starts(lengths, precedes, at))
+        _Group(sums, slice(edges[at], edges[at + 1]), _possible_starts(lengths, precedes, at), goal.from_scratch())
         for at in range(len(lengths))
     ]
 
-    def jobs_of(order: np.ndarray) -> np.ndarray | None:
+    def jobs_of(order: list[int]) -> list[int] | None:
         starts = np.cumsum(lengths[order]) - lengths[order]
-        parts = [groups[at].best_order(start) for at, start in zip(order.tolist(), starts.tolist(), strict=True)]
-        return None if any(part is None for part in parts) else np.concatenate(parts)
+        parts = [groups[at].best_order(start) for at, start in zip(order, starts.tolist(), strict=True)]
+        found = [part for part in parts if part is not None]
+        return np.concatenate(found).tolist() if len(found) == len(parts) else None
 
-    while True:
+    def report_groups(order: list[int] | None, claim: Claim) -> None:
+        if report is not None and is_exact:
+            report(order and jobs_of(order), claim)
+        elif report is not None and not claim.proven:
+            report(None, claim)
+
+    for rounds in count(1):
         costs, allowed = (np.stack([getattr(group, name) for group in groups], axis=1) for name in ("costs", "allowed"))
         is_exact = all(group.is_exact[group.allowed].all() for group in groups)
-
-        def report_groups(order: np.ndarray | None, proven: int, bound: Exact | None) -> None:
-            if is_exact:  # noqa: B023
-                report(None if order is None else jobs_of(order), proven, bound)
-            elif not proven:
-                report(None, 0, bound)
-
         # Lower bounds may undercut what is known to be least, so then the engine is told nothing.
-        order = solve_sums(
-            Sums(lengths, costs, allowed, precedes), goal if is_exact else Goal(seed=goal.seed), None, report_groups
-        )
-        if order is None:
-            return None
-        ends = np.cumsum(lengths[order])
-        bounds = _total(groups, order, ends)
-        if goal.ceiling is not None and tuple(goal.ceiling) < tuple(bounds):
-            return None
+        table, known = Sums(lengths, costs, allowed, precedes), goal if is_exact else goal.from_scratch()
+        bounds, order = yield from with_bids(solve_sums(table, known, None, report_groups), partial(mul, rounds))
+        if bounds is None or order is None or (goal.ceiling is not None and tuple(goal.ceiling) < tuple(bounds)):
+            break
         if (jobs := jobs_of(order)) is not None:
-            report(jobs, 0, bounds[0])
-            if _total(groups, order, ends) == bounds:
-                return jobs
+            if report is not None:
+                report(jobs, Claim(0, bounds[0]))
+            if _total(groups, order, np.cumsum(lengths[order])) == bounds:
+                return Proof(bounds, jobs)
+    return Proof(None)
 
 
 def group_edges(group: np.ndarray) -> list[int]:
@@ -65,13 +66,13 @@ def group_edges(group: np.ndarray) -> list[int]:
     return [0, *(np.flatnonzero(np.diff(group)) + 1).tolist(), len(group)]
 
 
-def least_costs_by_start(sums: Sums, members: slice, last_start: int) -> np.ndarray:
+def least_costs_by_start(sums: Sums, members: slice, last_start: int, goal: Goal) -> np.ndarray:
     """A lower bound on one group's cost for each start up to the last, under a single criterion. Its times may be 0."""
     starts = np.arange(last_start + 1)
-    return _Group(sums, members, starts).costs[starts + sums.time[members].sum(), 0]
+    return _Group(sums, members, starts, goal).costs[starts + sums.time[members].sum(), 0]
 
 
-def _total(groups: list["_Group"], order: np.ndarray, ends: np.ndarray) -> list[int]:
+def _total(groups: list["_Group"], order: list[int], ends: np.ndarray) -> list[int]:
     return sum(groups[at].costs[end] for at, end in zip(order, ends, strict=True)).tolist()  # type: ignore[union-attr]
 
 
@@ -88,8 +89,8 @@ def _possible_starts(lengths: np.ndarray, precedes: np.ndarray, group: int) -> n
 class _Group:
     """One group's column of the table of groups: by the group's end, its `costs`, and whether that is `allowed`."""
 
-    def __init__(self, sums: Sums, members: slice, starts: np.ndarray) -> None:
-        self._first, self._length = members.start, int(sums.time[members].sum())
+    def __init__(self, sums: Sums, members: slice, starts: np.ndarray, goal: Goal) -> None:
+        self._goal, self._first, self._length = goal, members.start, int(sums.time[members].sum())
         self._sums = Sums(
             sums.time[members], sums.costs[:, members], sums.allowed[:, members], sums.precedes[members, members]
         )
@@ -106,7 +107,8 @@ class _Group:
             (time, costs, allowed, precedes, _), end = self._sums, start + self._length
             rows = slice(start, end + 1)
             from_start = Sums(time, costs[rows].copy(), allowed[rows].copy(), precedes)
-            order = self._orders[start] = solve_sums(from_start, Goal(), None, lambda *_: None)
+            found = alone(solve_sums(from_start, self._goal)).sequence
+            order = self._orders[start] = None if found is None else np.array(found)
             self.allowed[end], self.is_exact[end] = order is not None, True
             if order is not None:
                 self.costs[end] = costs[start + np.cumsum(time[order]), order].sum(axis=0)
@@ -120,7 +122,7 @@ class _Group:
         if costs.dtype == object and not all(type(cost) is int for cost in costs.flat):
             return False
         needs = [sum(1 << earlier for earlier in np.flatnonzero(column).tolist()) for column in precedes.T]
-        layers = _initial_sets(needs, min(_MOST_SETS, _MOST_STEPS // len(starts)))
+        layers = _initial_sets(needs, min(self._goal.settings.most_group_sets, _MOST_STEPS // len(starts)))
         if layers is None:
             return False
 

@@ -1,4 +1,4 @@
-"""The kernels of the dynamic programming in `subset_search.py`, which builds sequences from the end.
+"""The kernels of the dynamic programming in `layers.py`, which builds sequences from the end.
 
 A *label* is the best known order of a set of jobs that runs last, a *suffix*. It is held as the bitset of the jobs that
 are *left* to run before it, and the node of its first job.
@@ -6,24 +6,21 @@ are *left* to run before it, and the node of its first job.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from lexseq.jobs.timing import free_before
 from lexseq.kernels import Integers, inline, kernel, pause
 from lexseq.search.network.dominance import may_follow
 from lexseq.search.network.labels import LABEL, SHORTEST, avoiding
-from lexseq.search.network.table import Multipliers, Nodes, Tables, length_of
-
-WORD = 62  # jobs in one word of a bitset
+from lexseq.search.network.nodes import Multipliers, Nodes, Tables, length_of
+from lexseq.search.subsets.steps import WORD, holds
 
 
 class Network(NamedTuple):
     """Either relaxation, as these kernels take it. The first and the last node stand for the dummy job."""
 
     nodes: Nodes
-    first_arc: Integers  # by node: the arcs into it are first_arc[v] up to end_of_arcs[v]. Nodes may share theirs
-    end_of_arcs: Integers
-    tails: Integers  # by arc
+    first_edge: Integers  # by node: the edges into it are first_edge[v] up to end_of_edges[v]. Nodes may share theirs
+    end_of_edges: Integers
+    tails: Integers  # by edge
     forward: Integers  # by node: a label for the paths from the first node through this one
 
 
@@ -44,11 +41,6 @@ class Steps(NamedTuple):
     set: Integers
     left: Integers  # by set and word
     slots: Integers  # a hash table of the sets: each entry is a set's number plus 1, or 0
-
-
-@inline
-def _has(sets: Integers, first_word: int, job: int) -> int:
-    return sets[first_word + job // WORD] >> job % WORD & 1
 
 
 @kernel
@@ -82,7 +74,7 @@ def suffix_lengths(
             length += multipliers.of_criterion[criterion] * layer.costs[label * criteria + criterion]
         for at in range(0, len(by_earliest_start), 2):
             job = by_earliest_start[at]
-            is_left = _has(layer.left, label * layer.words, job)
+            is_left = holds(layer.left, label * layer.words, job)
             free -= is_left * tables.time[job]
             is_feasible &= is_left * by_earliest_start[at + 1] <= free
             charge = multipliers.of_job[job]
@@ -108,22 +100,22 @@ def extend(
 ) -> bool:
     """Add the steps from the labels `begin` until before `stop`, or return False if there is no room for them.
 
-    A step follows an arc of the network to a job that is left and has no `successors` left. The shortest path up to
+    A step follows an edge of the network to a job that is left and has no `successors` left. The shortest path up to
     there must be within what the label has to `spare`. `counts` holds the numbers of steps and sets so far.
     """
-    nodes, first_arc, end_of_arcs, tails, forward = network
+    nodes, first_edge, end_of_edges, tails, forward = network
     words, mask = layer.words, len(steps.slots) - 1
     count, sets = counts[0], counts[1]
     for label in range(begin, stop):
         pause()
         node, first_word = layer.node[label], label * words
         later = nodes.job[node]
-        if count + end_of_arcs[node] - first_arc[node] > len(steps.label):
+        if count + end_of_edges[node] - first_edge[node] > len(steps.label):
             return False
-        for arc in range(first_arc[node], end_of_arcs[node]):
-            tail = tails[arc]
+        for edge in range(first_edge[node], end_of_edges[node]):
+            tail = tails[edge]
             job = nodes.job[tail]
-            if not _has(layer.left, first_word, job) or avoiding(forward, tail, later) > spare[label]:
+            if not holds(layer.left, first_word, job) or avoiding(forward, tail, later) > spare[label]:
                 continue
             held, mixed = 0, 0
             for word in range(words):
@@ -152,11 +144,3 @@ def _is_same(sets: Integers, one: int, other: int, words: int) -> bool:
     for word in range(words):
         difference |= sets[one * words + word] ^ sets[other * words + word]
     return difference == 0
-
-
-def bitsets(matrix: np.ndarray) -> np.ndarray:
-    """Each row of booleans as words. They have room for one more job, the dummy, which is in no set."""
-    rows, size = matrix.shape
-    words = size // WORD + 1
-    padded = np.pad(matrix, ((0, 0), (0, words * WORD - size))).reshape(rows, words, WORD)
-    return (padded.astype(np.int64) << np.arange(WORD)).sum(axis=2)

@@ -2,7 +2,7 @@
 
 Short whole times are their own grid. Long or real-valued ones are *rounded* to a grid. A set of jobs then has a grid
 length and a true length, and a knapsack bounds the second by the first. The table charges a job the least that it can
-cost within those bounds, so its paths still give lower bounds. Only `subset_search.py` needs the true numbers again.
+cost within those bounds, so its paths still give lower bounds. Only `layers.py` needs the true numbers again.
 """
 
 import math
@@ -16,11 +16,9 @@ from lexseq.arithmetic.column import INT64_ROOM, compact, widened
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
 from lexseq.guards.errors import NotApplicableError
+from lexseq.search.settings import Settings
 
 MOST_CELLS, MOST_OBJECT_CELLS = 60_000_000, 3_000_000  # in a table of 64-bit integers, and of Python's numbers
-LONGEST_EXACT = 250  # steps of the mean job; for longer times a rounded grid is the quicker
-STEPS_A_JOB = 4.0  # of a rounded grid, for the mean job and for each job that there is, since their errors add up
-FEWEST_STEPS = 40  # for the mean job of the instance
 _MOST_ROUNDED_CELLS = 3_000_000
 _CELLS_A_SLICE = 2**16
 _ROUNDING = 1e-6  # steps: far above the error of the knapsack's floats
@@ -65,7 +63,7 @@ class Sums(NamedTuple):
     rounded: Rounded | None = None
 
 
-def exact_table(truth: TrueCosts) -> Sums | None:
+def exact_table(truth: TrueCosts, settings: Settings) -> Sums | None:
     """The table on the grid of the times themselves, or None if that is too large, or finer than is worth while.
 
     The engine needs positive times, the smaller the better. So times are divided by their greatest common divisor.
@@ -77,7 +75,7 @@ def exact_table(truth: TrueCosts) -> Sums | None:
     time = np.maximum(lengths // step * parts, 1)
     rows = int(time.sum()) + 1
     cells = rows * len(time) * truth.criteria
-    if cells > MOST_CELLS or (truth.is_monotone and rows > LONGEST_EXACT * truth.size * parts):
+    if cells > MOST_CELLS or (truth.is_monotone and rows > settings.longest_exact * truth.size * parts):
         return None
     ends = step * widened(np.arange(rows) // parts, int(lengths.sum()) + step)
     if cells > MOST_OBJECT_CELLS and costs_at(truth, ends[-1:]).dtype == object:
@@ -86,12 +84,16 @@ def exact_table(truth: TrueCosts) -> Sums | None:
     return Sums(time.astype(np.int64), costs_at(truth, ends), allowed, truth.precedes.copy())
 
 
-def rounded_table(truth: TrueCosts, has_slow_costs: bool = False, bounds_at: BoundsAt | None = None) -> Sums:
+def rounded_table(
+    truth: TrueCosts, settings: Settings, has_slow_costs: bool = False, bounds_at: BoundsAt | None = None
+) -> Sums:
     """The table on a grid that is fine enough for so many jobs, as far as memory and the speed of their costs allow."""
     if not truth.is_monotone:
         raise TooLargeError("the table of costs by job and end would be too large")
     size, total = len(truth.time), int(truth.time.astype(object).sum())
-    steps_a_job = max(STEPS_A_JOB * size / (4 if has_slow_costs else 1), FEWEST_STEPS * truth.size / size)
+    steps_a_job = max(
+        settings.steps_a_job * size / (4 if has_slow_costs else 1), settings.fewest_steps * truth.size / size
+    )
     rows = min(steps_a_job * size, _MOST_ROUNDED_CELLS / (truth.size * truth.criteria))
     step = max(-(-total // max(int(rows), 1)), 1)
     true_steps = np.array([float(Fraction(int(time), step)) for time in truth.time])

@@ -1,7 +1,7 @@
 """The first relaxation: fill the time from 0 to the horizon with jobs, each any number of times but not twice running.
 
 Its shortest path takes one step for each node, O(nT) in all. It is the cheap way to good multipliers, and to discarding
-most nodes before the arcs between them are listed.
+most nodes before the edges between them are listed.
 """
 
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from lexseq.jobs.timing import free_before
 from lexseq.kernels import Integers, helper, indices, integers, kernel, pause
 from lexseq.search.network.labels import LABEL, SECOND, SHORTEST, VIA, avoiding, offer, store
-from lexseq.search.network.table import Multipliers, Nodes, Tables, cost_of, length_of
+from lexseq.search.network.nodes import Multipliers, Nodes, Tables, cost_of, length_of
 
 
 class Timeline(NamedTuple):

@@ -38,7 +38,11 @@ def test_a_search_that_never_returns_is_killed_and_its_solution_kept(monkeypatch
     search = running._search
 
     def never_ending(solver, model, send, is_heard):
-        search(solver, model, lambda message: getattr(message, "is_optimal", True) or send(message), is_heard)
+        def send_without_proof(message):
+            if not getattr(message, "is_optimal", True):
+                send(message._replace(bound=-100))
+
+        search(solver, model, send_without_proof, is_heard)
         while True:
             pass
 

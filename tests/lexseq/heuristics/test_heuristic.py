@@ -5,9 +5,9 @@ import pytest
 import generators
 import lexseq
 from lexseq.problem.instance import objectives_of
-from lexseq.search import driver
 from lexseq.search.bounds import bucket_bounds
 from tests.cases import ALL, assert_true_claims, awkward, draw, optimum, seeds, values_of
+from tests.forcing import change
 
 
 @pytest.mark.parametrize("compiled", [False, True])
@@ -47,11 +47,11 @@ def test_it_reaches_the_optimum_of_30_jobs_with_arcs(criteria, groups):
     assert found.values == lexseq.solve(instance, criteria).values
 
 
-def test_more_work_gives_a_better_sequence_and_a_useful_bound(monkeypatch):
+def test_more_work_gives_a_better_sequence_and_a_useful_bound():
     """On 2,000 jobs the value falls as the work grows, and the bound ends within a few per cent of it."""
     instance, solutions = generators.arbitrary(2000, arcs_per_job=0, tardiness=0.8), []
     for work in (10**6, 10**7, 10**8):
-        monkeypatch.setattr(driver, "usual_work", lambda _, work=work: work)
+        change(most_moves=work)
         solutions.append(lexseq.solve(instance, ["sum_wT"], algorithm="heuristic"))
     assert solutions[0].values > solutions[1].values > solutions[2].values
     assert 0.95 * solutions[2].values[0] < solutions[2].lower_bound < solutions[2].values[0]
@@ -85,9 +85,9 @@ def test_the_bucket_bound_never_passes_the_optimum(compiled, trials):
     assert positive > 0.4 * trials
 
 
-def test_the_count_of_late_jobs_is_found_under_arcs(monkeypatch):
+def test_the_count_of_late_jobs_is_found_under_arcs():
     """A count gives most moves no gain, so the search needs its guide here, whatever criterion follows."""
-    monkeypatch.setattr(driver, "usual_work", lambda size: 10_000_000)
+    change(most_moves=10_000_000)
     for seed, criteria in enumerate([["sum_U"], ["sum_U", "sum_C"]] * 2):
         instance = generators.tree_like(50, seed=seed, tardiness=0.6)
         found = lexseq.solve(instance, criteria, algorithm="heuristic", compiled=True)

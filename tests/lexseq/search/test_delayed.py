@@ -1,6 +1,5 @@
 """The methods for release dates and changeovers, forced on instances of every size, against enumeration."""
 
-from contextlib import contextmanager
 from fractions import Fraction
 from unittest.mock import Mock
 
@@ -10,34 +9,11 @@ import generators
 import lexseq
 from harness.judge.enumeration import enumerate_optimum
 from harness.judge.maxima import on_time_under
-from lexseq.reporting import tracing
-from lexseq.search.delayed import driver, engine, grid, tightening
-from tests.cases import MAXIMAL, assert_optimal, assert_true_claims, awkward, draw, optimum, seeds, values_of
+from lexseq.search.delayed.relaxations import GraphRelaxation
+from tests.cases import MAXIMAL, awkward, draw, optimum, seeds, values_of
 from tests.delays import engine_case, with_delays
+from tests.forcing import assert_true_throughout, engine_alone
 from tests.lexseq.search.plain_program import plain_program_with_delays
-
-
-@contextmanager
-def engine_alone(chance):
-    """No other exact method gets a turn. At random there is no local search, a coarse grid, or only splitting."""
-
-    def give_way(*_, most_steps=0, **__):
-        assert most_steps < driver._STEPS_BEFORE_CPSAT, "the engine should have solved this"
-        raise lexseq.NotApplicableError("switched off")
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(driver, "_by_labels", give_way)
-        if chance.random() < 0.8:
-            patch.setattr(driver, "search_locally", lambda *_: None)
-        if chance.random() < 0.3:
-            patch.setattr(driver, "_by_carlier", give_way)
-        if chance.random() < 0.3:
-            patch.setattr(grid, "ROWS_A_JOB", chance.randint(1, 3))
-        if chance.random() < 0.3:
-            patch.setattr(tightening, "LEAST_WIDTH", 0)
-        if chance.random() < 0.5:  # a weak bound leaves the work to the graph and the search over subsets
-            patch.setattr("lexseq.search.delayed.ascent._MOST_STEPS", chance.randint(2, 5))
-        yield
 
 
 def with_long_times(chance, instance):
@@ -52,20 +28,11 @@ def with_long_times(chance, instance):
     return instance._replace(columns=columns, setups=[(*pair, unit * time) for *pair, time in instance.setups])
 
 
-def assert_true_throughout(instance, criteria, best, **options):
-    """The answer is optimal, and no report on the way claims too much."""
-    reports = []
-    with tracing():
-        assert_optimal(instance, criteria, best, progress=reports.append, **options)
-    for report in reports:
-        assert_true_claims(instance, criteria, report, best)
-
-
 @pytest.mark.parametrize("compiled", [True, False])
 def test_the_engine_agrees_with_enumeration(compiled, monkeypatch):
-    split, branch = Mock(wraps=tightening.Tightening.split), Mock(wraps=engine.branch_and_bound)
-    monkeypatch.setattr(tightening.Tightening, "split", lambda *given: split(*given))
-    monkeypatch.setattr(engine, "branch_and_bound", branch)
+    split, branch = Mock(wraps=GraphRelaxation.split), Mock(wraps=GraphRelaxation.on_one_side)
+    monkeypatch.setattr(GraphRelaxation, "split", lambda *given: split(*given))
+    monkeypatch.setattr(GraphRelaxation, "on_one_side", lambda *given: branch(*given))
     for chance in seeds(150 if compiled else 40):
         instance, criteria = engine_case(chance, most=8 if compiled else 6)
         if instance._jobs.timing.varies:

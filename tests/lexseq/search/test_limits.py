@@ -5,16 +5,16 @@ import pytest
 import generators
 import lexseq
 from lexseq.guards import budget
-from lexseq.search import methods, subsets
+from lexseq.search.settings import FIRST_SUBSETS
 from tests.cases import ALL, MAXIMAL, assert_true_claims, awkward, crown, draw, network_case, optimum, seeds, values_of
+from tests.forcing import change
 from tests.lexseq.fake_clock import tick_at_every_look
 
 
 @pytest.mark.parametrize("stop", [budget.OutOfTimeError, KeyboardInterrupt])
 def test_a_stop_at_any_moment_leaves_true_claims(monkeypatch, stop):
     """Cut short at a random check, the sequence is feasible, the proven criteria optimal and the bound valid."""
-    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
-    monkeypatch.setattr(methods, "SETS_BEFORE_NUMBA", 0)
+    change(FIRST_SUBSETS)
     left, bounded = 0, 0
 
     def check():
@@ -56,8 +56,7 @@ def solutions_stopped_at_each_step(monkeypatch, instance, criteria, **options):
 @pytest.mark.parametrize("is_forced", [False, True])
 def test_a_stop_at_every_step_leaves_true_claims(monkeypatch, request, is_forced):
     """Wherever the search is cut short, with or without the network forced, each bound is on the right criterion."""
-    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
-    monkeypatch.setattr(methods, "SETS_BEFORE_NUMBA", 0)
+    change(FIRST_SUBSETS)
     if is_forced:
         request.getfixturevalue("network_only")
         request.getfixturevalue("no_local_search")
@@ -74,8 +73,7 @@ def test_a_stop_at_every_step_leaves_true_claims(monkeypatch, request, is_forced
 
 def test_the_first_criterions_bound_is_not_given_for_the_second(monkeypatch):
     """Sorting proves sum_C at once. The search by pieces then bounds sum_C again, which says nothing of the rest."""
-    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
-    monkeypatch.setattr(methods, "SETS_BEFORE_NUMBA", 0)
+    change(FIRST_SUBSETS)
     fence = [(0, 2), (1, 2), (1, 3)]
     instance = lexseq.Instance({"time": [50, 50, 50, 50], "cost": [1, 2, 9, 3], "due": [190, 180, 170, 160]}, fence)
     for criteria in (["sum_C", "Lmax"], ["sum_C", "sum_wC(weight=cost)"], ["sum_C", "max_linear(slope=1/9)"]):
@@ -93,9 +91,9 @@ def test_no_time_gives_a_feasible_sequence(algorithm):
     assert values_of(instance, ["sum_wT"], solution.sequence) == solution.values
 
 
-def test_the_memory_cap_ends_the_search(monkeypatch):
+def test_the_memory_cap_ends_the_search():
     """Where only the programme applies, passing its cap gives the best sequence so far."""
-    monkeypatch.setattr(subsets, "MEMORY_CAP", 10**6)
+    change(python_bytes=10**6)
     assert lexseq.solve(generators.arbitrary(30, arcs_per_job=0.5), ["sum_T", "test_cost"]).status == "feasible"
 
 

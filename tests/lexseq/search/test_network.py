@@ -1,6 +1,5 @@
 """The network engine, forced on pieces of every size, against enumeration and a plain dynamic program over subsets."""
 
-from contextlib import contextmanager
 from fractions import Fraction
 from itertools import accumulate
 
@@ -9,19 +8,12 @@ import pytest
 
 import generators
 import lexseq
+from lexseq.kernels import Mode
 from lexseq.reporting import tracing
-from lexseq.search import methods
-from lexseq.search.network import (
-    engine,
-    groups,
-    relaxations,
-    subgradient,
-    subset_search,
-    tabulating,
-    tightening,
-    window_branching,
-)
+from lexseq.search.engine.goal import Goal
+from lexseq.search.network import groups, layers, relaxations
 from lexseq.search.network.tabulating import Sums
+from lexseq.search.settings import ANY_CRITERIA, COMPILED_SUBSETS, CPSAT, FIRST_SUBSETS, Settings
 from tests.cases import (
     assert_optimal,
     assert_true_claims,
@@ -32,18 +24,15 @@ from tests.cases import (
     seeds,
     values_of,
 )
+from tests.forcing import change, changed
 from tests.lexseq.search.plain_program import plain_dynamic_program
 
 
-@contextmanager
 def coarse_grid(chance, share):
     """That share of the time, round even short times, to a grid of one to three steps a job."""
-    with pytest.MonkeyPatch.context() as patch:
-        if chance.random() < share:
-            patch.setattr(tabulating, "LONGEST_EXACT", 0)
-            patch.setattr(tabulating, "STEPS_A_JOB", 0)
-            patch.setattr(tabulating, "FEWEST_STEPS", chance.randint(1, 3))
-        yield
+    if chance.random() >= share:
+        return changed()
+    return changed(longest_exact=0, steps_a_job=0, fewest_steps=chance.randint(1, 3))
 
 
 def with_long_times(chance, instance, share):
@@ -79,14 +68,6 @@ def test_the_engine_agrees_with_enumeration():
         assert_optimal(*network_case(chance), compiled=chance.random() < 0.8)
 
 
-def hardly_any_ascent(monkeypatch):
-    """Leave the gap wide."""
-    run = subgradient.SubgradientSearch.run
-    monkeypatch.setattr(
-        subgradient.SubgradientSearch, "run", lambda self, relaxation, **_: run(self, relaxation, 2, np.inf)
-    )
-
-
 @pytest.mark.usefixtures("network_only", "no_local_search")
 @pytest.mark.parametrize("way", ["subsets", "subsets on the timeline", "beam", "branching", "groups on demand"])
 def test_each_way_of_closing_the_gap(monkeypatch, way):
@@ -97,27 +78,20 @@ def test_each_way_of_closing_the_gap(monkeypatch, way):
         method = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *arguments: used.append(1) or method(*arguments))
 
-    hardly_any_ascent(monkeypatch)
-    noting(
-        *{"branching": (window_branching, "_sides"), "groups on demand": (groups._Group, "_bound_for_all")}.get(
-            way, (subset_search.SubsetSearch, "run")
-        )
-    )
-    if way == "subsets on the timeline":
-        monkeypatch.setattr(relaxations, "MOST_NODES", 0)
-    elif way == "beam":
-        monkeypatch.setattr(engine, "_NARROW_BEAM", 1)
-    elif way == "branching":
-        monkeypatch.setattr(tightening, "LEAST_WIDTH", 0)
-    elif way == "groups on demand":
-        monkeypatch.setattr(groups, "_MOST_SETS", 0)
-    prune = tightening.Tightening.prune
+    change(most_ascent_steps=3)
+    spied = {"branching": (relaxations._OfTable, "on_one_side"), "groups on demand": (groups._Group, "_bound_for_all")}
+    noting(*spied.get(way, (layers.Suffixes, "first")))
+    changes = {
+        "subsets on the timeline": {"most_nodes": 0},
+        "beam": {"narrow_beam": 1},
+        "branching": {"least_width": 0},
+        "groups on demand": {"most_group_sets": 0},
+    }
+    change(**changes.get(way, {}))
     for chance in seeds(120):
-        # Mostly leave the slower tests out, since on so few jobs they leave no gap.
-        monkeypatch.setattr(tightening.Tightening, "prune", chance.choice([prune, *[lambda *_: None] * 3]))
-        monkeypatch.setattr(
-            relaxations, "MOST_NODES", chance.choice([0, 10**6]) if way == "branching" else relaxations.MOST_NODES
-        )
+        change(prunes_fully=chance.random() < 0.25)  # on so few jobs, the slower tests leave no gap
+        if way == "branching":
+            change(most_nodes=chance.choice([0, 10**6]))
         instance, criteria = case_for_any_grid(chance, share=0.3, most=10, time=(1, 9))
         with coarse_grid(chance, share=0.4):
             assert_optimal(instance, criteria, compiled=chance.random() < 0.9)
@@ -139,14 +113,16 @@ def test_rounded_grids_agree_with_enumeration(request):
 
 
 @pytest.mark.usefixtures("no_local_search")
-def test_groups_with_long_times_and_a_falling_cost_go_to_another_method(monkeypatch, log):
-    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
-    monkeypatch.setattr(methods, "SETS_BEFORE_NUMBA", 0)
+def test_groups_with_long_times_and_a_falling_cost_go_to_another_method(log):
+    change(FIRST_SUBSETS)
     for chance in seeds(10):
         instance = with_long_times(
             chance, generators.arbitrary(7, 3, chance.getrandbits(32), group_graph="none"), share=1
         )
-        assert_optimal(instance._replace(columns={"weight": [-2, 1, 2, 3, -1, 1, 2]}), ["sum_wT"])
+        instance = instance._replace(columns={"weight": [-2, 1, 2, 3, -1, 1, 2]})
+        assert_optimal(instance, ["sum_wT"])
+        with changed(COMPILED_SUBSETS, ANY_CRITERIA, CPSAT, most_moves=0):
+            assert_true_claims(instance, ["sum_wT"], lexseq.solve(instance, ["sum_wT"]), optimum(instance, ["sum_wT"]))
     assert "no cost may fall with time" in log.text
 
 
@@ -175,7 +151,7 @@ def test_a_users_sum_of_costs_gets_the_reach_of_the_engine(log):
     instance = generators.arbitrary(40, arcs_per_job=0, tardiness=0.6)
     own = lexseq.sum_cost(lambda job, end: job["weight"] * max(end - job["due"], 0))
     assert lexseq.solve(instance, [own]).values == lexseq.solve(instance, ["sum_wT"]).values
-    assert "The network ran on 40 jobs under (sum_cost)" in log.text
+    assert "On 40 jobs under (sum_cost), the Lagrangian search proved" in log.text
     with pytest.raises(lexseq.InputError, match="must be non-decreasing"):
         lexseq.solve(instance, [lexseq.sum_cost(lambda job, end: -end)])
 
@@ -224,16 +200,13 @@ def test_the_plain_program_is_itself_right():
 
 
 @pytest.mark.usefixtures("no_local_search")
-def test_a_network_past_its_cap_falls_back(monkeypatch, log):
+def test_a_network_past_its_cap_falls_back(log):
     """Another method then takes over, and still proves the optimum."""
-    monkeypatch.setattr(subset_search, "_MOST_LABELS", 0)
-    monkeypatch.setattr(window_branching, "_DEEPEST", 0)
-    monkeypatch.setattr(tightening.Tightening, "prune", lambda *_: None)
-    hardly_any_ascent(monkeypatch)
+    change(COMPILED_SUBSETS, most_labels=0, deepest_branch=0, prunes_fully=False, most_ascent_steps=3)
     instance = generators.arbitrary(16, seed=3, arcs_per_job=0.3, tardiness=0.6)
     criteria = ["sum_U", "sum_wT"]
     assert_optimal(instance, criteria, plain_dynamic_program(instance, criteria), compiled=True)
-    assert "The network gave way" in log.text
+    assert "the Lagrangian search gave way" in log.text
 
 
 @pytest.mark.parametrize("name", ["orlib/wt40.txt", "orlib/wt50.txt", "orlib/wt100.txt"])
@@ -254,16 +227,17 @@ def test_a_ceiling_beyond_every_allowed_cost_is_out_of_reach():
     assert_optimal(lexseq.Instance(jobs), ["sum_wU", "Tmax"], compiled=True)
 
 
-def test_a_group_s_bounds_hold_when_its_slopes_pass_64_bits(monkeypatch):
+def test_a_group_s_bounds_hold_when_its_slopes_pass_64_bits():
     """Each job's cost falls by 10^15 at the very end, and the slopes count that fall at every earlier time."""
-    monkeypatch.setattr(groups, "_MOST_SETS", 0)
     size, length = 4, 3_000
     costs = np.zeros((2 * length + 1, size, 1), np.int64)
     costs[-1] = -(10**15)
     allowed, precedes = np.ones(costs.shape[:2], bool), np.zeros((size, size), bool)
-    group = groups._Group(
-        Sums(np.full(size, length // size), costs, allowed, precedes), slice(0, size), np.array([0, length])
+    sums, goal = (
+        Sums(np.full(size, length // size), costs, allowed, precedes),
+        Goal(Settings(most_group_sets=0), 0, Mode(False)),
     )
+    group = groups._Group(sums, slice(0, size), np.array([0, length]), goal)
     group.best_order(0)
     assert group.costs[2 * length, 0] <= -(10**15)
 
@@ -271,12 +245,9 @@ def test_a_group_s_bounds_hold_when_its_slopes_pass_64_bits(monkeypatch):
 @pytest.mark.usefixtures("no_local_search")
 def test_open_branches_are_capped(monkeypatch, log):
     """Past the cap no branch is opened, and another method proves the optimum."""
-    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
-    monkeypatch.setattr(tightening, "LEAST_WIDTH", 0)
-    monkeypatch.setattr(window_branching, "MOST_WAITING_BYTES", 0)
-    monkeypatch.setattr(window_branching, "_sides", lambda *_: pytest.fail("a branch was opened"))
-    monkeypatch.setattr(tightening.Tightening, "prune", lambda *_: None)
-    hardly_any_ascent(monkeypatch)
+    change(FIRST_SUBSETS, COMPILED_SUBSETS)
+    change(least_width=0, waiting_bytes=0, prunes_fully=False, most_ascent_steps=3)
+    monkeypatch.setattr(relaxations._OfTable, "on_one_side", lambda *_: pytest.fail("a branch was opened"))
     for chance in seeds(30):
         assert_optimal(*network_case(chance, most=10, time=(1, 9)), compiled=True)
     assert "too many branches are open" in log.text

@@ -12,11 +12,13 @@ from lexseq.problem.piece import Piece
 from lexseq.reductions.modules import solve_modules
 from lexseq.reductions.pair_fixing import fix_pairs
 from lexseq.reductions.sidney import sidney_decomposition
-from lexseq.search import methods, subsets
 from lexseq.search.branching import Branching
-from lexseq.search.product_bound import ProductBound
-from lexseq.search.subsets import solve_by_subsets
+from lexseq.search.settings import FIRST_SUBSETS, Settings
+from lexseq.search.subsets.any_criteria import solve_by_subsets
+from lexseq.search.subsets.product_bound import ProductBound
+from lexseq.search.turns import alone
 from tests.cases import ALL, assert_optimal, awkward, crown, draw, optimum, seeds, values_of
+from tests.forcing import change
 
 
 def poset_of(instance):
@@ -38,7 +40,7 @@ def optima(objectives, poset):
 
 
 def by_subsets(objectives):
-    return lambda module: solve_by_subsets(Piece(objectives, module))
+    return lambda module: alone(solve_by_subsets(Piece(objectives, module), Settings()))
 
 
 STEPS = {
@@ -74,10 +76,9 @@ def test_a_step_keeps_the_optima_that_it_promises(step):
     assert shrunk > 30
 
 
-def test_branching_where_the_relaxation_is_weak(monkeypatch):
+def test_branching_where_the_relaxation_is_weak():
     """With the quick programme off, the search branches and still finds the optimum of every later criterion."""
-    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
-    monkeypatch.setattr(methods, "SETS_BEFORE_NUMBA", 0)
+    change(FIRST_SUBSETS)
     branched = 0
     for chance in seeds(60):
         instance = crown(chance)
@@ -90,10 +91,9 @@ def test_branching_where_the_relaxation_is_weak(monkeypatch):
     assert branched > 20
 
 
-def test_minimum_cuts_are_exact_past_64_bits(monkeypatch):
+def test_minimum_cuts_are_exact_past_64_bits():
     """Weights that differ only in their last digits are still told apart."""
-    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
-    monkeypatch.setattr(methods, "SETS_BEFORE_NUMBA", 0)
+    change(FIRST_SUBSETS)
     for chance in seeds(40):
         instance, big = (
             crown(chance) if chance.random() < 0.5 else draw(chance, "arbitrary"),
@@ -103,10 +103,9 @@ def test_minimum_cuts_are_exact_past_64_bits(monkeypatch):
         assert_optimal(instance._replace(columns={"weight": weight}), ["sum_wC", "Lmax"])
 
 
-def test_the_ways_of_finishing_hard_pieces(monkeypatch):
+def test_the_ways_of_finishing_hard_pieces():
     """With the quick programme off, heuristics and branching lead to the optimum for any criteria."""
-    monkeypatch.setattr(methods, "QUICK_SETS", -1000)
-    monkeypatch.setattr(methods, "SETS_BEFORE_NUMBA", 0)
+    change(FIRST_SUBSETS)
     for chance in seeds(300):
         criteria = chance.sample(ALL, chance.randint(1, 3))
         assert_optimal(awkward(chance, draw(chance, "arbitrary")), ["sum_wC"] * (chance.random() < 0.4) + criteria)
@@ -114,7 +113,7 @@ def test_the_ways_of_finishing_hard_pieces(monkeypatch):
 
 def test_the_fading_bound_drops_no_optimum(monkeypatch):
     """Applied to pieces of every size, it keeps the optimum of all criteria, with sure and hopeless tests too."""
-    monkeypatch.setattr(subsets, "_BOUNDED_FROM", 0)
+    change(product_bound_from=1)
     promising, verdicts = ProductBound.promising, []
     monkeypatch.setattr(ProductBound, "promising", lambda *given: verdicts.extend(kept := promising(*given)) or kept)
     for chance in seeds(300):
@@ -135,9 +134,9 @@ def test_reduce_returns_an_equivalent_instance():
 
 
 @pytest.mark.parametrize("compiled", [False, True])
-def test_blocks_from_the_arcs_alone_keep_the_optimum(monkeypatch, compiled):
+def test_blocks_from_the_arcs_alone_keep_the_optimum(compiled):
     """The way that large graphs take, forced on small ones."""
-    monkeypatch.setattr("lexseq.search.by_priorities.BLOCKS_FIRST_FROM", 2)
+    change(blocks_from=2)
     for chance in seeds(100):
         instance = draw(chance, "arbitrary")
         instance = awkward(chance, instance) if chance.random() < 0.4 else instance

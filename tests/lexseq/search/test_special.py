@@ -4,10 +4,11 @@ import pytest
 
 import generators
 import lexseq
-from lexseq.search import methods
+from lexseq.search.settings import LATE_JOBS
 from lexseq.search.special.late_jobs import least_weight_late
 from lexseq.search.special.tardiness import least_total_tardiness
 from tests.cases import MAXIMAL, assert_optimal, awkward, draw, optimum, seeds, values_of
+from tests.forcing import change
 
 
 def free_jobs(chance):
@@ -42,21 +43,21 @@ def test_late_jobs_agree_with_enumeration():
 
 
 @pytest.mark.parametrize("criterion", ["sum_T", "sum_wU"])
-def test_special_methods_agree_with_the_network_on_40_jobs(request, monkeypatch, log, criterion):
+def test_special_methods_agree_with_the_network_on_40_jobs(request, log, criterion):
     """Two unrelated methods reach the same optimum at a size that enumeration cannot."""
     instances = [generators.arbitrary(40, seed=seed, arcs_per_job=0, tardiness=0.6, spread=0.4) for seed in range(4)]
     special = [lexseq.solve(instance, [criterion]).values for instance in instances]
-    assert log.text.count("solved all 40 jobs") == 4 and "The network" not in log.text
+    assert log.text.count("solved all 40 jobs") == 4 and "Lagrangian" not in log.text
     request.getfixturevalue("network_only")
-    monkeypatch.setattr(methods, "LATE_JOBS_BY_CPSAT_FROM", 10**9)
+    change(LATE_JOBS)
     assert [lexseq.solve(instance, [criterion]).values for instance in instances] == special
-    assert log.text.count("The network ran on 40 jobs") == 4
+    assert log.text.count(f"On 40 jobs under ({criterion}), the Lagrangian search proved") == 4
 
 
 @pytest.mark.usefixtures("network_only", "no_local_search")
-def test_the_model_of_who_is_on_time(monkeypatch):
+def test_the_model_of_who_is_on_time():
     """Under arcs and the deadlines of an earlier maximum, it proves the optimum that enumeration finds."""
-    monkeypatch.setattr(methods, "LATE_JOBS_BY_CPSAT_FROM", 0)
+    change(late_jobs_from=0)
     used = 0
     for chance in seeds(120):
         instance = awkward(chance, draw(chance, "arbitrary", grouped=False))

@@ -7,20 +7,16 @@ only chooses multipliers. Any multipliers give a valid bound, so rounding here c
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from lexseq.heuristics.iterated import search_is_compiled
-from lexseq.kernels import COMPILE_FROM, Mode, compiles, helper, kernel
+from lexseq.kernels import Mode, helper, kernel
+
+Source = TypeVar("Source")  # what a cut came from
 
 _MOST_CUTS = 96
 _FARTHEST = 1e100  # so that no sum or product of two coordinates overflows
-
-
-def mode_for_bundle() -> Mode:
-    """How to run a bundle method that no other kernel goes with."""
-    return Mode(search_is_compiled() and compiles([best_step], COMPILE_FROM, seconds=3, warming="warm_engine"))
 
 
 def within_range(point: np.ndarray) -> np.ndarray:
@@ -53,7 +49,7 @@ class Cuts(NamedTuple):
         )
 
 
-class Bundle:
+class Bundle(Generic[Source]):
     """The cuts and the centre. The coordinates from `free` on may not be negative."""
 
     def __init__(self, centre: np.ndarray, free: int, mode: Mode) -> None:
@@ -61,7 +57,7 @@ class Bundle:
         self._free, self._mode = free, mode
         self._cuts = Cuts.empty(len(centre))
         self._cuts.is_counted[:free] = True
-        self._sources: list[np.ndarray] = []  # what each cut came from
+        self._sources: list[Source] = []
         self._idle = np.zeros(_MOST_CUTS)  # for how many steps each cut has had no weight
         self._heights = np.zeros(_MOST_CUTS)  # of each cut at the latest step, above the centre's value
         self._step = np.zeros(len(centre))
@@ -71,11 +67,11 @@ class Bundle:
         #: How much the cuts say that the latest step will gain.
         self.promise = np.inf
 
-    def restarted(self, still_holds: Callable[[np.ndarray], bool]) -> "Bundle":
+    def restarted(self, still_holds: Callable[[Source], bool]) -> "Bundle[Source]":
         """A copy for a function that may have risen, with the cuts whose source `still_holds`."""
         kept = [at for at, source in enumerate(self._sources) if not self._is_merged[at] and still_holds(source)]
         kept = sorted(kept, key=self._idle.__getitem__)[: _MOST_CUTS - 1]
-        other = Bundle(self.centre, self._free, self._mode)
+        other = Bundle[Source](self.centre, self._free, self._mode)
         other._stride, other._sources, other._earlier_value = (
             self._stride,
             [self._sources[at] for at in kept],
@@ -98,7 +94,7 @@ class Bundle:
         )
         return self.centre + self._step
 
-    def tell(self, value: float, subgradient: np.ndarray, ceiling: float, source: np.ndarray) -> None:
+    def tell(self, value: float, subgradient: np.ndarray, ceiling: float, source: Source) -> None:
         """Take in the function's value and slope at that point. `ceiling` is a value that it need not pass."""
         gain = value - self.value
         is_first = self.value == -np.inf
@@ -120,11 +116,11 @@ class Bundle:
                 self._stride *= 0.7
         self._add_cut(subgradient, error, source, weight=float(is_first))
 
-    def mixture(self) -> list[tuple[float, np.ndarray]]:
+    def mixture(self) -> list[tuple[float, Source]]:
         """The sources of the cuts that made the latest step, with their weights. Near the top, their slopes cancel."""
         return [pair for pair in zip(self._cuts.weights.tolist(), self._sources, strict=False) if pair[0] > 0]
 
-    def _add_cut(self, subgradient: np.ndarray, error: float, source: np.ndarray, weight: float) -> None:
+    def _add_cut(self, subgradient: np.ndarray, error: float, source: Source, weight: float) -> None:
         subgradients, errors, weights, _, _, is_new = self._cuts
         self._idle = np.where(weights > 0, 0, self._idle + 1)
         if (at := len(self._sources)) < _MOST_CUTS:

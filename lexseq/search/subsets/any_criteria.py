@@ -1,10 +1,7 @@
-"""A dynamic program over the initial sets of a piece, for any criteria, in exact Python numbers.
+"""A dynamic program over the initial sets of a piece, for any criteria and any delays, in exact Python numbers.
 
-A *piece* is a stretch of the sequence that is solved alone. Its *elements* are runs of jobs that stay together, and
-are numbered in a feasible order, so there always is one. An *initial set* holds all the predecessors of its members,
-so it can come first. Whatever its order, it ends at the same time, so only its best order matters. The dynamic program
-grows the sets one element at a time; a *layer* is all the sets of one size. Sets are bitsets: bit e stands for element
-e.
+The piece's elements are numbered in a feasible order, so there always is one. Sets are bitsets: bit e stands for
+element e. Without delays a set ends at the same time in every order, so only its best order matters.
 """
 
 import math
@@ -18,18 +15,20 @@ from lexseq.graphs.poset import Poset, TooLargeError, bits
 from lexseq.guards import budget
 from lexseq.jobs.timing import NO_JOB
 from lexseq.problem.piece import Piece
-from lexseq.search.product_bound import ProductBound
+from lexseq.search.settings import Settings
+from lexseq.search.subsets.product_bound import ProductBound
+from lexseq.search.subsets.program import expected_labels
+from lexseq.search.turns import Turns
 
-MEMORY_CAP = 2**30  # bytes, estimated. With the libraries and the bitsets, the process stays under 2 GB
 _BYTES_A_PATH_LINK, _BYTES_A_LABEL, _BYTES_AN_IRRATIONAL_TERM = 64, 350, 250  # as measured on CPython
-_BOUNDED_FROM = 12  # elements; on fewer, a bound costs more than it saves
-_OUTRANKED_FROM = 6  # likewise
+_OUTRANKED_FROM = 6  # elements; on fewer, that rule costs more than it saves
+_WORK_A_LABEL = 4_000
 
 _Path = Optional[tuple[int, "_Path"]]  # noqa: UP045 (the last element and the path before it, shared among labels)
 
 
 class _Label(NamedTuple):
-    """The best known order of one initial set."""
+    """An order of one initial set."""
 
     states: list[State]  # of the criteria
     done: int  # the set
@@ -39,23 +38,26 @@ class _Label(NamedTuple):
     path: _Path
 
 
-def solve_by_subsets(piece: Piece, dominant: Sequence[Objective] = (), most_sets: float = math.inf) -> list[int]:
-    """Return the piece's jobs in an optimal order. Raises `TooLargeError` past `most_sets` or the memory cap.
+def solve_by_subsets(piece: Piece, settings: Settings, dominant: Sequence[Objective] = ()) -> Turns[list[int]]:
+    """Return the piece's jobs in an optimal order. Raises `TooLargeError` past the cap on memory.
 
-    Each set keeps the order whose states are lexicographically least. That is exact because only the last criterion
-    may be a maximum: an earlier one has been turned into the piece's windows. Where a criterion has
-    `unranked_states`, a set keeps one order for each summary.
+    Of two rival orders, the one whose states are lexicographically less is the better. That is exact because only the
+    last criterion may be a maximum: an earlier one has been turned into the piece's windows. Where a criterion has
+    `unranked_states`, only orders with equal summaries are rivals. Where an earlier end may hurt, only those with equal
+    ends are.
 
     `dominant` are leading criteria that form a priority-generating vector. They must be all the criteria, or strong.
     """
+    yield _WORK_A_LABEL * len(piece.poset) / 4
     recursion = _Recursion(piece, dominant)
-    bound = ProductBound.of(piece, dominant) if len(piece.poset) > _BOUNDED_FROM else None
+    bound = ProductBound.of(piece, dominant) if len(piece.poset) >= settings.product_bound_from else None
     sources = sum(1 << element for element, earlier in enumerate(piece.poset.before) if not earlier)
     layer = [_Label(list(piece.initial()), 0, sources, piece.start, piece.position, None)]
-    sets_so_far, label_bytes = 0, _BYTES_A_LABEL
-    for _ in piece.poset.strings:
-        labels_that_fit = (MEMORY_CAP - _BYTES_A_PATH_LINK * sets_so_far) / label_bytes - len(layer)
-        layer = recursion.next_layer(layer, most_labels=min(most_sets - sets_so_far, labels_that_fit))
+    sets_so_far, label_bytes, last_width = 0, _BYTES_A_LABEL, 1
+    for layers_left in range(len(piece.poset), 0, -1):
+        yield _WORK_A_LABEL * (sets_so_far + expected_labels(len(layer), last_width, layers_left))
+        labels_that_fit = (settings.python_bytes - _BYTES_A_PATH_LINK * sets_so_far) / label_bytes - len(layer)
+        last_width, layer = len(layer), recursion.next_layer(layer, labels_that_fit)
         sets_so_far += len(layer)
         if bound:
             keeps = bound.promising([(label.states[0], label.done) for label in layer])
@@ -84,25 +86,38 @@ class _Recursion:
         self._end_after = piece.timing.end_after
         self._steps = [objective.step for objective in piece.objectives]
         self._unranked = [at for at, objective in enumerate(piece.objectives) if objective.unranked_states]
+        types = piece.timing.setup_type if piece.has_delays else None
+        self._types = [0 if types is None else int(types[string[-1]]) for string in piece.poset.strings]
+        self._is_timed = piece.has_delays
+        self._is_regular = not self._is_timed or piece.is_regular
 
     def next_layer(self, layer: list[_Label], most_labels: float) -> list[_Label]:
-        """Append to each label each element that may go next, and keep the best order of each new set."""
-        best: dict[Hashable, _Label] = {}
+        """Append to each label each element that may go next, and keep the new labels that none dominates."""
+        kept: dict[Hashable, list[_Label]] = {}
         for label in layer:
             budget.check()
-            if len(best) > most_labels:
+            if most_labels < 0:
                 raise TooLargeError("there are too many sets")
             for element in bits(self._choices(label)):
                 if (appended := self._append(label, element)) is None:
                     continue
-                states, end, position = appended
-                done = label.done | 1 << element
-                key = (done, *(states[at].summary for at in self._unranked)) if self._unranked else done
-                rival = best.get(key)
-                if rival is None or states < rival.states:
-                    ready = rival.ready if rival else self._ready_after(label, element)
-                    best[key] = _Label(states, done, ready, end, position, (element, label.path))
-        return list(best.values())
+                (states, end, position), done = appended, label.done | 1 << element
+                rivals = kept.setdefault(self._key(done, element, states, end), [])
+                if not any(self._dominates(rival.end, rival.states, end, states) for rival in rivals):
+                    ready = rivals[0].ready if rivals else self._ready_after(label, element)
+                    others = [rival for rival in rivals if not self._dominates(end, states, rival.end, rival.states)]
+                    most_labels -= len(others) + 1 - len(rivals)
+                    rivals[:] = *others, _Label(states, done, ready, end, position, (element, label.path))
+        return [label for rivals in kept.values() for label in rivals]
+
+    def _key(self, done: int, last: int, states: list[State], end: int) -> Hashable:
+        """What rivals have in common."""
+        if not self._is_timed and not self._unranked:
+            return done
+        return done, self._types[last], self._is_regular or end, *(states[at].summary for at in self._unranked)
+
+    def _dominates(self, end: int, states: list[State], other_end: int, other_states: list[State]) -> bool:
+        return (end <= other_end or not self._is_timed) and not other_states < states
 
     def _choices(self, label: _Label) -> int:
         """The elements worth trying next."""

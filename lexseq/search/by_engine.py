@@ -1,0 +1,110 @@
+"""Solving the sums of a piece with the engine: they become a table, for the family of kernels that suits the piece."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from lexseq.graphs.poset import TooLargeError
+from lexseq.guards import budget
+from lexseq.guards.errors import NotApplicableError
+from lexseq.problem.piece import Piece
+from lexseq.search import compiling
+from lexseq.search.delayed.grid import Grid
+from lexseq.search.delayed.relaxations import TimelineRelaxation
+from lexseq.search.engine.course import solve_table
+from lexseq.search.engine.goal import Goal, Report
+from lexseq.search.network.groups import solve_with_groups
+from lexseq.search.network.solving import solve_sums
+from lexseq.search.network.tabulating import exact_table, rounded_table
+from lexseq.search.piece_costs import ElementCosts, GroupCosts
+from lexseq.search.pieces import PieceState, sums_of
+from lexseq.search.polishing import Polisher
+from lexseq.search.state import Claim, Proof
+from lexseq.search.subsets.any_criteria import solve_by_subsets
+from lexseq.search.subsets.arrays import PieceArrays
+from lexseq.search.turns import Turns, alone, with_bids
+
+_SMALL_GROUP = 9  # elements, whose subsets are quicker to go through than a table is to build
+_LEAST_WORK_A_PAIR = 20_000  # of jobs: hardly any proof by the engine takes less
+_STEPS_A_SECOND = 300_000  # interpreted, with delays
+
+#: Turns an order of a table's columns into one of the piece's jobs.
+_JobsOf = Callable[[list[int]], list[int]]
+
+
+def kernels_for(piece: Piece) -> compiling.Family:
+    """The family that the engine runs on a piece."""
+    return compiling.DELAYS if piece.has_delays else compiling.NETWORK
+
+
+def solve_by_engine(state: PieceState) -> Turns[Proof]:
+    """Prove the sums of a piece. Raises `NotApplicableError` for costs that it cannot tabulate, or `TooLargeError`."""
+    least_work = _LEAST_WORK_A_PAIR * len(state.scope.poset) ** 2
+    yield least_work
+    piece, ceiling = sums_of(state), state.values if state.is_question else None
+    goal = Goal(state.settings, state.seed, kernels_for(piece).mode(), state.proven, ceiling)
+
+    def report(jobs: list[int] | None, claim: Claim) -> None:
+        if jobs is not None:
+            state.offer(jobs)
+        state.learn(*claim)
+
+    solve = _solve_with_delays if piece.has_delays else _solve
+    return (yield from with_bids(solve(piece, goal, report), lambda work: least_work + work))
+
+
+def _solve_with_delays(piece: Piece, goal: Goal, report: Report) -> Turns[Proof]:
+    arrays, jobs_of = PieceArrays(piece), partial(_jobs_of, piece)
+    if arrays.is_infeasible:
+        return Proof(None)
+    limits = goal.ceiling or (piece.values_of(piece.poset.jobs()) or ())[: goal.proven + 1]
+    grid = Grid(arrays, limits, goal.settings, goal.mode)
+    if not goal.mode.compiled and grid.rows * grid.width**2 > _STEPS_A_SECOND * (1 + budget.remaining_in_all()):
+        raise TooLargeError("the table is too large to be interpreted")
+    state, timeline = goal.state_for(grid, _in_jobs(report, jobs_of)), TimelineRelaxation(grid, goal.settings)
+    return _proof_in_jobs((yield from solve_table(state, timeline, Polisher(piece, goal.seed))), jobs_of)
+
+
+def _solve(piece: Piece, goal: Goal, report: Report | None = None) -> Turns[Proof]:
+    elements, settings = ElementCosts(piece), goal.settings
+    if (elements.earliest > elements.latest).any():
+        return Proof(None)
+    table, jobs_of = exact_table(elements, settings), partial(_jobs_of, piece)
+    if not piece.has_groups():
+        table = table or rounded_table(elements, settings, any(item.has_slow_costs for item in elements.objectives))
+        search = solve_sums(table, goal, Polisher(piece, goal.seed), _in_jobs(report, jobs_of))
+    elif table is not None:
+        search = solve_with_groups(table, np.array(piece.element_groups()), goal, _in_jobs(report, jobs_of))
+    else:
+        if not piece.is_regular:
+            raise NotApplicableError(
+                "with groups and long times, no cost may fall with time, and no job have an earliest end"
+            )
+        groups = GroupCosts(piece, elements, goal.from_scratch(), partial(_order_of_group, goal.from_scratch()))
+        if (groups.earliest > groups.latest).any():
+            return Proof(None)
+        jobs_of = partial(GroupCosts.jobs_of, groups)
+        table = rounded_table(groups, settings, bounds_at=groups.samples)
+        search = solve_sums(table, goal, None, _in_jobs(report, jobs_of))
+    return _proof_in_jobs((yield from search), jobs_of)
+
+
+def _order_of_group(goal: Goal, piece: Piece) -> list[int]:
+    if len(piece.poset) <= _SMALL_GROUP:
+        return alone(solve_by_subsets(piece, goal.settings))
+    jobs = alone(_solve(piece, goal)).sequence
+    assert jobs is not None, "the group starts in time"
+    return jobs
+
+
+def _jobs_of(piece: Piece, order: list[int]) -> list[int]:
+    return [job for element in order for job in piece.poset.strings[element]]
+
+
+def _in_jobs(report: Report | None, jobs_of: _JobsOf) -> Report | None:
+    return report and (lambda order, claim: report(order and jobs_of(order), claim))
+
+
+def _proof_in_jobs(proof: Proof, jobs_of: _JobsOf) -> Proof:
+    return proof._replace(sequence=proof.sequence and jobs_of(proof.sequence))

@@ -1,0 +1,59 @@
+"""Solving a piece by a program over subsets alone: the compiled one for sums, or the one for any criteria."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from lexseq.criteria.lateness import Makespan
+from lexseq.criteria.objective import Objective
+from lexseq.graphs.poset import TooLargeError
+from lexseq.kernels import Mode
+from lexseq.problem.piece import Piece, overlap
+from lexseq.search import compiling
+from lexseq.search.pieces import PieceState, sums_of
+from lexseq.search.state import Proof
+from lexseq.search.subsets.any_criteria import solve_by_subsets
+from lexseq.search.subsets.arrays import PieceArrays
+from lexseq.search.subsets.prefixes import Unguided
+from lexseq.search.subsets.program import SubsetProgram
+from lexseq.search.turns import INTERPRETED_WORK, Turns, with_bids
+
+_MOST_WIDTH = 5_000_000  # labels in a layer
+_WORK_A_PAIR, _WORK_A_LABEL, _WORK_A_STEP = 100, 30, 25  # to set up, for each pair of jobs; and in the layers
+
+
+def by_compiled_program(state: PieceState) -> Turns[Proof]:
+    """Prove the sums of a piece. Raises `NotApplicableError` for irrational costs, or `TooLargeError`."""
+    yield _WORK_A_PAIR * len(state.scope.poset.jobs()) ** 2
+    piece = sums_of(state)
+    arrays = PieceArrays(_within_makespan(state, piece))
+    best = None
+    if not arrays.is_infeasible:
+        mode = Mode(False) if arrays.length.dtype == object else compiling.SUBSETS.mode()
+        layers = Unguided(arrays, state, mode)
+        program = SubsetProgram(layers, state.settings)
+
+        def work_of(labels: float) -> float:
+            work_a_label = _WORK_A_LABEL + arrays.size + _WORK_A_STEP * layers.steps / max(program.labels, 1)
+            return labels * work_a_label * (1 if mode.compiled else INTERPRETED_WORK)
+
+        best = yield from with_bids(program.run(_MOST_WIDTH), work_of)
+        if not program.is_complete:
+            raise TooLargeError("there are too many sets")
+    if best is not None:
+        return Proof(arrays.values_of(best), arrays.jobs[best].tolist())
+    return Proof(state.values[: piece.criteria] if state.is_found else None)
+
+
+def _within_makespan(state: PieceState, piece: Piece) -> Piece:
+    """If only the last end is left to prove, then the value to beat is a deadline for every job."""
+    makespan = piece.objectives[-1]
+    if not isinstance(makespan, Makespan) or state.proven < piece.criteria - 1:
+        return piece
+    window = 0, state.values[piece.criteria - 1] - state.is_found
+    return replace(piece, windows={job: overlap(own, window) for job, own in piece.job_windows().items()})
+
+
+def by_program_for_any_criteria(state: PieceState, dominant: Sequence[Objective]) -> Turns[Proof]:
+    """Prove all the criteria of a piece. Raises `TooLargeError` past the cap on memory."""
+    jobs = yield from solve_by_subsets(state.scope, state.settings, dominant)
+    return Proof(state.scope.values_of(jobs), jobs)

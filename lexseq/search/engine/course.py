@@ -1,0 +1,122 @@
+"""The engine's course. For each criterion in turn:
+
+1. Raise the Lagrangian bound on the timeline, beginning on a sketch of it where there is one.
+2. List the edges that this bound leaves, and raise it further in that graph, pruning on the way.
+3. Close the gap by dynamic programming over subsets, which the graph's shortest paths keep small.
+4. If that is too large, split the graph by jobs that its paths miss or repeat, and go back to step 3.
+5. Once splitting does not pay, branch on the end of one job, and go on likewise on each side.
+
+Local search from the shortest paths betters the incumbent meanwhile. Where another criterion follows, steps 1 and 2
+keep the sequences that tie with it, and the nodes that they leave are all that the next criterion needs.
+"""
+
+from lexseq.guards.errors import InternalError
+from lexseq.search.engine.ascent import Ascent
+from lexseq.search.engine.branching import branch_and_bound
+from lexseq.search.engine.interfaces import Relaxation, TableState
+from lexseq.search.engine.primal import Polish, PrimalHeuristic
+from lexseq.search.engine.tightening import (
+    affordable_width,
+    close_by_subsets,
+    graph_of,
+    prune,
+    search_subsets,
+    split,
+    tighten,
+)
+from lexseq.search.state import Proof
+from lexseq.search.turns import Turns
+
+_LARGE_GRAPH = 3_000_000  # edges: before so many are listed, a beam looks for a better incumbent to prune them by
+_WIDE_GAP = 0.03  # of the incumbent's cost
+_WORTHWHILE_GAIN = 0.15  # of the gap
+
+
+def solve_table(state: TableState, timeline: Relaxation, polish: Polish, is_rough: bool = False) -> Turns[Proof]:
+    """Prove every criterion of a table, or that no order will do. Raises `TooLargeError` past the caps.
+
+    The incumbent `is_rough` if no local search has seen it yet.
+    """
+    table, primal = state.scope, PrimalHeuristic(state, polish)
+    if is_rough:
+        primal.search(primal.order, 200 * table.size**2)
+    relaxation, earlier = timeline, list[Ascent]()
+    while not state.is_solved:
+        if len(earlier) == table.criteria:
+            raise InternalError("the Lagrangian search ended without a proof")
+        root = Ascent(primal, earlier)
+        if (sketch := relaxation.sketch(primal.order)) is not None:
+            yield from root.run(sketch)
+        yield from tighten(relaxation, root)
+        if root.is_empty:
+            proof = root.proof()
+        elif root.is_proven:
+            proof = Proof(state.values[: root.criterion + 1])
+        else:
+            root.keeps_ties &= root.wanted >= table.tuning.keeps_ties_from  # the timeline is then left unpruned
+            relaxation, proof = yield from _close_gap(relaxation, root)
+        if proof.values is None:
+            return proof
+        if state.is_found:
+            state.accept(proof)
+        if not state.is_solved:
+            prune(relaxation, root)
+            relaxation = relaxation.for_next_criterion() if root.keeps_ties else timeline
+        earlier.append(root)
+    return Proof(state.values, state.sequence)
+
+
+def _close_gap(timeline: Relaxation, root: Ascent) -> Turns[tuple[Relaxation, Proof]]:
+    """Steps 2 to 5. Return the tightest relaxation of all the sequences that are still wanted, and the proof."""
+    state, table = root.state, root.state.scope
+    if timeline.unlisted_edges and (yield from _improve_on_timeline(timeline, root)):
+        return timeline, root.proof()
+    on_timeline, graph = root.branch(), graph_of(timeline, root)
+    if graph is not timeline and not root.is_settled:
+        prune(graph, root)
+        yield from tighten(graph, root)
+    while not root.is_proven:
+        ascent = root if table.tuning.subsets_keep_ties else root.branch()
+        if (yield from _close_at_root(graph, root, ascent)):
+            return graph, Proof(state.values) if ascent.keeps_ties and state.is_found else root.proof()
+        if not (yield from split(graph, root)) and not root.is_proven:
+            if _is_worth_its_work(graph, root.branch(), timeline, on_timeline):
+                yield from branch_and_bound(graph, root.branch(), root)
+            else:
+                yield from branch_and_bound(timeline, on_timeline, root)
+            break
+    return graph, root.proof()
+
+
+def _improve_on_timeline(timeline: Relaxation, root: Ascent) -> Turns[bool]:
+    """Look for a better incumbent, which is worth most before the edges are listed. Return whether that closes all."""
+    primal, state = root.primal, root.state
+    primal.count_work(2 * timeline.unlisted_edges)  # paid in advance
+    primal.search_from(None)
+    if timeline.unlisted_edges > _LARGE_GRAPH:
+        values = state.values
+        if (yield from search_subsets(timeline, root.branch(), state.settings.narrow_beam // 2, as_beam=True)):
+            return True
+        if state.values != values:
+            yield from tighten(timeline, root)
+    return False
+
+
+def _close_at_root(graph: Relaxation, root: Ascent, ascent: Ascent) -> Turns[bool]:
+    """Step 3, with as many beams as the width can afford."""
+    width, narrow = affordable_width(graph, root, root.primal.work), root.state.settings.narrow_beam
+    if width < 50 * narrow:
+        return (yield from close_by_subsets(graph, root, ascent, [min(narrow, width // 4)], width))
+    # On free jobs, a wide gap comes from paths that break an earlier criterion's limit. Branching parts those.
+    is_wide = ascent.wanted - ascent.least_cost > _WIDE_GAP * ascent.wanted
+    if is_wide and root.criterion and not root.state.scope.arcs.any() and not graph.can_split:
+        return (yield from close_by_subsets(graph, root, ascent, [narrow], 0))
+    return (yield from close_by_subsets(graph, root, ascent, [narrow, width // 30], width))
+
+
+def _is_worth_its_work(graph: Relaxation, on_graph: Ascent, timeline: Relaxation, on_timeline: Ascent) -> bool:
+    """Whether to branch in the graph. With many arcs it may be no tighter than the timeline, which is far quicker."""
+    if not timeline.unlisted_edges or not on_graph.state.scope.arcs.any() or graph.size < 4 * timeline.size:
+        return True
+    gain, gap = on_graph.least_cost - on_timeline.least_cost, on_graph.wanted - on_timeline.least_cost
+    return gain > _WORTHWHILE_GAIN * gap

@@ -1,0 +1,44 @@
+"""The way into the engine: what is known about a table beforehand, and who hears of its news."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from lexseq.arithmetic.rational import Exact
+from lexseq.kernels import Mode
+from lexseq.search.engine.interfaces import Table, TableState
+from lexseq.search.settings import Settings
+from lexseq.search.state import Claim, Incumbent, SearchState
+from lexseq.search.units import TableCost
+
+#: Takes a better order or None, and what is proven.
+Report = Callable[[list[int] | None, Claim], None]
+
+
+class Goal(NamedTuple):
+    """How to search, and for what. By default nothing is known, and any optimal order is wanted."""
+
+    settings: Settings
+    seed: int
+    mode: Mode
+    #: For how many leading criteria the order 0, 1, ... is optimal.
+    proven: int = 0
+    #: Values that no order beats. If they are given, any order that reaches them is wanted, and no other.
+    ceiling: Sequence[Exact] | None = None
+
+    def from_scratch(self) -> "Goal":
+        """The goal for another table, of which nothing is known."""
+        return self._replace(proven=0, ceiling=None)
+
+    def state_for(self, table: Table, report: Report | None) -> TableState:
+        """The state in which the engine begins."""
+        state = SearchState(table, self.settings, self.seed)
+        if self.ceiling is None:
+            worst = [units.value_of(TableCost(units.terms * units.greatest)) for units in table.units]
+            state.incumbent = Incumbent(None, worst)
+        else:
+            state.ask_for(self.ceiling)
+        if report is not None:
+            state.listener = lambda is_new: report(state.sequence if is_new else None, state.claim)
+        if state.offer(list(range(table.size))):
+            state.learn(self.proven)
+        return state

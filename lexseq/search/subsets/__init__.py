@@ -1,0 +1,13 @@
+"""Dynamic programming over subsets. Private. Start reading at `program.py`.
+
+    program          the loop over the layers, which is the same with and without a relaxation
+    prefixes         its layers in true numbers. `steps` has their kernels, and `rules` what limits the next job
+    arrays           a piece as arrays, with the dominance rules that order its jobs
+    any_criteria     a second program, in Python's numbers, for criteria that are no sums of rational costs
+    product_bound    a bound for that one
+
+A *label* is an order of a set of jobs that runs first, or last, with its costs and its end. A *layer* holds the labels
+of one number of jobs, and a *step* adds a job to a label. Jobs are of one *kind* if they have the same type and group,
+so that the same set-ups come before and after them. Of the labels of one set that end in one kind, one *dominates*
+another if it ends no later and costs no more. Only undominated labels are kept, so without delays a set has one.
+"""
