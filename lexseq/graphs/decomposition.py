@@ -79,8 +79,8 @@ def _in_series(code: np.ndarray) -> Iterator[tuple[list[int], list[int]]]:
             stack.append((_union(first, later_first), _union(last, later_last)))
 
 
-def _is_large(tails: list[int], heads: list[int]) -> bool:
-    return len(tails) * len(heads) > _FEW_ARCS * (len(tails) + len(heads))
+def _is_large(tails: list[int], heads: list[int], few_arcs: int = _FEW_ARCS) -> bool:
+    return len(tails) * len(heads) > few_arcs * (len(tails) + len(heads))
 
 
 def _listed(products: list[tuple[list[int], list[int]]]) -> np.ndarray:

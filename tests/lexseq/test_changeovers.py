@@ -98,12 +98,15 @@ def test_large_integers_beside_floats_stay_exact():
 
 def test_the_hash_is_that_of_the_list_of_changes(monkeypatch):
     """Records hold it, so it must not depend on how the changes are held."""
-    monkeypatch.setattr("lexseq.jobs.changeovers._BATCH", 3)
     digests, sha256 = [], hashlib.sha256
     monkeypatch.setattr(hashlib, "sha256", lambda: digests.append(sha256()) or digests[-1])
-    instance = lexseq.Instance({"time": [2, 3]}, setups=np.array([[0, 0.5], [7, 0]]))
-    content_hash(lexseq.Instance({"time": [2, 3]}))
-    digests[0].update(b"[(0, 0, 0), (0, 1, Fraction(1, 2)), (1, 0, 7), (1, 1, 0)]")
+    halves = np.random.default_rng(0).integers(0, 15, (320, 320))
+    times = [Fraction(count, 2) if count % 2 else count // 2 for count in range(15)]
+    changes = [(*pair, times[count]) for pair, count in np.ndenumerate(halves)]
+    instance = lexseq.Instance({"time": [2] * 320}, setups=halves / 2)
+    assert len(list(instance._jobs.changeovers.spelt(str, "%s%s%s", ""))) > 1  # it is hashed in pieces
+    content_hash(lexseq.Instance({"time": [2] * 320}))
+    digests[0].update(ascii(changes).encode())
     assert content_hash(instance) == digests[0].hexdigest()[:16]
 
 

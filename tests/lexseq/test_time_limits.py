@@ -1,14 +1,17 @@
 """What each phase does at a time limit. Work is counted, never timed."""
 
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
+from gmpy2 import mpq, mpz
 
 import generators
 import lexseq
 from lexseq.algorithms import ranking
 from lexseq.arithmetic import real
+from lexseq.criteria import affine
 from lexseq.criteria.non_adjacent import PowerSum
 from lexseq.criteria.objective import Objective
 from lexseq.graphs import decomposition
@@ -37,17 +40,46 @@ def counted(monkeypatch, owner, name, then=lambda: None):
     return calls
 
 
-def test_joints_stand_for_exactly_the_arcs_of_a_tree(monkeypatch):
-    monkeypatch.setattr(decomposition, "_FEW_ARCS", 0)
+def widened_tree(chance):
+    """A random tree of 12 jobs, each with 16 more beside it, so that any two parts in series have a joint."""
+    tree = generators.series_parallel(12, chance.randint(1, 3), chance.randrange(999), as_tree=True, ties=True)
+    code, like = [], list(range(12))
+    for entry in tree.decomposition.tolist():
+        code.append(entry)
+        for _ in range(16 if entry >= 0 else 0):
+            code += [len(like), decomposition.PARALLEL]
+            like.append(entry)
+    jobs = {name: tree.column(name) + [0] * (len(like) - 12) for name in ("time", "weight")}
+    jobs["due"] = tree.column("due") + [sum(jobs["time"])] * (len(like) - 12)
+    if (group := tree._group) is not None:
+        jobs["group"] = group[like].tolist()
+    return lexseq.Instance(jobs, None, tree.group_precedence, decomposition=np.array(code))
+
+
+def assert_like_its_arcs(tree, *lists_of_criteria):
+    """Returns the number of joints inside the groups."""
+    arcs = lexseq.Instance(tree.jobs, tree.precedence, tree.group_precedence)
+    within = tree._constraints.within
+    one, other = (Poset.part_of(order, within.topological.tolist()) for order in (within, arcs._constraints.within))
+    assert (one.before, one.after) == (other.before, other.after)
+    for criteria in lists_of_criteria:
+        solution = lexseq.solve(tree, criteria, compiled=False)
+        assert values_of(arcs, criteria, solution.sequence) == lexseq.solve(arcs, criteria, compiled=False).values
+    return len(within.successors) - len(tree)
+
+
+def test_joints_stand_for_exactly_the_arcs_of_a_tree():
+    assert sum(assert_like_its_arcs(widened_tree(chance), ["max_wT", "Lmax"]) for chance in seeds(8))
+
+
+def test_searches_pass_through_joints(monkeypatch):
+    """A tree wide enough to need joints takes a search too long, so small ones are given them."""
+    monkeypatch.setattr(decomposition, "_is_large", partial(decomposition._is_large, few_arcs=0))
+    joints = 0
     for chance in seeds(40):
         tree = generators.series_parallel(12, chance.randint(1, 3), chance.randrange(999), as_tree=True, ties=True)
-        arcs = lexseq.Instance(tree.jobs, tree.precedence, tree.group_precedence)
-        order = tree._constraints.within.topological.tolist()
-        one, other = (Poset.part_of(instance._constraints.within, order) for instance in (tree, arcs))
-        assert (one.before, one.after) == (other.before, other.after)
-        for criteria in (["max_wT", "Lmax"], ["Tmax", "sum_C"], ["sum_wT"]):
-            solution = lexseq.solve(tree, criteria, compiled=False)
-            assert values_of(arcs, criteria, solution.sequence) == lexseq.solve(arcs, criteria, compiled=False).values
+        joints += assert_like_its_arcs(tree, ["max_wT", "Lmax"], ["Tmax", "sum_C"], ["sum_wT"])
+    assert joints
 
 
 @pytest.mark.parametrize("criteria", [["sum_wT"], ["max_wT"], ["Tmax", "sum_wC"], ["sum_C", "sum_T"]])
@@ -110,8 +142,7 @@ def test_slow_values_are_spared(monkeypatch, limit, most):
 
 
 @pytest.mark.parametrize("criterion", SLOW_TO_VALUE)
-def test_fast_values_agree_with_the_steps(monkeypatch, criterion):
-    monkeypatch.setattr("lexseq.criteria.affine._SLOW_GCD_BITS", 0)
+def test_fast_values_agree_with_the_steps(criterion):
     for seed in range(20):
         instance = generators.arbitrary(25, seed=seed, weight=(-5, 10), time=(0, 30))
         objective, sequence = objectives_of(instance, [criterion])[0], np.arange(25)
@@ -120,6 +151,32 @@ def test_fast_values_agree_with_the_steps(monkeypatch, criterion):
         below = objective.value_from_below(sequence)
         assert below <= value
         assert float(below) == pytest.approx(float(value), rel=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("criterion", "size", "longest"),
+    [("sum_exp(base=1.01)", 9, 6_000), ("sum_exp(base=0.5)", 25, 12_000), ("test_cost", 90, 30)],
+)
+def test_long_values_are_reduced_without_a_full_gcd(monkeypatch, criterion, size, longest):
+    """Their denominators have over 100,000 bits."""
+    reductions = counted(monkeypatch, affine, "in_lowest_terms")
+    for chance in seeds(3):
+        instance = generators.arbitrary(size, seed=chance.randrange(999), weight=(-5, 10), time=(longest // 2, longest))
+        if criterion == "test_cost":
+            odds = [Fraction(chance.randrange(6**500), 6**500) for _ in range(size)]
+            instance = instance._replace(columns={"pass_prob": odds})
+        objective, sequence = objectives_of(instance, [criterion])[0], np.arange(size)
+        assert objective.value(sequence) == Objective.value(objective, sequence)
+    assert reductions
+
+
+@pytest.mark.parametrize("shared", [1, 2, 30, 2**64, 2**65 * 5**200, 6**600], ids=lambda shared: shared.bit_length())
+@pytest.mark.parametrize("top", [0, 7, -7 * 3**70])
+def test_a_long_fraction_comes_out_in_lowest_terms(top, shared):
+    """What the two share takes no round of cancelling, one, several, or more than are tried."""
+    top, bottom = mpz(top * shared), mpz(30) ** 21_000
+    value, expected = affine._divided(top, bottom, mpz(30)), mpq(top, bottom)
+    assert (value.numerator, value.denominator) == (expected.numerator, expected.denominator)
 
 
 @pytest.mark.parametrize("criterion", ["sum_exp(gamma=-0.01)", "sum_power(exponent=1.5)", "positional(exponent=0.5)"])

@@ -25,11 +25,15 @@ def test_differences_of_one_size(wins, losses, p):
     assert round(signed_rank_p(rankdata([1] * (wins + losses)) * ([1] * wins + [-1] * losses)), 3) == p
 
 
-def test_the_approximation_for_large_samples_is_near_the_count(monkeypatch):
-    signed = np.arange(1.0, 401) * np.random.default_rng(0).choice([1, -1], 400, p=[0.55, 0.45])
-    counted = signed_rank_p(signed)
-    monkeypatch.setattr("harness.analysis.paired_tests._MOST_STEPS", 0)
-    assert counted != signed_rank_p(signed) == pytest.approx(counted, abs=0.002)
+def test_the_approximation_for_large_samples_is_near_the_count():
+    signed = np.arange(1.0, 1101) * np.random.default_rng(0).choice([1, -1], 1100, p=[0.52, 0.48])
+    chance = np.zeros(int(min(signed[signed > 0].sum(), -signed[signed < 0].sum())) + 1)  # of each sum up to that
+    chance[0] = 1.0
+    for rank in range(1, 1101):
+        reached = chance[: rank * (rank + 1) // 2 + 1]
+        reached[rank:] += reached[:-rank]
+        reached /= 2
+    assert 1e-9 < abs(signed_rank_p(signed) - 2 * chance.sum()) < 0.001  # so it has not counted
 
 
 @pytest.mark.parametrize("freedom", [1, 2, 3, 9, 57, 58, 1000, 10**6])

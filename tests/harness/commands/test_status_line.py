@@ -19,8 +19,6 @@ def test_the_line_is_drawn_and_then_cleared(monkeypatch):
     lines, has_value = [], threading.Event()
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setattr(sys, "stderr", Terminal())
-    monkeypatch.setattr(status_line, "_QUIET_SECONDS", 0)
-    monkeypatch.setattr(status_line, "_INTERVAL", 0.0)
     monkeypatch.setattr(status_line, "_write", lambda text: (lines.append(text), "gap" in text and has_value.set()))
     with status_line.status_line(["sum_wT"]) as progress:
         progress(lexseq.solve(generators.arbitrary(60), ["sum_wT"], time_limit=0))

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import random
 from itertools import permutations
 
 import pytest
@@ -13,7 +14,6 @@ from harness.judge.certificates.fields import RefusedError
 from harness.judge.enumeration import TooManySetsError
 from harness.judge.feasibility import InfeasibleError
 from lexseq.algorithms import heaps, ranking, series_parallel, strings, tree_like
-from lexseq.certificates import flows
 from lexseq.certificates.on_request import certify
 from tests.cases import ALL, MAXIMAL, NON_ADJACENT, STRONG, WEAK, awkward, crown, draw, optimum, seeds, values_of
 
@@ -103,33 +103,46 @@ def assert_sound(instance, criteria, certificate, best):
         assert proven == best, (criteria, certificate, instance._content())
 
 
-def test_true_certificates_are_accepted_and_no_others_prove_too_much(monkeypatch):
-    """Worse sequences come with the true proof, one made for them or for other criteria, and spoilt ones."""
-    monkeypatch.setattr(flows, "_FEW_UNITS", 2)
+def assert_only_the_truth_is_accepted(chance, instance, criteria):
+    """Worse sequences come with the true proof, one made for them or for other criteria, and spoilt ones.
+
+    Returns the kinds of steps in the true proof.
+    """
+    best, true = optimum(instance, criteria), certificate_of(instance, criteria)
+    assert certified_optimum(instance, criteria, true) == best, (criteria, true, instance._content())
+    forged = []
+    for sequence in other_sequences(chance, instance, criteria, true["sequence"]):
+        if values_of(instance, criteria, sequence) != best:
+            forged.append({**true, "sequence": sequence})
+            forged.append(certificate_of(instance, criteria, sequence))
+    for part in (criteria[:1], criteria[:-1] or criteria, criteria[::-1]):
+        forged.append({**certificate_of(instance, part), "criteria": criteria})
+    for certificate in forged + [spoilt(chance, chance.choice([true, *forged])) for _ in range(12)]:
+        assert_sound(instance, criteria, certificate, best)
+
+    name = chance.choice(["time", "weight", "due"])
+    column = instance.column(name)
+    column[chance.randrange(len(column))] += 1
+    other = instance._replace(columns={name: column})
+    if chance.random() < 0.4 and instance.precedence:
+        other = instance._replace(precedence=instance.precedence[1:], decomposition=None)
+    assert_sound(other, criteria, true, optimum(other, criteria))
+    return {key for part in [true, *true.get("levels", ())] for key in part if part[key]}
+
+
+def test_true_certificates_are_accepted_and_no_others_prove_too_much():
     steps = set()
     for chance in seeds(80):
-        instance, criteria = case_of(chance)
-        best, true = optimum(instance, criteria), certificate_of(instance, criteria)
-        assert certified_optimum(instance, criteria, true) == best, (criteria, true, instance._content())
-        steps |= {key for part in [true, *true.get("levels", ())] for key in part if part[key]}
-        forged = []
-        for sequence in other_sequences(chance, instance, criteria, true["sequence"]):
-            if values_of(instance, criteria, sequence) != best:
-                forged.append({**true, "sequence": sequence})
-                forged.append(certificate_of(instance, criteria, sequence))
-        for part in (criteria[:1], criteria[:-1] or criteria, criteria[::-1]):
-            forged.append({**certificate_of(instance, part), "criteria": criteria})
-        for certificate in forged + [spoilt(chance, chance.choice([true, *forged])) for _ in range(12)]:
-            assert_sound(instance, criteria, certificate, best)
-
-        name = chance.choice(["time", "weight", "due"])
-        column = instance.column(name)
-        column[chance.randrange(len(column))] += 1
-        other = instance._replace(columns={name: column})
-        if chance.random() < 0.4 and instance.precedence:
-            other = instance._replace(precedence=instance.precedence[1:], decomposition=None)
-        assert_sound(other, criteria, true, optimum(other, criteria))
+        steps |= assert_only_the_truth_is_accepted(chance, *case_of(chance))
     assert steps >= {"sorted", "witnesses", "blocks", "flow", "rounds", "tree", "joins", "merged"}
+
+
+@pytest.mark.parametrize("seed", [0, 9, 12, 13])
+def test_rounds_of_fixed_pairs_prove_no_more_than_is_true(seed):
+    """Pairs are fixed only in a large piece, which few of the random cases have. These crowns do."""
+    chance = random.Random(seed)
+    instance, criteria = crown(chance), ["sum_wC", chance.choice(["Lmax", "sum_T", "sum_C"])]
+    assert "rounds" in assert_only_the_truth_is_accepted(chance, instance, criteria)
 
 
 @pytest.mark.parametrize("compiled", [False, True])

@@ -5,8 +5,17 @@ import pytest
 
 import generators
 import lexseq
-from lexseq.cpsat import running, stages
+from lexseq.cpsat import running
+from lexseq.cpsat.ordering_model import OrderingModel
 from tests.cases import HARD, assert_optimal, draw, seeds, values_of
+
+LONG = 10**5  # a horizon beyond this is not safe in a thread
+
+
+def lengthened(instance):
+    """The instance with times and due dates about LONG times as large."""
+    time, due = ([LONG * value for value in instance.column(name)] for name in ("time", "due"))
+    return instance._replace(columns={"time": [value + 1 for value in time], "due": due})
 
 
 @pytest.fixture
@@ -20,8 +29,7 @@ def test_long_times_go_to_a_child_process():
 
 
 @pytest.fixture
-def in_a_process(monkeypatch, no_thread):
-    monkeypatch.setattr(running, "_SAFE_HORIZON", -1)
+def in_a_process(no_thread):
     before = psutil.Process().children()
     yield
     assert psutil.Process().children() == before
@@ -30,7 +38,7 @@ def in_a_process(monkeypatch, no_thread):
 @pytest.mark.usefixtures("in_a_process")
 def test_a_child_process_finds_the_optimum():
     for chance in seeds(10):
-        assert_optimal(draw(chance), chance.sample([*HARD, "sum_wC", "Lmax"], 2), algorithm="cpsat")
+        assert_optimal(lengthened(draw(chance)), chance.sample([*HARD, "sum_wC", "Lmax"], 2), algorithm="cpsat")
 
 
 @pytest.mark.usefixtures("in_a_process")
@@ -40,25 +48,29 @@ def test_a_search_that_never_returns_is_killed_and_its_solution_kept(monkeypatch
     def never_ending(solver, model, send, is_heard):
         def send_without_proof(message):
             if not getattr(message, "is_optimal", True):
-                send(message._replace(bound=-100))
+                send(message._replace(bound=-100 * LONG))
 
         search(solver, model, send_without_proof, is_heard)
         while True:
             pass
 
     monkeypatch.setattr(running, "_search", never_ending)
-    instance = lexseq.Instance({"time": [3, 2, 1]})
-    solution = lexseq.solve(instance, ["sum_C"], algorithm="cpsat", progress=lambda step: step.values == [10])
-    assert (solution.status, solution.values) == ("feasible", [10])
+    instance, best = lexseq.Instance({"time": [3 * LONG, 2, 1]}), [3 * LONG + 7]
+    solution = lexseq.solve(instance, ["sum_C"], algorithm="cpsat", progress=lambda step: step.values == best)
+    assert (solution.status, solution.values) == ("feasible", best)
 
 
 @pytest.mark.usefixtures("in_a_process")
 def test_the_caps_on_memory(monkeypatch):
-    instance = generators.arbitrary(40, arcs_per_job=0.2)
+    instance = lengthened(generators.arbitrary(40, arcs_per_job=0.2))
     monkeypatch.setattr(running, "MEMORY_CAP", -(2**40))
     solution = lexseq.solve(instance, ["sum_wT"], algorithm="cpsat")
     assert (
         "CP-SAT took over" in solution.reason and values_of(instance, ["sum_wT"], solution.sequence) == solution.values
     )
-    monkeypatch.setattr(stages, "_TRIPLES_IN_MEMORY", 0)
-    assert "too large" in lexseq.solve(instance, ["sum_wT"], algorithm="cpsat_ordering").reason
+
+
+def test_an_ordering_model_with_too_many_triples_is_not_built(monkeypatch):
+    monkeypatch.setattr(OrderingModel, "__init__", lambda *_: pytest.fail("the model was built"))
+    instance = generators.arbitrary(170, arcs_per_job=0.2)
+    assert "too large" in lexseq.solve(instance, ["sum_wT"], algorithm="cpsat_ordering", compiled=False).reason
