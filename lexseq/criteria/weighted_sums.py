@@ -19,6 +19,7 @@ from lexseq.criteria.delays import TotalSetup
 from lexseq.criteria.lateness import Makespan
 from lexseq.criteria.non_adjacent import PositionCost
 from lexseq.criteria.objective import Criterion, Objective, State, SummarisedState, TimeCost, bind
+from lexseq.criteria.tardiness import DueCost
 from lexseq.jobs.table import Jobs
 
 Terms = Sequence[tuple[Rational, Objective]]
@@ -163,6 +164,18 @@ def _tidied(total: Any, unit: int) -> Exact:
         return total / unit
     value = Fraction(int(total.numerator), int(total.denominator) * unit)
     return value.numerator if value.denominator == 1 else value
+
+
+def due_dates_of(objectives: Iterable[Objective]) -> list[int] | None:
+    """By job, the due dates of the first criterion or term that has any, on a scale of their own."""
+    for objective in objectives:
+        if isinstance(objective, DueCost):
+            return objective.due.integers
+        if isinstance(objective, SumOfCosts | WeightedSum) and (
+            due := due_dates_of(part for _, part in objective.multiples)
+        ):
+            return due
+    return None
 
 
 class Additive:

@@ -166,17 +166,17 @@ def best_carry(
 ) -> tuple[float, Cuts]:
     """The least cost below `best` from carrying a block of units within the scope."""
     (start, step, reach, most_added), schedule, cuts = scope, table.schedule, (0, 0, 0, 0)
-    order, fence, size = schedule.order, units.fence[schedule.order[start]], len(schedule.order)
+    order, within, size = schedule.order, units.within[schedule.order[start]], len(schedule.order)
     stamp, stop = new_stamp(units, schedule, order[start]), start
     for _ in range(delays.longest_block):
-        if stop == size or units.fence[order[stop]] != fence:
+        if stop == size or units.within[order[stop]] != within:
             break
         mark_neighbours(units, schedule, order[stop], step, stamp)
         stop = far_side(units, schedule, stop, 1) + 1
         first = stop if step > 0 else start - 1
         for at in range(first, max(-1, min(size, first + step * reach)), step):
             job = order[at]
-            if units.fence[job] != fence or schedule.marks[units.unit_of[job]] == stamp:
+            if units.within[job] != within or schedule.marks[units.unit_of[job]] == stamp:
                 break
             if not 0 <= at + step < size or units.unit_of[order[at + step]] != units.unit_of[job]:
                 tried = (start, stop, stop, at + 1) if step > 0 else (at, start, start, stop)
@@ -196,7 +196,7 @@ def best_swap(
     stamp = new_stamp(jobs, schedule, job)
     mark_neighbours(jobs, schedule, job, step, stamp)
     for at in range(start + step, max(-1, min(len(order), start + step * (reach + 1))), step):
-        if jobs.fence[order[at]] != jobs.fence[job] or schedule.marks[order[at]] == stamp:
+        if jobs.within[order[at]] != jobs.within[job] or schedule.marks[order[at]] == stamp:
             break
         tried = min(start, at), min(start, at) + 1, max(start, at), max(start, at) + 1
         cost = _cost_if_below(costs, delays, table, tried, best, most_added)

@@ -149,11 +149,11 @@ def _kick(jobs: Units, groups: Units, table: Timetable, walk: Walk) -> None:
     for _ in range(1 + draw(walk, 2)):
         start, stop = origin + draw(walk, width), origin + draw(walk, width)
         step, block = 1 if stop > start else -1, 1
-        if jobs.fence[order[start]] != jobs.fence[order[stop]] and draw(walk, 4) == 0:
+        if jobs.within[order[start]] != jobs.within[order[stop]] and draw(walk, 4) == 0:
             start, stop = far_side(groups, schedule, start, -step), far_side(groups, schedule, stop, step)
             shift(groups, schedule, start, stop)
         else:
-            while jobs.fence[order[start]] != jobs.fence[order[stop]]:
+            while jobs.within[order[start]] != jobs.within[order[stop]]:
                 stop -= step
             block += draw(walk, min(abs(stop - start) // 2 + 1, 12))
             for _ in range(block):

@@ -12,9 +12,9 @@ _BETWEEN_CHECKS = 1_000  # jobs
 _BATCH = 4  # jobs of each type, on average, that are gathered into one run
 
 
-def dispatched(timing: Timing, order: Order, wish: np.ndarray) -> np.ndarray:
-    """Whenever the machine is free, take the first in `wish` of the jobs that are released and whose turn may come."""
-    place, successors = np.argsort(wish).tolist(), order.successors
+def dispatched(timing: Timing, order: Order, preferred: np.ndarray) -> np.ndarray:
+    """Whenever the machine is free, take the most `preferred` job that is released and whose turn may come."""
+    place, successors = np.argsort(preferred).tolist(), order.successors
     release = (timing.earliest_ends.units - timing.length.units).tolist()
     waiting = list(map(len, order.predecessors))
     coming = sorted((release[job], job) for job in range(order.size) if not waiting[job])

@@ -118,11 +118,11 @@ def job_units(size: int, arcs: np.ndarray, mode: Mode) -> tuple[Units, Units]:
     return _units(np.arange(size), np.zeros(size), arcs, mode), _units(nothing, nothing, arcs[:, :0], mode)
 
 
-def _units(unit_of: np.ndarray, fence: np.ndarray, arcs: np.ndarray, mode: Mode) -> Units:
+def _units(unit_of: np.ndarray, within: np.ndarray, arcs: np.ndarray, mode: Mode) -> Units:
     lists = np.concatenate([2 * arcs[0], 2 * arcs[1] + 1])
     first = np.cumsum(np.bincount(lists + 1, minlength=2 * len(unit_of) + 1))
     neighbours = np.concatenate([arcs[1], arcs[0]])[np.argsort(lists, kind="stable")]
-    return Units(*(mode.flat(array.astype(np.int32)) for array in (unit_of, fence, first, neighbours)))
+    return Units(*(mode.flat(array.astype(np.int32)) for array in (unit_of, within, first, neighbours)))
 
 
 class Improver:
@@ -160,12 +160,12 @@ class Improver:
                 guided, self._late_jobs = [*levels, guide_level(level)], objective
         self._search: LocalSearch | None = None
         #: If other criteria follow a count of late jobs, a second search that minds only that count.
-        self._scout: LocalSearch | None = None
+        self._count_search: LocalSearch | None = None
         if levels and (self.criteria_covered or not objectives):
             start = self._place[sequence], work, seed
             if guided is not None and len(guided) <= len(levels):
-                self._scout = neighbourhood.search(guided, *start)
-            self._search = neighbourhood.search(levels if self._scout or guided is None else guided, *start)
+                self._count_search = neighbourhood.search(guided, *start)
+            self._search = neighbourhood.search(levels if self._count_search or guided is None else guided, *start)
         self._chance = random.Random(seed)
         self._interpreted_units: tuple[Units, Units] | None = None
 
@@ -191,7 +191,7 @@ class Improver:
 
     def restart(self, sequence: Sequence[int]) -> None:
         """Go on from another sequence."""
-        for search in filter(None, (self._search, self._scout)):
+        for search in filter(None, (self._search, self._count_search)):
             search.restart(self._place[sequence])
 
     def run(self, work: int) -> list[int] | None:
@@ -199,10 +199,10 @@ class Improver:
         if self._search is None:
             return None
         is_new = False
-        if self._scout is not None:
-            work -= (scouting := work // 3)
-            if self._scout.run(scouting) and self._lateness(self._scout) < self._lateness(self._search):
-                self._search.restart(self._scout.best)
+        if self._count_search is not None:
+            work -= (on_count := work // 3)
+            if self._count_search.run(on_count) and self._lateness(self._count_search) < self._lateness(self._search):
+                self._search.restart(self._count_search.best)
                 is_new = True
         is_new |= self._search.run(work)
         return self._neighbourhood.stretch.jobs[self._search.best].tolist() if is_new else None
@@ -222,7 +222,7 @@ class Improver:
         schedule = new_schedule(size, Mode(False))._replace(order=order)
         start, step = self._chance.randrange(size), self._chance.choice((1, -1))
         stop = max(0, min(size - 1, start + step * int(size ** self._chance.random() + 0.5)))
-        if jobs.fence[order[start]] == jobs.fence[order[stop]]:
+        if jobs.within[order[start]] == jobs.within[order[stop]]:
             shift(jobs, schedule, start, stop)
         else:
             shift(groups, schedule, far_side(groups, schedule, start, -step), far_side(groups, schedule, stop, step))

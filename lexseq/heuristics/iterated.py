@@ -238,12 +238,12 @@ def _kick(costs: Costs, jobs: Units, groups: Units, schedule: Schedule, walk: Wa
     for _ in range(10 if is_forced else 2 + draw(walk, 3)):
         start, stop = origin + draw(walk, width), origin + draw(walk, width)
         step = 1 if stop > start else -1
-        if jobs.fence[order[start]] != jobs.fence[order[stop]] and draw(walk, 4) == 0:
+        if jobs.within[order[start]] != jobs.within[order[stop]] and draw(walk, 4) == 0:
             start, stop = far_side(groups, schedule, start, -step), far_side(groups, schedule, stop, step)
             shift(groups, schedule, start, stop)
             enqueue(schedule, walk, min(start, stop), max(start, stop))
         else:
-            while jobs.fence[order[start]] != jobs.fence[order[stop]]:
+            while jobs.within[order[start]] != jobs.within[order[stop]]:
                 stop -= step
             shift(jobs, schedule, start, stop)
             if abs(stop - start) > 1:  # send another job the other way, which makes it a swap

@@ -37,7 +37,7 @@ class Units(NamedTuple):
     """Jobs or groups, and the arcs among them."""
 
     unit_of: Integers  # by job
-    fence: Integers  # by job: a unit never passes a job whose number here differs from its own
+    within: Integers  # by job: the group that its unit stays within. For groups as units, it is 0
     first: Integers  # in `neighbours`, the successors of unit u start at first[2u] and its predecessors at first[2u+1]
     neighbours: Integers
 
@@ -130,7 +130,7 @@ def best_shift(costs: Costs, units: Units, schedule: Schedule, start: int, step:
     stop = start
     for at in range(start, max(-1, min(len(order), start + step * (reach + 1))), step):
         job = order[at]
-        if units.fence[job] != units.fence[first_job] or count > most:
+        if units.within[job] != units.within[first_job] or count > most:
             break
         change -= schedule.cost[at]
         if schedule.marks[units.unit_of[job]] == stamp:
@@ -181,7 +181,7 @@ def best_swap(costs: Costs, jobs: Units, schedule: Schedule, start: int, step: i
     slopes, best, partner = 0.0, 0.0, start
     for at in range(start + step, max(-1, min(len(order), start + step * (reach + 1))), step):
         other = order[at]
-        if jobs.fence[other] != jobs.fence[job] or schedule.marks[other] == stamp:
+        if jobs.within[other] != jobs.within[job] or schedule.marks[other] == stamp:
             break
         low, high = min(start, at), max(start, at)
         delay = costs.time[order[high]] - costs.time[order[low]]

@@ -29,15 +29,15 @@ def candidates(objectives: Sequence[Objective], constraints: Constraints) -> Ite
     """Feasible sequences from relaxations, in near-linear time each."""
     timing = objectives[0].jobs.timing
     if timing.release is not None and timing.varies:
-        for wish in _wishes(objectives[0]):
-            yield repaired(constraints, dispatched(timing, constraints.within, wish))
+        for preferred in _preferred_orders(objectives[0]):
+            yield repaired(constraints, dispatched(timing, constraints.within, preferred))
     for sequence in _without_delays(objectives, constraints):
         yield sequence
         if timing.changeover is not None:
             yield repaired(constraints, in_batches(timing, sequence))
 
 
-def _wishes(objective: Objective) -> list[np.ndarray]:
+def _preferred_orders(objective: Objective) -> list[np.ndarray]:
     """Orders in which a criterion would like the jobs, if they were all there."""
     keys = [objective.jobs.clock.units]
     if isinstance(objective, DueCost):
@@ -49,7 +49,7 @@ def _wishes(objective: Objective) -> list[np.ndarray]:
 
 def _without_delays(objectives: Sequence[Objective], constraints: Constraints) -> Iterator[list[int]]:
     first, size = objectives[0], constraints.within.size
-    wishes = []
+    keys = []
     if count := priority_prefix(objectives):
         # This one takes the least time. For Lmax without groups it is optimal (Lawler, 1973).
         if (first.maximal or size >= _LARGE) and (priorities := _rough_priorities(first)) is not None:
@@ -63,14 +63,14 @@ def _without_delays(objectives: Sequence[Objective], constraints: Constraints) -
             if all(order.given_as_tree or order.is_empty for order in constraints.orders):
                 break  # nothing was relaxed
     elif has_one_priority(first):
-        wishes.append(block_numbers([first], size))
+        keys.append(block_numbers([first], size))
     if isinstance(first, DueCost):
         ratio = first.time.units / np.maximum(first.weight.units, 1)
-        wishes += [first.due.units, ratio]
-    if not count and not wishes and first.jobs.timing.changeover is not None:
-        wishes.append(first.jobs.clock.units)
-    for wish in wishes:
-        yield repaired(constraints, np.argsort(wish, kind="stable"))
+        keys += [first.due.units, ratio]
+    if not count and not keys and first.jobs.timing.changeover is not None:
+        keys.append(first.jobs.clock.units)
+    for key in keys:
+        yield repaired(constraints, np.argsort(key, kind="stable"))
 
 
 def _rough_priorities(objective: Objective) -> np.ndarray | None:
@@ -87,28 +87,28 @@ def _rough_priorities(objective: Objective) -> np.ndarray | None:
     return None if object in (top.dtype, bottom.dtype) else top / (bottom + 1e-20)
 
 
-def repaired(constraints: Constraints, wish: np.ndarray) -> list[int]:
-    """The feasible sequence that follows `wish`, drawing forward what each job and group needs."""
-    return _grouped(constraints, _drawn_forward(constraints.within, wish.tolist()), wish)
+def repaired(constraints: Constraints, preferred: np.ndarray) -> list[int]:
+    """The feasible sequence that follows `preferred`, drawing forward what each job and group needs."""
+    return _grouped(constraints, _drawn_forward(constraints.within, preferred.tolist()), preferred)
 
 
-def _grouped(constraints: Constraints, jobs: np.ndarray, wish: np.ndarray | None) -> list[int]:
-    """Gather jobs by group, keeping their order; groups follow their first job in `wish`."""
+def _grouped(constraints: Constraints, jobs: np.ndarray, preferred: np.ndarray | None) -> list[int]:
+    """Gather jobs by group, keeping their order; groups follow their first job in `preferred`."""
     if constraints.group is None or constraints.between is None:
         return jobs.tolist()
     groups = constraints.between.topological
-    if wish is not None:
-        groups = _drawn_forward(constraints.between, list(dict.fromkeys(constraints.group[wish].tolist())))
+    if preferred is not None:
+        groups = _drawn_forward(constraints.between, list(dict.fromkeys(constraints.group[preferred].tolist())))
     return jobs[np.argsort(np.argsort(groups)[constraints.group[jobs]], kind="stable")].tolist()
 
 
-def _drawn_forward(order: Order, wish: list[int]) -> np.ndarray:
+def _drawn_forward(order: Order, preferred: list[int]) -> np.ndarray:
     if order.is_empty:
-        return np.array(wish)
+        return np.array(preferred)
     predecessors = order.predecessors
-    place = np.argsort(wish).tolist() + [0] * (len(predecessors) - order.size)  # an element has one joint at most
+    place = np.argsort(preferred).tolist() + [0] * (len(predecessors) - order.size)  # an element has one joint at most
     met, result = [False] * len(predecessors), []
-    stack = wish[::-1]
+    stack = preferred[::-1]
     while stack:
         node = stack.pop()
         if node < 0:

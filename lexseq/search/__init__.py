@@ -4,10 +4,12 @@
     by_priorities    reduce and split, for leading criteria that have priority functions
     by_stages        reduce and split, for any others
     pieces           the one loop over the pieces: find a good sequence, bound, close the gap
-    methods          which method takes each of those steps. Most proofs go through `by_network` to `network/`
+    methods          the one list of methods for those steps. They run in `lanes`, which take `turns`
+    by_subsets       the way into `subsets/`, the dynamic programs that need no relaxation
+    by_engine        the way into `engine/`, the Lagrangian search, whose kernels are in `network/` and `delayed/`
+    maxima           a maximum, by questions that those two answer
     state, whole     what is known so far: the incumbent, the bound, the clock and who listens
-    special/         methods for one criterion each, such as sum_T
-    delayed/         the search with release dates or changeovers, which has a driver of its own
+    settings, units  the switches and caps; and the one conversion between true costs and a table's
 
 - The *incumbent* is the best sequence so far.
 - A *string* is a run of jobs that stay together in a fixed order. An *element* of a graph is one string.
@@ -15,5 +17,6 @@
 - An *initial set* of a piece holds all the predecessors of its members, so it can come first.
 - A *stage* solves the criteria up to the next maximum (such as Lmax), or up to the last criterion.
 - A job's *window* is the earliest and latest end that keep the maxima of earlier stages at their optimum.
+- A *question* asks whether any sequence has given sums within given windows.
 - The *dominant* criteria are the leading ones that have priority functions, which may steer the search.
 """

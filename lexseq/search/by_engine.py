@@ -1,24 +1,28 @@
 """Solving the sums of a piece with the engine: they become a table, for the family of kernels that suits the piece."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from lexseq.criteria.weighted_sums import due_dates_of
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
 from lexseq.guards.errors import NotApplicableError
 from lexseq.problem.piece import Piece
 from lexseq.search import compiling
+from lexseq.search.coverage import Task
 from lexseq.search.delayed.grid import Grid
 from lexseq.search.delayed.relaxations import TimelineRelaxation
 from lexseq.search.engine.course import solve_table
 from lexseq.search.engine.goal import Goal, Report
+from lexseq.search.engine.primal import PrimalHeuristic
 from lexseq.search.network.groups import solve_with_groups
 from lexseq.search.network.solving import solve_sums
 from lexseq.search.network.tabulating import exact_table, rounded_table
 from lexseq.search.piece_costs import ElementCosts, GroupCosts
-from lexseq.search.pieces import PieceState, sums_of
+from lexseq.search.pieces import sums_of
 from lexseq.search.polishing import Polisher
 from lexseq.search.state import Claim, Proof
 from lexseq.search.subsets.any_criteria import solve_by_subsets
@@ -38,12 +42,13 @@ def kernels_for(piece: Piece) -> compiling.Family:
     return compiling.DELAYS if piece.has_delays else compiling.NETWORK
 
 
-def solve_by_engine(state: PieceState) -> Turns[Proof]:
+def solve_by_engine(task: Task) -> Turns[Proof]:
     """Prove the sums of a piece. Raises `NotApplicableError` for costs that it cannot tabulate, or `TooLargeError`."""
+    state = task.state
     least_work = _LEAST_WORK_A_PAIR * len(state.scope.poset) ** 2
     yield least_work
     piece, ceiling = sums_of(state), state.values if state.is_question else None
-    goal = Goal(state.settings, state.seed, kernels_for(piece).mode(), state.proven, ceiling)
+    goal = Goal(state.settings, state.seed, kernels_for(piece).mode(), None, state.proven, ceiling)
 
     def report(jobs: list[int] | None, claim: Claim) -> None:
         if jobs is not None:
@@ -62,11 +67,15 @@ def _solve_with_delays(piece: Piece, goal: Goal, report: Report) -> Turns[Proof]
     grid = Grid(arrays, limits, goal.settings, goal.mode)
     if not goal.mode.compiled and grid.rows * grid.width**2 > _STEPS_A_SECOND * (1 + budget.remaining_in_all()):
         raise TooLargeError("the table is too large to be interpreted")
-    state, timeline = goal.state_for(grid, _in_jobs(report, jobs_of)), TimelineRelaxation(grid, goal.settings)
-    return _proof_in_jobs((yield from solve_table(state, timeline, Polisher(piece, goal.seed))), jobs_of)
+    state = goal.state_for(grid, _in_jobs(report, jobs_of))
+    primal = PrimalHeuristic(state, goal.first_order(grid), Polisher(piece, goal.seed))
+    return _proof_in_jobs((yield from solve_table(primal, TimelineRelaxation(grid, goal.settings))), jobs_of)
 
 
 def _solve(piece: Piece, goal: Goal, report: Report | None = None) -> Turns[Proof]:
+    incumbent, piece = piece.poset.jobs(), _by_due_date(piece)
+    if not piece.has_groups():
+        goal = goal._replace(order=piece.poset.elements_along(incumbent))
     elements, settings = ElementCosts(piece), goal.settings
     if (elements.earliest > elements.latest).any():
         return Proof(None)
@@ -88,6 +97,23 @@ def _solve(piece: Piece, goal: Goal, report: Report | None = None) -> Turns[Proo
         table = rounded_table(groups, settings, bounds_at=groups.samples)
         search = solve_sums(table, goal, None, _in_jobs(report, jobs_of))
     return _proof_in_jobs((yield from search), jobs_of)
+
+
+def _by_due_date(piece: Piece) -> Piece:
+    """The piece with the elements of each group numbered by due date, as far as the arcs allow.
+
+    Dominance breaks ties by number. Jobs that are on time may always run by due date, so with these numbers it leaves
+    them that one order. With any others it leaves many, and where most jobs are on time the graph is far larger.
+    """
+    if (due := due_dates_of(piece.objectives)) is None:
+        return piece
+    groups = piece.element_groups() if piece.has_groups() else [0] * len(piece.poset)
+    first_of_group = {group: at for at, group in reversed(list(enumerate(groups)))}
+    keys = [
+        (first_of_group[group], due[string[-1]], piece.time[string[-1]])
+        for group, string in zip(groups, piece.poset.strings, strict=True)
+    ]
+    return replace(piece, poset=piece.poset.renumbered(sorted(range(len(keys)), key=keys.__getitem__)))
 
 
 def _order_of_group(goal: Goal, piece: Piece) -> list[int]:

@@ -1,28 +1,30 @@
 """Solving a piece by a program over subsets alone: the compiled one for sums, or the one for any criteria."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from lexseq.criteria.lateness import Makespan
-from lexseq.criteria.objective import Objective
 from lexseq.graphs.poset import TooLargeError
+from lexseq.guards import budget
 from lexseq.kernels import Mode
 from lexseq.problem.piece import Piece, overlap
 from lexseq.search import compiling
+from lexseq.search.coverage import Task
 from lexseq.search.pieces import PieceState, sums_of
 from lexseq.search.state import Proof
 from lexseq.search.subsets.any_criteria import solve_by_subsets
 from lexseq.search.subsets.arrays import PieceArrays
 from lexseq.search.subsets.prefixes import Unguided
 from lexseq.search.subsets.program import SubsetProgram
-from lexseq.search.turns import INTERPRETED_WORK, Turns, with_bids
+from lexseq.search.turns import INTERPRETED_WORK, WORK_A_SECOND, Turns, with_bids
 
 _MOST_WIDTH = 5_000_000  # labels in a layer
+_HOPELESS = 30  # times the time that is left
 _WORK_A_PAIR, _WORK_A_LABEL, _WORK_A_STEP = 100, 30, 25  # to set up, for each pair of jobs; and in the layers
 
 
-def by_compiled_program(state: PieceState) -> Turns[Proof]:
+def by_compiled_program(task: Task) -> Turns[Proof]:
     """Prove the sums of a piece. Raises `NotApplicableError` for irrational costs, or `TooLargeError`."""
+    state = task.state
     yield _WORK_A_PAIR * len(state.scope.poset.jobs()) ** 2
     piece = sums_of(state)
     arrays = PieceArrays(_within_makespan(state, piece))
@@ -34,7 +36,7 @@ def by_compiled_program(state: PieceState) -> Turns[Proof]:
 
         def work_of(labels: float) -> float:
             work_a_label = _WORK_A_LABEL + arrays.size + _WORK_A_STEP * layers.steps / max(program.labels, 1)
-            return labels * work_a_label * (1 if mode.compiled else INTERPRETED_WORK)
+            return _unless_hopeless(labels * work_a_label * (1 if mode.compiled else INTERPRETED_WORK))
 
         best = yield from with_bids(program.run(_MOST_WIDTH), work_of)
         if not program.is_complete:
@@ -53,7 +55,15 @@ def _within_makespan(state: PieceState, piece: Piece) -> Piece:
     return replace(piece, windows={job: overlap(own, window) for job, own in piece.job_windows().items()})
 
 
-def by_program_for_any_criteria(state: PieceState, dominant: Sequence[Objective]) -> Turns[Proof]:
+def by_program_for_any_criteria(task: Task) -> Turns[Proof]:
     """Prove all the criteria of a piece. Raises `TooLargeError` past the cap on memory."""
-    jobs = yield from solve_by_subsets(state.scope, state.settings, dominant)
-    return Proof(state.scope.values_of(jobs), jobs)
+    piece = task.state.scope
+    jobs = yield from with_bids(solve_by_subsets(piece, task.state.settings, task.dominant), _unless_hopeless)
+    return Proof(piece.values_of(jobs), jobs)
+
+
+def _unless_hopeless(bid: float) -> float:
+    """A program betters nothing until it ends. So one that cannot end in time leaves that time to local search."""
+    if bid > _HOPELESS * WORK_A_SECOND * (budget.remaining() + 1):
+        raise TooLargeError("it is far from ending in time")
+    return bid

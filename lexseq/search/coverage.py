@@ -11,6 +11,7 @@ from lexseq.criteria.tardiness import LateJobs
 from lexseq.criteria.weighted_sums import Additive
 from lexseq.problem.piece import Piece
 from lexseq.search.pieces import PieceState, count_of_sums
+from lexseq.search.settings import PAIRS
 from lexseq.search.whole import WholeProblem
 
 MOST_FOR_TABLES = 1_000  # jobs, for the engine and the compiled program
@@ -48,7 +49,8 @@ def of_compiled_program(task: Task) -> str | None:
     """Sums of rational costs, with any constraints and delays."""
     if len(task.state.scope.poset.jobs()) > MOST_FOR_TABLES:
         return f"it takes at most {MOST_FOR_TABLES:,} jobs"
-    return "branching on pairs is the stronger" if of_pairs(task) is None else _of_sums(task)
+    is_for_pairs = of_pairs(task) is None and PAIRS not in task.state.settings.without
+    return "branching on pairs is the stronger" if is_for_pairs else _of_sums(task)
 
 
 def of_engine(task: Task) -> str | None:

@@ -1,8 +1,11 @@
 """A short time limit never compiles. No test here starts a process, and none looks at the clock."""
 
+import ast
 import os
 import subprocess
 import sys
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 
@@ -56,6 +59,51 @@ def test_every_kernel_of_a_family_must_be_on_disk(started, monkeypatch):
     with budget.limited(0.1):
         assert not kernels.compiles([search], MANY)
         assert kernels.compiles([search], MANY, must_finish=True)
+
+
+def test_a_longer_limit_never_has_less_interpreted_search(started, monkeypatch):
+    """Compiling may take any time on a busy machine. So it begins at the same moment, whatever the limit."""
+    clock, first_compiled = tick_at_every_look(monkeypatch, 0), set()
+    for limit in (11, 15, 60, 3600):
+        with budget.running(budget.Clock(), limit):
+            seconds = 0
+            while not kernels.compiles([search], MANY, seconds=None):
+                clock.now, seconds = clock.now + 1, seconds + 1
+        first_compiled.add(seconds)
+    assert first_compiled == {10} and len(started) == 1
+    assert kernels.compiles([search], MANY, seconds=None)
+
+
+@pytest.mark.parametrize("options", [{"setups": [1, 50], "setup_types": 20}, {}])
+def test_a_first_solve_searches_on_while_the_kernels_are_compiled(started, monkeypatch, options):
+    instance, values = generators.arbitrary(60, arcs_per_job=0, tardiness=0.6, **options), []
+    monkeypatch.setattr(kernels, "load", lambda *_: pytest.fail("the solve stopped to compile"))
+    for limit in (0.3, 3, 9):
+        tick_at_every_look(monkeypatch, 0.01)
+        values.append(lexseq.solve(instance, ["sum_wT"], time_limit=limit).values)
+    assert values == sorted(values, reverse=True) and values[0] > values[-1] and not kernels.loaded
+
+
+def test_the_digest_covers_every_constant_that_a_kernel_reads():
+    """numba copies a global's value into the machine code. So the file that defines it must be among the sources."""
+    sources, package, read = cache.sources(), Path(lexseq.__file__).parent, set()
+    for source in sources:
+        module = import_module(".".join(source.relative_to(package.parent).with_suffix("").parts))
+        for node in ast.walk(ast.parse(source.read_text())):
+            if {getattr(mark, "id", "") for mark in getattr(node, "decorator_list", ())} & {
+                "kernel",
+                "helper",
+                "inline",
+            }:
+                names = {name.id for name in ast.walk(node) if isinstance(name, ast.Name)}
+                read |= {(source, name) for name in names if isinstance(getattr(module, name, None), int | float)}
+    origins = {
+        package.parent.joinpath(*node.module.split(".")).with_suffix(".py")
+        for source, name in read
+        for node in ast.parse(source.read_text()).body
+        if isinstance(node, ast.ImportFrom) and name in [alias.name for alias in node.names]
+    }
+    assert {package / "criteria/priorities.py", package / "search/units.py"} <= origins <= set(sources)
 
 
 def test_the_lock_of_a_dead_process_expires(started, tmp_path):

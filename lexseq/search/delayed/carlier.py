@@ -25,7 +25,6 @@ from lexseq.kernels import Integers, Mode, kernel, pause
 Search = Generator[None, None, np.ndarray | None]
 
 _MET, _MISSED = -1, -2  # in place of a critical job
-_SECONDS_TO_COMPILE = 4
 _HEAD_START = 20  # branches of the plain search
 
 
@@ -115,7 +114,7 @@ class Carlier:
 
 
 def _mode_for(work: int, fits_64_bits: bool) -> Mode:
-    return Mode(fits_64_bits and kernels.compiles([examine, _lateness], work, _SECONDS_TO_COMPILE, "warm_delays"))
+    return Mode(fits_64_bits and kernels.compiles([examine, _lateness], work, None, "warm_delays"))
 
 
 def least_preemptive_lateness(release: list[int], length: list[int], due: list[int]) -> int:

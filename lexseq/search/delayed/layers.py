@@ -9,8 +9,8 @@ from lexseq.search.delayed.graph import Graph
 from lexseq.search.delayed.grid import Grid
 from lexseq.search.delayed.prefixes import follow_edges, price_nodes, unreachable_jobs
 from lexseq.search.engine.interfaces import Bound, TableState
+from lexseq.search.subsets.layers import Labels
 from lexseq.search.subsets.prefixes import Prefixes
-from lexseq.search.subsets.program import Labels
 from lexseq.search.subsets.rules import Clock, rules_for
 from lexseq.search.subsets.steps import Layer
 
@@ -30,7 +30,8 @@ class GuidedPrefixes(Prefixes):
     ) -> None:
         """`last_rows` are those of each job's nodes. `label` gives the paths from each node to the end."""
         arrays, mode = grid.arrays, grid.mode
-        super().__init__(arrays, mode, arrays.start if arrays.is_timed else 0)
+        super().__init__(arrays, mode)
+        self.first = self.first._replace(node=np.zeros(1, np.int32), prices=[np.zeros(1, np.int64)] * len(bounds))
         self._grid, self._state, self._bounds, self._may_tie = grid, state, bounds, may_tie
         self._job, self._row = np.asarray(graph.job, dtype=np.int32), np.asarray(graph.cell) // grid.width
         self._prices, self._rests = [], []  # by bound and node: its price, and the shortest path behind it
@@ -45,12 +46,6 @@ class GuidedPrefixes(Prefixes):
         duration = grid.duration[:, :-1]
         rules = rules_for(arrays, Clock(arrays.precedes, duration >= 0, duration, grid.time, last_rows), mode)
         self._tables = rules, graph, multipliers, onward, mode.call(unreachable_jobs, graph, rules.words)
-
-    def first(self) -> Labels:
-        """The label of no jobs, at the first node."""
-        return (
-            super().first()._replace(node=np.array([0], np.int32), prices=[np.zeros(1, np.int64)] * len(self._bounds))
-        )
 
     def promising(self, labels: Labels) -> Labels:
         """The labels that no bound rules out, with the length that each has to spare under the last."""
@@ -85,4 +80,4 @@ class GuidedPrefixes(Prefixes):
                 is_true &= end >= arrays.earliest[job]
                 parent, node, job, end = (values[is_true] for values in (parent, node, job, end))
             prices = [so_far[parent] + own[node] for so_far, own in zip(labels.prices, self._prices, strict=True)]
-            yield self._extended(labels, parent, job, end)._replace(node=node, prices=prices)
+            yield self._may_win(self._extended(labels, parent, job, end)._replace(node=node, prices=prices))

@@ -13,33 +13,26 @@ keep the sequences that tie with it, and the nodes that they leave are all that 
 from lexseq.guards.errors import InternalError
 from lexseq.search.engine.ascent import Ascent
 from lexseq.search.engine.branching import branch_and_bound
-from lexseq.search.engine.interfaces import Relaxation, TableState
-from lexseq.search.engine.primal import Polish, PrimalHeuristic
+from lexseq.search.engine.interfaces import Relaxation
+from lexseq.search.engine.primal import PrimalHeuristic
 from lexseq.search.engine.tightening import (
     affordable_width,
     close_by_subsets,
     graph_of,
     prune,
-    search_subsets,
     split,
     tighten,
 )
 from lexseq.search.state import Proof
 from lexseq.search.turns import Turns
 
-_LARGE_GRAPH = 3_000_000  # edges: before so many are listed, a beam looks for a better incumbent to prune them by
 _WIDE_GAP = 0.03  # of the incumbent's cost
 _WORTHWHILE_GAIN = 0.15  # of the gap
 
 
-def solve_table(state: TableState, timeline: Relaxation, polish: Polish, is_rough: bool = False) -> Turns[Proof]:
-    """Prove every criterion of a table, or that no order will do. Raises `TooLargeError` past the caps.
-
-    The incumbent `is_rough` if no local search has seen it yet.
-    """
-    table, primal = state.scope, PrimalHeuristic(state, polish)
-    if is_rough:
-        primal.search(primal.order, 200 * table.size**2)
+def solve_table(primal: PrimalHeuristic, timeline: Relaxation) -> Turns[Proof]:
+    """Prove every criterion of the primal's table, or that no order will do. Raises `TooLargeError` past the caps."""
+    state, table = primal.state, primal.state.scope
     relaxation, earlier = timeline, list[Ascent]()
     while not state.is_solved:
         if len(earlier) == table.criteria:
@@ -69,8 +62,9 @@ def solve_table(state: TableState, timeline: Relaxation, polish: Polish, is_roug
 def _close_gap(timeline: Relaxation, root: Ascent) -> Turns[tuple[Relaxation, Proof]]:
     """Steps 2 to 5. Return the tightest relaxation of all the sequences that are still wanted, and the proof."""
     state, table = root.state, root.state.scope
-    if timeline.unlisted_edges and (yield from _improve_on_timeline(timeline, root)):
-        return timeline, root.proof()
+    if timeline.unlisted_edges:  # a better incumbent is worth most now, so local search is paid in advance
+        root.primal.count_work(2 * timeline.unlisted_edges)
+        root.primal.search_from(None)
     on_timeline, graph = root.branch(), graph_of(timeline, root)
     if graph is not timeline and not root.is_settled:
         prune(graph, root)
@@ -86,20 +80,6 @@ def _close_gap(timeline: Relaxation, root: Ascent) -> Turns[tuple[Relaxation, Pr
                 yield from branch_and_bound(timeline, on_timeline, root)
             break
     return graph, root.proof()
-
-
-def _improve_on_timeline(timeline: Relaxation, root: Ascent) -> Turns[bool]:
-    """Look for a better incumbent, which is worth most before the edges are listed. Return whether that closes all."""
-    primal, state = root.primal, root.state
-    primal.count_work(2 * timeline.unlisted_edges)  # paid in advance
-    primal.search_from(None)
-    if timeline.unlisted_edges > _LARGE_GRAPH:
-        values = state.values
-        if (yield from search_subsets(timeline, root.branch(), state.settings.narrow_beam // 2, as_beam=True)):
-            return True
-        if state.values != values:
-            yield from tighten(timeline, root)
-    return False
 
 
 def _close_at_root(graph: Relaxation, root: Ascent, ascent: Ascent) -> Turns[bool]:

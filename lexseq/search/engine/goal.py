@@ -20,14 +20,19 @@ class Goal(NamedTuple):
     settings: Settings
     seed: int
     mode: Mode
-    #: For how many leading criteria the order 0, 1, ... is optimal.
+    #: A good order, if it is not 0, 1, ...; and for how many leading criteria that is optimal.
+    order: list[int] | None = None
     proven: int = 0
     #: Values that no order beats. If they are given, any order that reaches them is wanted, and no other.
     ceiling: Sequence[Exact] | None = None
 
     def from_scratch(self) -> "Goal":
         """The goal for another table, of which nothing is known."""
-        return self._replace(proven=0, ceiling=None)
+        return self._replace(order=None, proven=0, ceiling=None)
+
+    def first_order(self, table: Table) -> list[int]:
+        """A good order that keeps the arcs and groups, but may miss the windows."""
+        return self.order or list(range(table.size))
 
     def state_for(self, table: Table, report: Report | None) -> TableState:
         """The state in which the engine begins."""
@@ -39,6 +44,6 @@ class Goal(NamedTuple):
             state.ask_for(self.ceiling)
         if report is not None:
             state.listener = lambda is_new: report(state.sequence if is_new else None, state.claim)
-        if state.offer(list(range(table.size))):
+        if state.offer(self.first_order(table)):
             state.learn(self.proven)
         return state

@@ -9,7 +9,7 @@ import numpy as np
 from lexseq.arithmetic.rational import Exact
 from lexseq.kernels import Mode
 from lexseq.search.state import SearchState
-from lexseq.search.subsets.program import Layers
+from lexseq.search.subsets.layers import Layers
 from lexseq.search.units import CostUnits
 
 #: Whole multipliers in the form that a family's kernels take. The engine only passes them on.
@@ -65,7 +65,7 @@ class Pace(NamedTuple):
 class Table:
     """Jobs 0..n−1 on a grid of time, with whole costs. It is the scope of the engine's state.
 
-    The order 0, 1, ... keeps the arcs and the groups, and is a good one.
+    The order 0, 1, ... keeps the arcs and the groups.
     """
 
     size: int

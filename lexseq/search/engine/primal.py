@@ -19,15 +19,15 @@ _TOO_SMALL_TO_SEARCH = 6  # jobs
 class PrimalHeuristic:
     """Offers sequences to a table's state. Local search gets a fixed share of the engine's work."""
 
-    def __init__(self, state: TableState, polish: Polish) -> None:
-        self.state, self._table, self._polish = state, state.scope, polish
+    def __init__(self, state: TableState, guess: list[int], polish: Polish) -> None:
+        self.state, self._table, self._guess, self._polish = state, state.scope, guess, polish
         #: The engine's work so far.
         self.work = self._moves = 0
 
     @property
     def order(self) -> np.ndarray:
         """The incumbent or, until there is one, a good order that may miss the windows."""
-        return np.array(self.state.sequence) if self.state.is_found else np.arange(self._table.size)
+        return np.array(self.state.sequence if self.state.is_found else self._guess)
 
     @property
     def bid(self) -> float:

@@ -121,7 +121,6 @@ class TimelineRelaxation(_OfTable):
         """With more jobs the graph grows faster than its estimate says, and more multipliers take more steps."""
         jobs, others = self._table.size, other_multipliers
         impatience = 15 * min(100 / jobs, 1) / (1 + others / 16) if is_root else 0.5
-        impatience /= 10 if criterion and others < 10 else 1
         return self._paying(5 + jobs // 7 + others // 80, impatience, 200 * self.size + 20 * self.unlisted_edges)
 
     def prune(self, bound: Bound) -> None:

@@ -10,7 +10,7 @@ from lexseq.heuristics.iterated import LocalSearch
 from lexseq.heuristics.moves import TABULATED
 from lexseq.search.engine.course import solve_table
 from lexseq.search.engine.goal import Goal, Report
-from lexseq.search.engine.primal import Polish
+from lexseq.search.engine.primal import Polish, PrimalHeuristic
 from lexseq.search.network.relaxations import TimelineRelaxation
 from lexseq.search.network.table import CostTable
 from lexseq.search.network.tabulating import Sums
@@ -35,8 +35,10 @@ def solve_sums(sums: Sums, goal: Goal, polish: Polish | None = None, report: Rep
         state.offer(table.greedy_order().tolist())
     if table.size == 1:
         return Proof(state.values, state.sequence) if state.is_found else Proof(None)
-    timeline = TimelineRelaxation(table, goal.settings, table.allowed)
-    return (yield from solve_table(state, timeline, polish or _TablePolisher(table, goal.seed), polish is None))
+    primal = PrimalHeuristic(state, goal.first_order(table), polish or _TablePolisher(table, goal.seed))
+    if polish is None:  # then no local search has seen this table
+        primal.search(primal.order, 200 * table.size**2)
+    return (yield from solve_table(primal, TimelineRelaxation(table, goal.settings, table.allowed)))
 
 
 class _TablePolisher:

@@ -41,9 +41,8 @@ def least_total_tardiness(time: list[int], due: list[int]) -> list[int]:
     # A due date outside the horizon changes every order's cost alike if it is moved to the nearer end.
     columns = [time[job] for job in by_due], [max(0, min(due[job], horizon)) for job in by_due]
     fits = size * (horizon + 1) < INT64_ROOM and size**3 < INT64_ROOM
-    mode = Mode(
-        fits and kernels.compiles([_work, _enlarged], size * kernels.COMPILE_FROM // _COMPILED_FROM, 4, "warm_search")
-    )
+    work = size * kernels.COMPILE_FROM // _COMPILED_FROM
+    mode = Mode(fits and _is_compiled(work))
     with_rank = np.array(sorted(range(size), key=columns[0].__getitem__))
     numbers = (np.array(column, dtype=np.int64 if fits else object) for column in columns)
     jobs = _Jobs(*map(mode.flat, (*numbers, np.argsort(with_rank), with_rank)))
@@ -54,6 +53,8 @@ def least_total_tardiness(time: list[int], due: list[int]) -> list[int]:
     stack[0], depth, entries = whole, 1, 0
     while depth:
         budget.check()
+        if fits and not mode.compiled and kernels.may_wait() and _is_compiled(work):
+            return least_total_tardiness(time, due)  # the kernels have become available, and are far quicker
         if 3 * entries > 2 * len(memory) // _ENTRY:
             if len(memory) >= _ENTRY * _MOST_ENTRIES:
                 raise TooLargeError("it would pass its cap on memory")
@@ -63,6 +64,10 @@ def least_total_tardiness(time: list[int], due: list[int]) -> list[int]:
         steps = min(len(memory) // _ENTRY // 8, (10**7 if mode.compiled else 10**5) // size + 1)
         depth, entries = mode.call(_work, jobs, memory, stack, depth, entries, steps)
     return [by_due[job] for job in _order(jobs, memory, whole, mode)]
+
+
+def _is_compiled(work: int) -> bool:
+    return kernels.compiles([_work, _enlarged], work, None, "warm_search")
 
 
 @inline

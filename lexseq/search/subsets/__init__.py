@@ -1,7 +1,9 @@
 """Dynamic programming over subsets. Private. Start reading at `program.py`.
 
     program          the loop over the layers, which is the same with and without a relaxation
-    prefixes         its layers in true numbers. `steps` has their kernels, and `rules` what limits the next job
+    layers           how a layer grows into the next. `steps` has the kernels for that
+    prefixes         the layers of a piece, with no relaxation unless `delayed/` adds one. `rules` limit the next job
+    slopes           a stronger dominance among them where there are delays, and `completions` a stronger bound
     arrays           a piece as arrays, with the dominance rules that order its jobs
     any_criteria     a second program, in Python's numbers, for criteria that are no sums of rational costs
     product_bound    a bound for that one

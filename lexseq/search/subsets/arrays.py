@@ -14,7 +14,7 @@ from lexseq.criteria.completion import WeightedCompletion
 from lexseq.criteria.non_adjacent import PositionCost
 from lexseq.criteria.objective import TimeCost
 from lexseq.criteria.tardiness import DueCost, LateJobs
-from lexseq.criteria.weighted_sums import Additive, SumOfCosts
+from lexseq.criteria.weighted_sums import Additive, SumOfCosts, due_dates_of
 from lexseq.guards.errors import NotApplicableError
 from lexseq.jobs.timing import NO_JOB, Timing
 from lexseq.problem.piece import Piece
@@ -83,6 +83,8 @@ class PieceArrays:
         ranked = np.argsort(-may_go_first.sum(axis=1), kind="stable")
         if not has_costs_of_ends:
             ranked = ranked[np.argsort(self.deadlines[ranked], kind="stable")]
+        elif due := due_dates_of(total.objective for total in self.sums):  # in which jobs on time may always run
+            ranked = ranked[np.argsort([due[job] for job in self.jobs[ranked].tolist()], kind="stable")]
         self.rank = np.argsort(ranked)
         outranks = self.rank[:, None] < self.rank
         #: Entry (i, j): if j comes first, then moving it to just after i is no worse, but for the set-ups around it.
@@ -161,14 +163,30 @@ class PieceArrays:
 
     @cached_property
     def _least_of_jobs(self) -> list[np.ndarray]:
-        least = []
+        least, jobs = [], np.arange(self.size)
         for total in self.sums:
-            parts = [
-                factor * _least_costs(part, self.jobs, self.earliest, self.latest) for factor, part in total.of_ends
-            ]
-            parts += [factor * _least_of_positions(part, self.jobs) for factor, part in total.of_positions]
-            least.append(self._summable(sum(parts, np.zeros(self.size, dtype=object))))
+            of_positions = (factor * _least_of_positions(part, self.jobs) for factor, part in total.of_positions)
+            least.append(
+                self._summable(sum(of_positions, self._least_at_ends(total.of_ends, jobs, self.earliest, self.latest)))
+            )
         return least
+
+    def _least_at_ends(
+        self, terms: list[tuple[int, TimeCost]], jobs: np.ndarray, earliest: np.ndarray, latest: np.ndarray
+    ) -> np.ndarray:
+        """For some jobs, a cost under those terms that each cannot beat between two ends."""
+        total = np.zeros(len(jobs), dtype=np.int64)
+        for factor, part in terms:
+            if part.monotone:
+                least = part.costs(self.jobs[jobs], earliest)
+                least = least if part.regular else np.minimum(least, part.costs(self.jobs[jobs], latest))
+            elif isinstance(part, SumOfCosts):
+                least = self._least_at_ends(part.multiples, jobs, earliest, latest)
+                least = least + (self.jobs[jobs] == 0).astype(object) * part.constant if part.constant else least
+            else:
+                raise NotApplicableError("some costs both rise and fall with time")
+            total = self._summable(total + self._summable(least, factor) * factor)
+        return total
 
     @cached_property
     def least(self) -> list[Exact]:
@@ -184,15 +202,23 @@ class PieceArrays:
 
     def costs(self, criterion: int, jobs: np.ndarray, ends: np.ndarray, place: int | np.ndarray = 0) -> np.ndarray:
         """What jobs cost above their least, at their ends and at a `place` in the piece. The arrays broadcast."""
-        total, least = self.sums[criterion], self._least_of_jobs[criterion]
-        if total.of_ends:
-            costs = self._summable(total.costs(self.jobs[jobs], ends))
-        else:
-            costs = np.zeros(np.broadcast_shapes(jobs.shape, ends.shape), dtype=np.int64)
-        for factor, part in total.of_positions:
+        if (total := self.sums[criterion]).of_ends:
+            return self._above_least(criterion, jobs, self._summable(total.costs(self.jobs[jobs], ends)), place)
+        return self._above_least(criterion, jobs, np.zeros(np.broadcast_shapes(jobs.shape, ends.shape), int), place)
+
+    def least_costs(
+        self, criterion: int, jobs: np.ndarray, earliest: np.ndarray, latest: np.ndarray, place: int
+    ) -> np.ndarray:
+        """What they cost at least, if each ends between two moments within its window."""
+        of_ends = self._least_at_ends(self.sums[criterion].of_ends, jobs, earliest, latest)
+        return self._above_least(criterion, jobs, of_ends, place)
+
+    def _above_least(self, criterion: int, jobs: np.ndarray, costs: np.ndarray, place: int | np.ndarray) -> np.ndarray:
+        """Add those of the place to the costs of the ends, and take off the least."""
+        for factor, part in self.sums[criterion].of_positions:
             of_jobs = factor * part.costs(self.jobs, np.asarray(self.position + place + 1).reshape(-1)).astype(object)
             costs = costs + self._summable(of_jobs)[jobs]
-        return costs - least[jobs]
+        return costs - self._least_of_jobs[criterion][jobs]
 
     def change_costs(self, criterion: int, changes: np.ndarray) -> np.ndarray:
         """What some entries of `extra_change` cost."""
@@ -204,14 +230,14 @@ class PieceArrays:
         per_makespan, overtime = self.sums[criterion].per_makespan, np.maximum(last_ends - self.least_makespan, 0)
         return widened(overtime, 16 * (self.timing.horizon + 1) * per_makespan) * per_makespan
 
-    def _summable(self, costs: np.ndarray) -> np.ndarray:
-        """Costs in 64 bits only if a sum of them fits there too."""
+    def _summable(self, costs: np.ndarray, factor: int = 1) -> np.ndarray:
+        """Costs in 64 bits only if a sum of such multiples of them fits there too."""
         if costs.dtype == object:
             if not all(hasattr(cost, "denominator") for cost in costs.flat):
                 raise NotApplicableError("some costs are irrational")
             costs = compact(costs)
         reach = 0 if costs.dtype == object else max(int(costs.max(initial=0)), -int(costs.min(initial=0)))
-        return widened(costs, 16 * self.size * reach)
+        return widened(costs, 16 * self.size * (reach + 1) * factor)
 
     def ends(self, order: np.ndarray) -> np.ndarray:
         """The ends of the jobs of an order, place by place."""
@@ -233,17 +259,6 @@ class PieceArrays:
             of_jobs = sum(costs.tolist()) + sum(self._least_of_jobs[criterion].tolist())
             values.append(total.constant + of_jobs + total.per_change * changes + total.per_makespan * int(ends[-1]))
         return values
-
-
-def _least_costs(objective: TimeCost, jobs: np.ndarray, earliest: np.ndarray, latest: np.ndarray) -> np.ndarray:
-    """By job, a cost that it cannot beat between those ends, as objects."""
-    if objective.monotone:
-        sides = [earliest] if objective.regular else [earliest, latest]
-        return np.min([objective.costs(jobs, ends).astype(object) for ends in sides], axis=0)
-    if not isinstance(objective, SumOfCosts):
-        raise NotApplicableError("some costs both rise and fall with time")
-    parts = (factor * _least_costs(part, jobs, earliest, latest) for factor, part in objective.multiples)
-    return sum(parts, (jobs == 0).astype(object) * objective.constant)
 
 
 def _least_of_positions(objective: PositionCost, jobs: np.ndarray) -> np.ndarray:

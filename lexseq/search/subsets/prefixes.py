@@ -4,120 +4,65 @@ Without one, a label is dropped by the arcs, by the deadlines of the jobs that a
 all that it takes where few sets can come first, as with tight windows (Dumas and others, 1995) or many arcs.
 """
 
-import random
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from lexseq.arithmetic.column import INT64_ROOM
-from lexseq.guards import budget
 from lexseq.kernels import Mode
 from lexseq.search.state import SearchState
+from lexseq.search.subsets import completions
 from lexseq.search.subsets.arrays import PieceArrays
-from lexseq.search.subsets.program import Labels
+from lexseq.search.subsets.layers import KIND_BITS, Labels, Layers, as_key
 from lexseq.search.subsets.rules import Clock, followers_for, rules_for
 from lexseq.search.subsets.slopes import Slopes
-from lexseq.search.subsets.steps import WORD, Layer, Rivals, Steps, bitsets, list_steps, undominated
+from lexseq.search.subsets.steps import Layer, list_steps
 
-_STEPS_A_SLICE = 2**19  # at the most
-_KIND_BITS = 10  # of a code
+_SETS_A_LABEL = 16  # in a layer, from which it pays to bound the completions of all the sets
 _MIXER = 0x2545F4914F6CDD1D
 
 
-class Prefixes:
-    """Labels that grow by one job at a time. A subclass says which steps there are, and which labels may win."""
+class Prefixes(Layers):
+    """Labels of the jobs of a piece, whose ends may depend on their order."""
 
-    are_suffixes = False
-
-    def __init__(self, arrays: PieceArrays, mode: Mode, first_moment: int) -> None:
-        self._arrays, self._mode, self.size, self._first_moment = arrays, mode, arrays.size, first_moment
-        self._bit, self._placed = bitsets(np.eye(self.size + 1, self.size, dtype=bool)), 0
-        chance = random.Random(0)
-        self._codes = np.array([chance.getrandbits(WORD - _KIND_BITS) << _KIND_BITS for _ in range(self.size)])
-        self._slopes = Slopes(arrays) if arrays.timing.delays else None  # else a set has one end
-        #: How many steps have been listed.
-        self.steps = 0
-
-    def first(self) -> Labels:
-        """The one label of no jobs."""
-        zero, everyone = np.zeros(1, dtype=np.int64), bitsets(np.ones((1, self.size), dtype=bool))
-        moment, start = np.full(1, self._first_moment, dtype=self._arrays.length.dtype), np.array([self.size], np.int32)
-        return Labels(everyone, start, np.array([0], np.int32), moment, [zero] * self._arrays.criteria, code=zero)
-
-    def grown(self, labels: Labels, most_steps: int) -> Labels | None:
-        """The undominated labels of the next layer, or None if they take more steps than that."""
-        parts = []
-        for steps in self._steps(labels):
-            parts.append(self._may_win(steps))
-            if (most_steps := most_steps - parts[-1].width) < 0:
-                return None
-        self._placed += 1
-        grown = parts[0] if len(parts) == 1 else Labels._make(map(_joined, zip(*parts, strict=True)))
-        del parts
-        return self._undominated(grown, labels) if grown.width else grown
+    def __init__(self, arrays: PieceArrays, mode: Mode) -> None:
+        start = arrays.start if arrays.is_timed and not self.are_suffixes else 0
+        super().__init__(arrays.rank, arrays.criteria, np.full(1, start, dtype=arrays.length.dtype), mode)
+        self._arrays, self._slopes = arrays, Slopes(arrays) if arrays.timing.delays else None
 
     def best(self, labels: Labels) -> int:
-        """Which label of the last layer has the least values."""
         values = [costs + self._arrays.makespan_costs(at, labels.moment) for at, costs in enumerate(labels.costs)]
-        return int(_as_key(values).argmin())
-
-    def _steps(self, labels: Labels) -> Iterator[Labels]:
-        """The new labels, a slice of the old ones at a time."""
-        raise NotImplementedError
-
-    def _may_win(self, labels: Labels) -> Labels:
-        """Those whose own costs do not rule them out."""
-        return labels
-
-    def _listed(self, kernel: Callable[..., int], count: int, *arguments: object) -> Iterator[list[np.ndarray]]:
-        """Call a kernel that lists the steps from so many labels, slice by slice. Each has at most two for a job."""
-        mode, most = self._mode, 2 * (self.size + 1)
-        size = (_STEPS_A_SLICE if mode.compiled else _STEPS_A_SLICE // 50) // most + 1
-        kinds = np.int32, np.int32, np.int64 if mode.compiled else self._arrays.length.dtype
-        steps = Steps(*(mode.flat(np.zeros(min(size, count) * most, kind)) for kind in kinds))
-        for begin in range(0, max(count, 1), size):
-            budget.check()
-            listed = mode.call(kernel, *arguments, steps, begin, min(begin + size, count))
-            self.steps += listed
-            yield [np.array(values[:listed], dtype=kind) for values, kind in zip(steps, kinds, strict=True)]
+        return super().best(labels._replace(costs=values))
 
     def _extended(self, labels: Labels, parent: np.ndarray, job: np.ndarray, end: np.ndarray) -> Labels:
         """The labels that those steps lead to, with their true costs."""
-        arrays, costs = self._arrays, []
-        place = self.size - 1 - self._placed if self.are_suffixes else self._placed
+        arrays, added = self._arrays, []
+        place = self.size - 1 - self.placed if self.are_suffixes else self.placed
         true_end = arrays.horizon - end + arrays.length[job] if self.are_suffixes else end
-        for criterion, (total, so_far) in enumerate(zip(arrays.sums, labels.costs, strict=True)):
-            costs.append(so_far.take(parent))
-            if total.of_ends or total.of_positions:
-                costs[-1] = costs[-1] + self._own_costs(criterion, job, true_end, place)
+        for criterion, total in enumerate(arrays.sums):
+            costs = self._own_costs(criterion, job, true_end, place) if total.of_ends or total.of_positions else 0
             if total.per_change:
-                costs[-1] = costs[-1] + arrays.change_costs(criterion, arrays.extra_change[labels.job[parent], job])
-        assert labels.code is not None
-        left = labels.left.take(parent, axis=0) ^ self._bit.take(job, axis=0)
-        return Labels(left, job, parent, end, costs, labels.code.take(parent) ^ self._codes.take(job))
+                costs = costs + arrays.change_costs(criterion, arrays.extra_change[labels.job[parent], job])
+            added.append(costs)
+        return self._stepped(labels, parent, job, end, added)
 
     def _own_costs(self, criterion: int, job: np.ndarray, end: np.ndarray, place: int) -> np.ndarray:
         """Where each cost calls a function of Python, that is done once for each job and end."""
         arrays = self._arrays
         if not any(part.has_slow_costs for _, part in arrays.sums[criterion].of_ends) or len(job) == 0:
             return arrays.costs(criterion, job, end, place)
-        _, firsts, which = np.unique(_as_key([end, job.astype(np.int64)]), return_index=True, return_inverse=True)
+        _, firsts, which = np.unique(as_key([end, job.astype(np.int64)]), return_index=True, return_inverse=True)
         return arrays.costs(criterion, job[firsts], end[firsts], place)[which]
 
-    def _undominated(self, labels: Labels, parents: Labels) -> Labels:
-        budget.check()
-        assert labels.code is not None
-        arrays, left, code, costs, end = self._arrays, labels.left, labels.code, labels.costs, _as_key([labels.moment])
-        if self._slopes is not None:
-            costs = self._slopes.charged(labels, parents.left)
-            code = code + arrays.kind.take(labels.job)
-            if (apart := self._slopes.ends_apart(labels.moment)) is not None:
-                apart = _as_key([apart])
-                left, code = np.column_stack([left, apart]), code ^ (apart * _MIXER >> 2 << _KIND_BITS & INT64_ROOM - 1)
-        numbers = left, code, end, _as_key(costs), arrays.rank.take(labels.job)
-        rivals = Rivals(left.shape[1], *map(self._mode.flat, numbers))
-        return labels.take(np.asarray(self._mode.call(undominated, rivals, 2 << labels.width.bit_length())) > 0)
+    def _compared(self, labels: Labels, parents: Labels) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
+        if self._slopes is None:  # then a set has one end, and the last job's kind does not matter
+            return super()._compared(labels, parents)
+        left, code = labels.left, labels.code + self._arrays.kind.take(labels.job)
+        if (ends := self._slopes.ends_apart(labels.moment)) is not None:
+            ends = as_key([ends])
+            left, code = np.column_stack([left, ends]), code ^ (ends * _MIXER >> 2 << KIND_BITS & INT64_ROOM - 1)
+        return left, code, self._slopes.charged(labels, parents.left)
 
 
 class Unguided(Prefixes):
@@ -129,7 +74,8 @@ class Unguided(Prefixes):
 
     def __init__(self, arrays: PieceArrays, state: SearchState[Any], mode: Mode) -> None:
         self._state, self.are_suffixes = state, not arrays.timing.delays
-        super().__init__(arrays, mode, 0 if self.are_suffixes or not arrays.is_timed else arrays.start)
+        super().__init__(arrays, mode)
+        self._completions: list[np.ndarray] | None = None
         precedes, may_follow, is_chained = arrays.precedes, arrays.may_follow.copy(), arrays.is_chained
         for job in np.flatnonzero(is_chained).tolist():
             may_follow[job] = may_follow[:, job + 1] = False
@@ -155,13 +101,18 @@ class Unguided(Prefixes):
         self._tables = rules_for(arrays, clock, mode), followers_for(clock, released, opens, closes, distances, mode)
 
     def promising(self, labels: Labels) -> Labels:
-        """All of them, since `grown` has held them to the incumbent."""
+        """All of them, since `grown` has held them to the incumbent. A wide layer makes a better bound worth while."""
+        is_worth_it = (
+            self.size <= completions.MOST_JOBS and not self.are_suffixes and 2**self.size < _SETS_A_LABEL * labels.width
+        )
+        if is_worth_it and self._completions is None:
+            self._completions = completions.least_completions(self._arrays)
         return labels
 
     def _steps(self, labels: Labels) -> Iterator[Labels]:
         layer = Layer(*map(self._mode.flat, (labels.left, labels.job, labels.moment)))
         for steps in self._listed(list_steps, labels.width, *self._tables, layer):
-            yield self._extended(labels, *steps)
+            yield self._may_win(self._extended(labels, *steps))
 
     def _may_win(self, labels: Labels) -> Labels:
         """Costs only grow. So a label must be within each proven optimum, and below the other values taken in order."""
@@ -169,27 +120,9 @@ class Unguided(Prefixes):
         may_win = np.full(labels.width, not state.is_found)
         for criterion in reversed(range(len(least))):
             costs, most = labels.costs[criterion], state.values[criterion] - least[criterion]
+            if self._arrays.sums[criterion].per_makespan:
+                costs = costs + self._arrays.makespan_costs(criterion, labels.moment)
+            if self._completions is not None:
+                costs = costs + self._completions[criterion].take(labels.left[:, 0])
             may_win = (costs <= most) & (may_win if criterion < state.proven else may_win | (costs < most))
         return labels.take(may_win)
-
-
-def _joined(parts: tuple[Any, ...]) -> Any:
-    """One field of several slices of a layer."""
-    if isinstance(parts[0], list):
-        return list(map(np.concatenate, zip(*parts, strict=True)))
-    return None if parts[0] is None else np.concatenate(parts)
-
-
-def _as_key(columns: list[np.ndarray]) -> np.ndarray:
-    """64-bit integers that compare as the rows of these columns do. None of their numbers is negative."""
-    key = None
-    for column in columns:
-        if column.dtype == object or (key is not None and (int(key.max()) + 1) * (int(column.max()) + 1) >= INT64_ROOM):
-            column, key = _ranks(column), None if key is None else _ranks(key)
-        key = column if key is None else key * (int(column.max()) + 1) + column
-    assert key is not None
-    return key
-
-
-def _ranks(values: np.ndarray) -> np.ndarray:
-    return np.unique(values, return_inverse=True)[1].astype(np.int64, copy=False)

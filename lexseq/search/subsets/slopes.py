@@ -16,7 +16,7 @@ from lexseq.criteria.objective import TimeCost
 from lexseq.criteria.tardiness import Tardiness
 from lexseq.criteria.weighted_sums import SumOfCosts
 from lexseq.search.subsets.arrays import PieceArrays
-from lexseq.search.subsets.program import Labels
+from lexseq.search.subsets.layers import Labels
 from lexseq.search.subsets.steps import WORD
 
 _BITS_OF_BYTES = np.arange(256)[:, None] >> np.arange(8) & 1

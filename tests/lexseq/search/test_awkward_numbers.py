@@ -4,9 +4,11 @@ The reference is an independent dynamic program. Local search is off, since a go
 """
 
 import random
+from fractions import Fraction
 
 import pytest
 
+import generators
 import lexseq
 from lexseq.search.settings import CARLIER, LOCAL_SEARCH
 from tests.cases import optimum, seeds
@@ -88,3 +90,35 @@ def test_awkward_numbers():
 @pytest.mark.parametrize("first", range(0, 3_000, 100))
 def test_awkward_numbers_at_length(first):
     assert_engines_are_right(map(random.Random, range(first, first + 100)))
+
+
+@pytest.mark.parametrize("others", [ALL_BUT_THE_ENGINE, ()])
+def test_far_dates_change_nothing_and_cost_nothing(log, others):
+    """The search takes the very same course, so its log is the same."""
+    near, logs = generators.arbitrary(24, arcs_per_job=0, release=0.5, tardiness=0.5), []
+    log.set_level("DEBUG", "lexseq")
+    for offset in (0, UNIX_TIME):
+        dates = {name: [offset + 1 + date for date in near.column(name)] for name in ("release", "due")}
+        log.clear()
+        with changed(*others):
+            solution = lexseq.solve(near._replace(columns=dates), ["sum_wT", "Tmax"], compiled=True)
+        logs.append(
+            (
+                solution.status,
+                solution.values,
+                solution.sequence,
+                [line for line in log.messages if "ompil" not in line],
+            )
+        )
+    assert logs[0] == logs[1] and logs[0][0] == "optimal"
+
+
+def test_costs_that_are_whole_only_on_the_grid():
+    """The table samples them at multiples of its step, and must not take the true ones for whole too."""
+    for chance in seeds(10):
+        time = [1000 * chance.randint(1, 9) + chance.randint(1, 999) for _ in range(6)]
+        instance = lexseq.Instance({"time": [*time[:-1], 240 * 200 - sum(time[:-1])], "due": [30_000] * 6})
+        criterion = lexseq.sum_cost(lambda job, end: Fraction(max(end - job["due"], 0), 200) * (1 + job["time"] % 3))
+        with changed(*ALL_BUT_THE_ENGINE, LOCAL_SEARCH):
+            by_engine = lexseq.solve(instance, [criterion])
+        assert (by_engine.status, by_engine.values) == ("optimal", lexseq.solve(instance, [criterion]).values)

@@ -80,7 +80,7 @@ def test_each_way_of_closing_the_gap(monkeypatch, way):
 
     change(most_ascent_steps=3)
     spied = {"branching": (relaxations._OfTable, "on_one_side"), "groups on demand": (groups._Group, "_bound_for_all")}
-    noting(*spied.get(way, (layers.Suffixes, "first")))
+    noting(*spied.get(way, (layers.Suffixes, "promising")))
     changes = {
         "subsets on the timeline": {"most_nodes": 0},
         "beam": {"narrow_beam": 1},
