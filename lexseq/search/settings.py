@@ -48,7 +48,7 @@ class Settings:
     rows_a_job: int = 400  # at most, with delays
 
     # The engine.
-    most_ascent_steps: int = 10_000  # where multipliers are scaled down, an ascent may promise a gain that never comes
+    most_ascent_steps: int = 10_000
     prunes_fully: bool = True  # after each ascent, by every test that the relaxation has
     least_width: int = 2_000  # labels in a layer of its search over subsets. With 0, only branching closes a gap
     narrow_beam: int = 1_000  # labels

@@ -18,6 +18,7 @@ class ArcMultipliers:
         """`covers` is the matrix of those arcs. A job starts its `time` before it ends."""
         self._time, self._size = time, len(time)
         self.tails, self.heads = np.nonzero(covers)
+        self._most_arcs = max(covers.sum(axis=0).max(), covers.sum(axis=1).max())
         periods = max(min(_MOST_PERIODS, _MOST_MULTIPLIERS / max(len(self.tails), 1)), 1)
         #: A period lasts 2 to this power.
         self.shift = int(horizon / periods).bit_length()
@@ -32,6 +33,14 @@ class ArcMultipliers:
     def count(self) -> int:
         """The number of multipliers."""
         return len(self.tails) * self.periods
+
+    def reach(self, multipliers: np.ndarray) -> float:
+        """A bound on what the `lines` add to one node, and on each part of that.
+
+        No slope exceeds the greatest multiplier times the most arcs of one job. A node has two lines, each of which is
+        a total over the earlier periods and two products of a slope and a moment.
+        """
+        return 6 * multipliers.max() * self._most_arcs * self.periods * self.width
 
     def _passed(self, moments: np.ndarray) -> np.ndarray:
         """How much of each period has passed at each moment."""

@@ -133,7 +133,12 @@ class Ascent:
                 return
 
     def _gain(self, heights: list[float], steps: int) -> float:
-        """The share of the gap that the last steps have closed, with some of what the next one promises."""
+        """The share of the gap that the last steps have closed, with some of what the next one promises.
+
+        Where the multipliers are scaled down, that gain may never come. So a promise counts only for a while.
+        """
+        if len(heights) > 4 * steps and heights[-1] == heights[-1 - 4 * steps]:
+            return 0
         return (heights[-1] - heights[-1 - steps] + 0.3 * min(self.bundle.promise, self.gap)) / self.gap
 
     def _step(self, relaxation: Relaxation) -> Path | None:

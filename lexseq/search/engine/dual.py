@@ -88,7 +88,7 @@ class LagrangianDual:
         reach = 2.0  # no node's length with its edge's, nor any part of it, is more than this many whole units
         if arcs.count:
             of_job = of_job - arcs.usual_charges(of_arc)
-            reach += 8 * of_arc.sum() * table.horizon
+            reach += arcs.reach(of_arc)
         reach += np.abs(of_job).max() + 2 * of_earlier.sum()
         unit = self._whole_unit * min(1.0, (self._room - 2) / reach)
 
