@@ -65,18 +65,14 @@ def _of_network() -> Examples:
 
     tables, nodes = Tables(1, 1, _NARROW, _WIDE, _WIDE, _TINY, 1), Nodes(_NARROW, _NARROW, _WIDE)
     times, edges = timeline.Timeline(nodes, _NARROW, _WIDE), graph.Graph(nodes, _NARROW, _NARROW, _WIDE)
-    multipliers, network = (
-        Multipliers(_WIDE, _WIDE, _WIDE, 0, 0),
-        suffixes.Network(nodes, _NARROW, _NARROW, _NARROW, _WIDE),
-    )
+    multipliers = Multipliers(_WIDE, _WIDE, _WIDE, 0, 0)
     labels = _NARROW, _WIDE, _WIDE, multipliers, 0, 0, 0
     return {
         timeline.new_timeline: (tables, _FLAGS),
         timeline.shortest_on_timeline: (tables, times, multipliers),
         timeline.prune_timeline: (tables, times, multipliers, 0),
-        timeline.label_nodes: (tables, times, multipliers),
-        suffixes.suffix_lengths: (tables, network, multipliers, 0, _WIDE, 1, _SLICE[0], _WIDE, _WIDE, 0, 0),
-        suffixes.extend: (tables, network, _WIDE, 1, *_SLICE),
+        suffixes.suffix_lengths: (tables, edges, multipliers, 0, _WIDE, 1, _SLICE[0], _WIDE, _WIDE, 0, 0),
+        suffixes.extend: (edges, _WIDE, 1, *_SLICE),
         graph.label_backward: (tables, nodes, *labels),
         graph.add_edges: (tables, edges, *labels),
         pruning.prune_by_threes: (tables, edges, multipliers, 0, _TINY, _WIDE, 0, 0),

@@ -41,8 +41,6 @@ def _patience(grid: Grid, other_multipliers: int) -> int:
 class TimelineRelaxation(Relaxation):
     """The first relaxation. It is never pruned."""
 
-    memory = 0
-
     def __init__(self, grid: Grid, settings: Settings, sketch: Tables | None = None) -> None:
         self._grid, self._settings, self._mode = grid, settings, grid.mode
         self._tables, self.is_sketch = sketch or grid.flat, sketch is not None
@@ -66,9 +64,6 @@ class TimelineRelaxation(Relaxation):
             self._mode.call(label_timeline, *arguments, self._after, *part)
         length, cells = self._mode.call(path_on_timeline, *arguments)
         return length, _path(self._grid, self._tables, cells)
-
-    def has(self, path: Path) -> bool:
-        return True
 
     def pace(self, criterion: int, other_multipliers: int, is_root: bool) -> Pace:
         if self.is_sketch or sketch_factor(self._grid) == 1:

@@ -41,7 +41,6 @@ class Ascent:
         self.dual: LagrangianDual = LagrangianDual(table, primal.order, optima, prices)
         self.bundle: Bundle[Path] = Bundle(self.dual.first_point(), table.size, table.mode)
         self.lagrangian: Lagrangian = self.dual.lagrangian(self.bundle.centre)  # always that of the bundle's centre
-        self._was_on_sketch = False
 
     def branch(self) -> "Ascent":
         """A copy to go on with in a part of the relaxation, where only a better sequence is wanted."""
@@ -113,8 +112,8 @@ class Ascent:
     def run(self, relaxation: Relaxation) -> Turns[None]:
         """Better the multipliers, and prune as the gap shrinks, until this part is settled or that stops paying."""
         if self.bundle.value > -np.inf:
-            self.bundle = self.bundle.restarted(lambda path: not self._was_on_sketch and relaxation.has(path))
-        self._was_on_sketch, table = relaxation.is_sketch, self.state.scope
+            self.bundle = self.bundle.restarted(relaxation.has)
+        table = self.state.scope
         setting = self.criterion, len(self.bundle.centre) - table.size, self.is_root
         heights, pace, gap_when_pruned, pruned_at = list[float](), relaxation.pace(*setting), np.inf, 0
         for step in range(1, self.state.settings.most_ascent_steps + 1):

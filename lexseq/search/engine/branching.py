@@ -7,15 +7,7 @@ import numpy as np
 from lexseq.graphs.poset import TooLargeError
 from lexseq.search.engine.ascent import Ascent
 from lexseq.search.engine.interfaces import Relaxation
-from lexseq.search.engine.tightening import (
-    affordable_width,
-    close_by_subsets,
-    graph_of,
-    prune,
-    search_subsets,
-    split,
-    tighten,
-)
+from lexseq.search.engine.tightening import affordable_width, close_by_subsets, prune, search_subsets, split, tighten
 from lexseq.search.turns import Turns
 
 _SHRUNK_GAP = 0.8  # of the gap at which the search over subsets last failed: then it is tried again
@@ -24,31 +16,31 @@ _BEAM_SHARE = 200  # a beam has one in so many labels of the full search
 
 
 class _OpenBranch(NamedTuple):
-    relaxation: Relaxation
+    graph: Relaxation
     ascent: Ascent
     depth: int
     failed_at: int  # the bound at which the search over subsets last failed, here or above
 
 
-def branch_and_bound(relaxation: Relaxation, ascent: Ascent, root: Ascent) -> Turns[None]:
-    """Leave no better sequence in a relaxation on which the search over subsets has failed. It keeps the root's ties.
+def branch_and_bound(graph: Relaxation, root: Ascent) -> Turns[None]:
+    """Leave no better sequence in a graph on which the search over subsets has failed. It keeps the root's ties.
 
     The branch of least bound goes first or, while the open branches take too much memory, the deepest. The gaps of
     different stretches of time multiply the branches, but only add to the subsets. So those are tried again, ever
     wider, where the width grows with the work.
     """
     tree, most_bytes = _Tree(root), root.state.settings.waiting_bytes
-    branches, tried = [_OpenBranch(relaxation, ascent, 0, ascent.least_cost)], tree.width_at_root(relaxation)
+    branches, tried = [_OpenBranch(graph, root.branch(), 0, root.least_cost)], tree.width_at_root(graph)
     while branches := [branch for branch in branches if not branch.ascent.is_settled]:
         branches.sort(key=lambda branch: -branch.ascent.least_cost)
         root.report(branches[-1].ascent.least_cost)
-        width = tree.width_at_root(relaxation)
+        width = tree.width_at_root(graph)
         if width >= min(_WIDER * tried, root.state.scope.tuning.most_width) > tried:
-            prune(relaxation, root)
+            prune(graph, root)
             tried = width
-            if (yield from tree.close(relaxation, root, root.branch(), width)):
+            if (yield from tree.close(graph, root, root.branch(), width)):
                 return
-        if (memory := sum(branch.relaxation.memory for branch in branches)) > most_bytes:
+        if (memory := sum(branch.graph.memory for branch in branches)) > most_bytes:
             if memory > 1.5 * most_bytes:
                 raise TooLargeError("too many branches are open")
             branches.sort(key=lambda branch: branch.depth)
@@ -62,31 +54,33 @@ class _Tree:
         self._root, self._table, self._primal = root, root.state.scope, root.primal
         self._work_at_last_search = root.primal.work
 
-    def width_at_root(self, relaxation: Relaxation) -> int:
-        return affordable_width(relaxation, self._root, self._primal.work)
+    def width_at_root(self, graph: Relaxation) -> int:
+        return affordable_width(graph, self._root, self._primal.work)
 
     def close(self, graph: Relaxation, pruner: Ascent, ascent: Ascent, width: int) -> Turns[bool]:
         self._work_at_last_search = self._primal.work
         beam = max(width // _BEAM_SHARE, min(self._table.tuning.least_beam, width))
         return close_by_subsets(graph, pruner, ascent, [beam], width)
 
+    def _close_in_proportion(self, graph: Relaxation, ascent: Ascent) -> Turns[bool]:
+        width = affordable_width(graph, ascent, self._primal.work - self._work_at_last_search)
+        return self.close(graph, ascent, ascent, width)
+
     def children(self, branch: _OpenBranch) -> Turns[list[_OpenBranch]]:
         """The two sides of a branch, or none if the search over subsets settles it."""
-        (relaxation, ascent, depth, failed_at), table = branch, self._table
+        (graph, ascent, depth, failed_at), table = branch, self._table
         deepest = ascent.state.settings.deepest_branch
         deepest = deepest if table.is_exact else min(deepest, table.tuning.deepest_rounded)
         if depth >= deepest or (cut := _best_cut(ascent)) is None:
-            yield from self._close_at_any_cost(graph_of(relaxation, ascent), ascent if depth else self._root)
+            yield from self._close_at_any_cost(graph, ascent if depth else self._root)
             return []
         if depth and ascent.wanted - ascent.least_cost <= _SHRUNK_GAP * (ascent.wanted - failed_at):
-            graph, failed_at = graph_of(relaxation, ascent), ascent.least_cost
-            width = affordable_width(graph, ascent, self._primal.work - self._work_at_last_search)
-            if (yield from self.close(graph, ascent, ascent, width)):
+            if (yield from self._close_in_proportion(graph, ascent)):
                 return []
-            del graph
+            failed_at = ascent.least_cost
         sides = []
         for is_late in (False, True):
-            side, side_ascent = relaxation.on_one_side(cut.job, cut.moment, is_late), ascent.branch()
+            side, side_ascent = graph.on_one_side(cut.job, cut.moment, is_late), ascent.branch()
             side.prune(ascent.bounds[-1])
             yield from tighten(side, side_ascent)
             sides.append(_OpenBranch(side, side_ascent, depth + 1, failed_at))
@@ -95,8 +89,7 @@ class _Tree:
     def _close_at_any_cost(self, graph: Relaxation, ascent: Ascent) -> Turns[None]:
         """Split for as long as the graph allows, and then search the subsets with all the memory that there is."""
         while graph.can_split:
-            width = affordable_width(graph, ascent, self._primal.work - self._work_at_last_search)
-            if (yield from self.close(graph, ascent, ascent, width)):
+            if (yield from self._close_in_proportion(graph, ascent)):
                 return
             yield from split(graph, ascent)
         if not (yield from search_subsets(graph, ascent, self._table.tuning.most_width)):

@@ -15,19 +15,11 @@ from lexseq.search.engine.ascent import Ascent
 from lexseq.search.engine.branching import branch_and_bound
 from lexseq.search.engine.interfaces import Relaxation
 from lexseq.search.engine.primal import PrimalHeuristic
-from lexseq.search.engine.tightening import (
-    affordable_width,
-    close_by_subsets,
-    graph_of,
-    prune,
-    split,
-    tighten,
-)
+from lexseq.search.engine.tightening import affordable_width, close_by_subsets, prune, split, tighten
 from lexseq.search.state import Proof
 from lexseq.search.turns import Turns
 
 _WIDE_GAP = 0.03  # of the incumbent's cost
-_WORTHWHILE_GAIN = 0.15  # of the gap
 
 
 def solve_table(primal: PrimalHeuristic, timeline: Relaxation) -> Turns[Proof]:
@@ -65,7 +57,7 @@ def _close_gap(timeline: Relaxation, root: Ascent) -> Turns[tuple[Relaxation, Pr
     if timeline.unlisted_edges:  # a better incumbent is worth most now, so local search is paid in advance
         root.primal.count_work(2 * timeline.unlisted_edges)
         root.primal.search_from(None)
-    on_timeline, graph = root.branch(), graph_of(timeline, root)
+    graph = timeline.with_edges(root.bounds[-1])
     if graph is not timeline and not root.is_settled:
         prune(graph, root)
         yield from tighten(graph, root)
@@ -74,10 +66,7 @@ def _close_gap(timeline: Relaxation, root: Ascent) -> Turns[tuple[Relaxation, Pr
         if (yield from _close_at_root(graph, root, ascent)):
             return graph, Proof(state.values) if ascent.keeps_ties and state.is_found else root.proof()
         if not (yield from split(graph, root)) and not root.is_proven:
-            if _is_worth_its_work(graph, root.branch(), timeline, on_timeline):
-                yield from branch_and_bound(graph, root.branch(), root)
-            else:
-                yield from branch_and_bound(timeline, on_timeline, root)
+            yield from branch_and_bound(graph, root)
             break
     return graph, root.proof()
 
@@ -92,11 +81,3 @@ def _close_at_root(graph: Relaxation, root: Ascent, ascent: Ascent) -> Turns[boo
     if is_wide and root.criterion and not root.state.scope.arcs.any() and not graph.can_split:
         return (yield from close_by_subsets(graph, root, ascent, [narrow], 0))
     return (yield from close_by_subsets(graph, root, ascent, [narrow, width // 30], width))
-
-
-def _is_worth_its_work(graph: Relaxation, on_graph: Ascent, timeline: Relaxation, on_timeline: Ascent) -> bool:
-    """Whether to branch in the graph. With many arcs it may be no tighter than the timeline, which is far quicker."""
-    if not timeline.unlisted_edges or not on_graph.state.scope.arcs.any() or graph.size < 4 * timeline.size:
-        return True
-    gain, gap = on_graph.least_cost - on_timeline.least_cost, on_graph.wanted - on_timeline.least_cost
-    return gain > _WORTHWHILE_GAIN * gap

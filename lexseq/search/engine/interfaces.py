@@ -113,12 +113,11 @@ TableState = SearchState[Table]
 class Relaxation:
     """Some paths, among which are all the wanted sequences. The defaults are those of one that lacks the feature."""
 
-    #: The work of one shortest path, and roughly the bytes that it holds.
-    size: int
-    memory: int
+    size: int  # the work of one shortest path
+    memory = 0  # of a graph: roughly the bytes that it holds
     #: It only resembles the table, so it bounds nothing, but it is quick to fit multipliers on.
     is_sketch = False
-    #: It is a timeline with about so many edges, on which the search over subsets and branching work too.
+    #: It is a timeline that has been pruned to about so many edges.
     unlisted_edges = 0
     can_split = False
 
@@ -127,8 +126,8 @@ class Relaxation:
         raise NotImplementedError
 
     def has(self, path: Path) -> bool:
-        """Whether a path of an earlier relaxation of the same table is one of these."""
-        raise NotImplementedError
+        """Whether a path of an earlier relaxation of the same table is known to be one of these."""
+        return False
 
     def pace(self, criterion: int, other_multipliers: int, is_root: bool) -> Pace:
         """When to end an ascent that has so many multipliers besides those of the jobs."""

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from lexseq.graphs.poset import TooLargeError
 from lexseq.guards.log import log
 from lexseq.search.engine.ascent import Ascent
 from lexseq.search.engine.interfaces import Relaxation
@@ -27,17 +26,6 @@ def prune(relaxation: Relaxation, ascent: Ascent) -> None:
         for bound in earlier:
             relaxation.prune(bound)
         ascent.primal.count_work(relaxation.prune_fully(own))
-
-
-def graph_of(relaxation: Relaxation, ascent: Ascent) -> Relaxation:
-    """The graph on a timeline's nodes. If that is too large, the search stays on the timeline where it can."""
-    try:
-        return relaxation.with_edges(ascent.bounds[-1])
-    except TooLargeError as error:
-        if not relaxation.unlisted_edges:
-            raise
-        log.debug("The search stays on the timeline: %s.", error)
-    return relaxation
 
 
 def split(graph: Relaxation, ascent: Ascent) -> Turns[bool]:

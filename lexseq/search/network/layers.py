@@ -1,4 +1,4 @@
-"""The search over subsets along either relaxation, from the end of the sequence, with true times and costs.
+"""The search over subsets along the graph, from the end of the sequence, with true times and costs.
 
 Of all the orders of one set of jobs only the best is kept, and a suffix is dropped if even the shortest path in front
 of it is too long. So few survive once the gap is small.
@@ -13,7 +13,8 @@ import numpy as np
 
 from lexseq.guards import budget
 from lexseq.search.engine.interfaces import Bound, TableState
-from lexseq.search.network.suffixes import Network, extend, suffix_lengths
+from lexseq.search.network.graph import Graph
+from lexseq.search.network.suffixes import extend, suffix_lengths
 from lexseq.search.network.table import CostTable
 from lexseq.search.subsets.layers import Labels, Layers
 from lexseq.search.subsets.steps import Layer, bitsets
@@ -30,15 +31,15 @@ class Suffixes(Layers):
         self,
         table: CostTable,
         state: TableState,
-        networks: Sequence[Network],
+        graphs: Sequence[Graph],
         first_ends: np.ndarray,
         bounds: Sequence[Bound],
         may_tie: bool,
     ) -> None:
-        """`networks` is the relaxation as labelled for each bound, and `first_ends` are those of each job's nodes."""
-        self._table, self._state, self._networks, self._bounds, self._may_tie = table, state, networks, bounds, may_tie
+        """`graphs` is the graph as labelled for each bound, and `first_ends` are those of each job's nodes."""
+        self._table, self._state, self._graphs, self._bounds, self._may_tie = table, state, graphs, bounds, may_tie
         super().__init__(-np.arange(table.size), table.criteria, table.true_time.sum(keepdims=True), table.mode)
-        (self._job, self._end), flat = (np.asarray(values) for values in networks[-1].nodes[:2]), table.mode.flat
+        (self._job, self._end), flat = (np.asarray(values) for values in graphs[-1].nodes[:2]), table.mode.flat
         self.first = self.first._replace(node=np.array([len(self._job) - 1], np.int32))
         self._words, self._successors = self.first.left.shape[1], flat(bitsets(table.arcs))
         earliest_start = first_ends - table.time
@@ -48,7 +49,7 @@ class Suffixes(Layers):
     def promising(self, labels: Labels) -> Labels:
         table, mode, last = self._table, self._mode, len(self._bounds) - 1
         size = _LABELS_A_SLICE if mode.compiled else _LABELS_A_SLICE // 200
-        for criterion, (bound, network) in enumerate(zip(self._bounds, self._networks, strict=True)):
+        for criterion, (bound, graph) in enumerate(zip(self._bounds, self._graphs, strict=True)):
             value, may_tie = self._state.values[criterion], criterion < last or self._may_tie
             labels = labels.take(table.units[criterion].are_within(labels.costs[criterion], value, may_tie))
             costs = np.column_stack([units.rounded_down(labels.costs[at]) for at, units in enumerate(table.units)])
@@ -58,7 +59,7 @@ class Suffixes(Layers):
             )
             arguments = (
                 table.flat,
-                network,
+                graph,
                 *bound,
                 self._by_earliest_start,
                 self._words,
@@ -76,7 +77,7 @@ class Suffixes(Layers):
     def _steps(self, labels: Labels) -> Iterator[Labels]:
         assert labels.spare is not None
         table, layer = self._table, self._layer(labels, labels.spare)
-        arguments = table.flat, self._networks[-1], self._successors, self._words, layer
+        arguments = self._graphs[-1], self._successors, self._words, layer
         for parent, node, _ in self._listed(extend, labels.width, *arguments):
             job, end = self._job[node], labels.moment[parent]
             if (is_allowed := table.meets_windows(job, end)) is not None:

@@ -1,29 +1,17 @@
 """The kernels of the search over subsets in `layers.py`. A label's node is that of the first job of its suffix."""
 
-from typing import NamedTuple
-
 from lexseq.jobs.timing import free_before
 from lexseq.kernels import Integers, kernel, pause
-from lexseq.search.network.dominance import may_follow
+from lexseq.search.network.graph import Graph
 from lexseq.search.network.labels import LABEL, SHORTEST, avoiding
-from lexseq.search.network.nodes import Multipliers, Nodes, Tables, length_of
+from lexseq.search.network.nodes import Multipliers, Tables, length_of
 from lexseq.search.subsets.steps import Layer, Steps, holds, meets
-
-
-class Network(NamedTuple):
-    """Either relaxation, as these kernels take it. The first and the last node stand for the dummy job."""
-
-    nodes: Nodes
-    first_edge: Integers  # by node: the edges into it are first_edge[v] up to end_of_edges[v]. Nodes may share theirs
-    end_of_edges: Integers
-    tails: Integers  # by edge
-    forward: Integers  # by node: a label for the paths from the first node through this one
 
 
 @kernel
 def suffix_lengths(
     tables: Tables,
-    network: Network,
+    graph: Graph,
     multipliers: Multipliers,
     limit: int,
     by_earliest_start: Integers,
@@ -41,7 +29,7 @@ def suffix_lengths(
     predecessor that is left is charged as if it ended when the suffix starts. The slack is negative too if the jobs
     that are left cannot all start late enough: `by_earliest_start` has pairs of a job and that start, the latest first.
     """
-    nodes, forward = network.nodes, network.forward
+    nodes, forward = graph.nodes, graph.forward
     criteria, lines = tables.criteria, multipliers.of_arcs
     for label in range(begin, stop):
         pause()
@@ -65,31 +53,21 @@ def suffix_lengths(
 
 
 @kernel
-def extend(
-    tables: Tables,
-    network: Network,
-    successors: Integers,
-    words: int,
-    layer: Layer,
-    steps: Steps,
-    begin: int,
-    stop: int,
-) -> int:
+def extend(graph: Graph, successors: Integers, words: int, layer: Layer, steps: Steps, begin: int, stop: int) -> int:
     """`list_steps` backwards along the edges, to jobs that have no `successors` left.
 
     The shortest path up to there must be within what the label has to spare.
     """
-    (nodes, first_edge, end_of_edges, tails, forward), count = network, 0
+    (nodes, first, tails, forward), count = graph, 0
     for label in range(begin, stop):
         pause()
         node = layer.last[label]
         later = nodes.job[node]
-        for edge in range(first_edge[node], end_of_edges[node]):
+        for edge in range(first[node], first[node + 1]):
             tail = tails[edge]
             job = nodes.job[tail]
             if not holds(layer.left, label * words, job) or avoiding(forward, tail, later) > layer.moment[label]:
                 continue
-            may_come_before = later == tables.size or may_follow(tables, job, later, nodes.end[node])
-            if may_come_before and not meets(layer, label, successors, job, words):
+            if not meets(layer, label, successors, job, words):
                 steps.parent[count], steps.last[count], count = label, tail, count + 1
     return count

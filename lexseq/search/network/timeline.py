@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lexseq.jobs.timing import free_before
 from lexseq.kernels import Integers, helper, indices, integers, kernel, pause
-from lexseq.search.network.labels import LABEL, SECOND, SHORTEST, VIA, avoiding, offer, store
+from lexseq.search.network.labels import LABEL, SHORTEST, avoiding, offer, store
 from lexseq.search.network.nodes import Multipliers, Nodes, Tables, cost_of, length_of
 
 
@@ -113,20 +113,3 @@ def prune_timeline(tables: Tables, timeline: Timeline, multipliers: Multipliers,
                 kept += 1
         start, first[end + 1] = first[end + 1], kept
     return Timeline(Nodes(nodes.job[:kept], nodes.end[:kept], nodes.costs[: kept * criteria]), first, forward)
-
-
-@kernel
-def label_nodes(tables: Tables, timeline: Timeline, multipliers: Multipliers) -> Integers:
-    """A label for the paths from 0 through each node, with one for a dummy at either end. The timeline has its own."""
-    nodes, first, forward = timeline
-    count = len(nodes.job)
-    labels = integers(LABEL * (count + 2), 0)
-    for node in range(count):
-        job, node_length = nodes.job[node], length_of(tables, nodes, multipliers, node)
-        start = free_before(tables.time, job, nodes.end[node])
-        shortest, via = avoiding(forward, start, job), forward[LABEL * start + VIA]
-        # Where the shortest is by this very job, nothing is known of the one that is taken in its place.
-        second = shortest if via == job else forward[LABEL * start + SECOND]
-        store(labels, node + 1, shortest + node_length, via, second + node_length)
-    labels[LABEL * (count + 1) + SHORTEST] = forward[LABEL * (len(first) - 2) + SHORTEST]
-    return labels

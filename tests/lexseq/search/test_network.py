@@ -69,7 +69,7 @@ def test_the_engine_agrees_with_enumeration():
 
 
 @pytest.mark.usefixtures("network_only", "no_local_search")
-@pytest.mark.parametrize("way", ["subsets", "subsets on the timeline", "beam", "branching", "groups on demand"])
+@pytest.mark.parametrize("way", ["subsets", "beam", "branching", "groups on demand"])
 def test_each_way_of_closing_the_gap(monkeypatch, way):
     """With a poor first sequence and hardly any ascent, each way must close the gap alone, on any grid."""
     used = []
@@ -79,10 +79,12 @@ def test_each_way_of_closing_the_gap(monkeypatch, way):
         monkeypatch.setattr(owner, name, lambda *arguments: used.append(1) or method(*arguments))
 
     change(most_ascent_steps=3)
-    spied = {"branching": (relaxations._OfTable, "on_one_side"), "groups on demand": (groups._Group, "_bound_for_all")}
+    spied = {
+        "branching": (relaxations.GraphRelaxation, "on_one_side"),
+        "groups on demand": (groups._Group, "_bound_for_all"),
+    }
     noting(*spied.get(way, (layers.Suffixes, "promising")))
     changes = {
-        "subsets on the timeline": {"most_nodes": 0},
         "beam": {"narrow_beam": 1},
         "branching": {"least_width": 0},
         "groups on demand": {"most_group_sets": 0},
@@ -90,8 +92,6 @@ def test_each_way_of_closing_the_gap(monkeypatch, way):
     change(**changes.get(way, {}))
     for chance in seeds(120):
         change(prunes_fully=chance.random() < 0.25)  # on so few jobs, the slower tests leave no gap
-        if way == "branching":
-            change(most_nodes=chance.choice([0, 10**6]))
         instance, criteria = case_for_any_grid(chance, share=0.3, most=10, time=(1, 9))
         with coarse_grid(chance, share=0.4):
             assert_optimal(instance, criteria, compiled=chance.random() < 0.9)
@@ -200,9 +200,10 @@ def test_the_plain_program_is_itself_right():
 
 
 @pytest.mark.usefixtures("no_local_search")
-def test_a_network_past_its_cap_falls_back(log):
+@pytest.mark.parametrize("caps", [{"most_labels": 0, "deepest_branch": 0}, {"most_nodes": 0}, {"most_edges": 0}])
+def test_a_network_past_its_cap_falls_back(log, caps):
     """Another method then takes over, and still proves the optimum."""
-    change(COMPILED_SUBSETS, most_labels=0, deepest_branch=0, prunes_fully=False, most_ascent_steps=3)
+    change(COMPILED_SUBSETS, prunes_fully=False, most_ascent_steps=3, **caps)
     instance = generators.arbitrary(16, seed=3, arcs_per_job=0.3, tardiness=0.6)
     criteria = ["sum_U", "sum_wT"]
     assert_optimal(instance, criteria, plain_dynamic_program(instance, criteria), compiled=True)
@@ -247,7 +248,7 @@ def test_open_branches_are_capped(monkeypatch, log):
     """Past the cap no branch is opened, and another method proves the optimum."""
     change(FIRST_SUBSETS, COMPILED_SUBSETS)
     change(least_width=0, waiting_bytes=0, prunes_fully=False, most_ascent_steps=3)
-    monkeypatch.setattr(relaxations._OfTable, "on_one_side", lambda *_: pytest.fail("a branch was opened"))
+    monkeypatch.setattr(relaxations.GraphRelaxation, "on_one_side", lambda *_: pytest.fail("a branch was opened"))
     for chance in seeds(30):
         assert_optimal(*network_case(chance, most=10, time=(1, 9)), compiled=True)
     assert "too many branches are open" in log.text
