@@ -79,7 +79,7 @@ def solve_with_cpsat(piece: Piece, report: Report, kind: str | None, workers: in
 
 def _report_answer(model: Model, stage: int, constant: int, report: Report, answer: Answer) -> None:
     elements = model.order(lambda variable: answer.values[variable.index])
-    jobs = [job for element in elements for job in model.piece.poset.strings[element]]
+    jobs = model.piece.jobs_of(elements)
     if answer.is_optimal:
         report(jobs, stage + 1, None)
     else:

@@ -1,6 +1,6 @@
 """A piece of a problem: some jobs that fill a known stretch of the sequence."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -125,9 +125,11 @@ class Piece:
 
     def gathered(self, jobs: list[int]) -> list[int]:
         """An order of the piece's jobs, with each string gathered where its first job stands."""
-        if len(jobs) == len(self.poset):
-            return jobs
-        return [job for element in self.poset.elements_along(jobs) for job in self.poset.strings[element]]
+        return jobs if len(jobs) == len(self.poset) else self.jobs_of(self.poset.elements_along(jobs))
+
+    def jobs_of(self, elements: Iterable[int]) -> list[int]:
+        """The jobs of some elements, in that order."""
+        return [job for element in elements for job in self.poset.strings[element]]
 
     def least_costs(self, objective: Objective) -> State | None:
         """A lower bound on the sum, or the greatest, of the piece's own costs: each job at its best end."""

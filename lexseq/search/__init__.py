@@ -18,5 +18,6 @@
 - A *stage* solves the criteria up to the next maximum (such as Lmax), or up to the last criterion.
 - A job's *window* is the earliest and latest end that keep the maxima of earlier stages at their optimum.
 - A *question* asks whether any sequence has given sums within given windows.
+- A *delay* is a release date or a changeover. A *lane* is a list of methods, and a *bid* the work that one needs.
 - The *dominant* criteria are the leading ones that have priority functions, which may steer the search.
 """

@@ -60,7 +60,7 @@ def solve_by_engine(task: Task) -> Turns[Proof]:
 
 
 def _solve_with_delays(piece: Piece, goal: Goal, report: Report) -> Turns[Proof]:
-    arrays, jobs_of = PieceArrays(piece), partial(_jobs_of, piece)
+    arrays, jobs_of = PieceArrays(piece), piece.jobs_of
     if arrays.is_infeasible:
         return Proof(None)
     limits = goal.ceiling or (piece.values_of(piece.poset.jobs()) or ())[: goal.proven + 1]
@@ -79,7 +79,8 @@ def _solve(piece: Piece, goal: Goal, report: Report | None = None) -> Turns[Proo
     elements, settings = ElementCosts(piece), goal.settings
     if (elements.earliest > elements.latest).any():
         return Proof(None)
-    table, jobs_of = exact_table(elements, settings), partial(_jobs_of, piece)
+    table = exact_table(elements, settings)
+    jobs_of: _JobsOf = piece.jobs_of
     if not piece.has_groups():
         table = table or rounded_table(elements, settings, any(item.has_slow_costs for item in elements.objectives))
         search = solve_sums(table, goal, Polisher(piece, goal.seed), _in_jobs(report, jobs_of))
@@ -93,7 +94,7 @@ def _solve(piece: Piece, goal: Goal, report: Report | None = None) -> Turns[Proo
         groups = GroupCosts(piece, elements, goal.from_scratch(), partial(_order_of_group, goal.from_scratch()))
         if (groups.earliest > groups.latest).any():
             return Proof(None)
-        jobs_of = partial(GroupCosts.jobs_of, groups)
+        jobs_of = groups.jobs_of
         table = rounded_table(groups, settings, bounds_at=groups.samples)
         search = solve_sums(table, goal, None, _in_jobs(report, jobs_of))
     return _proof_in_jobs((yield from search), jobs_of)
@@ -122,10 +123,6 @@ def _order_of_group(goal: Goal, piece: Piece) -> list[int]:
     jobs = alone(_solve(piece, goal)).sequence
     assert jobs is not None, "the group starts in time"
     return jobs
-
-
-def _jobs_of(piece: Piece, order: list[int]) -> list[int]:
-    return [job for element in order for job in piece.poset.strings[element]]
 
 
 def _in_jobs(report: Report | None, jobs_of: _JobsOf) -> Report | None:

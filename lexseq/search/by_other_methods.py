@@ -1,29 +1,24 @@
 """The methods that live elsewhere, as they work on the state of a piece: CP-SAT, the special methods and two bounds."""
 
+from collections.abc import Callable
+from typing import cast
+
 from lexseq.algorithms.transformations import rank, table_of
 from lexseq.arithmetic.rational import Exact
 from lexseq.criteria.completion import WeightedCompletion
 from lexseq.criteria.tardiness import LateJobs
 from lexseq.guards import budget
-from lexseq.guards.errors import InternalError, NotApplicableError
-from lexseq.problem.piece import Piece
+from lexseq.guards.errors import NotApplicableError
 from lexseq.reductions.pair_fixing import relax
 from lexseq.search.bounds import bucket_bounds
 from lexseq.search.coverage import Task
-from lexseq.search.pieces import PieceState
+from lexseq.search.pieces import PieceState, proof_by
 from lexseq.search.special.choice import solve_specially
 from lexseq.search.state import Proof
 from lexseq.search.turns import WORK_A_SECOND, Turns
 
 _LOADING_CPSAT = 0.5  # seconds, which cannot be interrupted
-_LARGE = 150  # elements. CP-SAT is unlikely to solve more, so it must leave half of the time to local search
-
-
-def _proof_by(piece: Piece, jobs: list[int], criteria: int) -> Proof:
-    """That an order is optimal for so many criteria."""
-    if (values := piece.values_of(jobs)) is None:
-        raise InternalError("a method's optimum misses a deadline")
-    return Proof(values[:criteria], jobs)
+_LARGE = 150  # elements
 
 
 def by_special_method(task: Task) -> Proof:
@@ -31,41 +26,49 @@ def by_special_method(task: Task) -> Proof:
     piece = task.state.scope
     if (jobs := solve_specially(piece.objectives[0], task.state.sequence, piece.start)) is None:
         raise NotApplicableError(f"there is none for {piece.objectives[0].name}")
-    return _proof_by(piece, jobs, 1)
+    return proof_by(piece, jobs, 1)
 
 
-def by_model_of_late_jobs(task: Task) -> Turns[Proof | None]:
+def in_timed_turns(
+    method: Callable[[Task], Proof], share: float, share_if_large: float | None = None
+) -> Callable[[Task], Turns[Proof | None]]:
+    """CP-SAT cannot pause. So each turn begins anew, and lasts until the rivals' bid and three times all before.
+
+    It gives way after its `share` of the time limit. On a large piece it may have to leave more to local search.
+    """
+
+    def in_turns(task: Task) -> Turns[Proof | None]:
+        own_share = share_if_large if share_if_large and len(task.state.scope.poset) > _LARGE else share
+        seconds = _LOADING_CPSAT
+        while True:
+            rivals_bid = yield seconds * WORK_A_SECOND
+            if budget.remaining() <= _LOADING_CPSAT:
+                raise NotApplicableError("the time is too short")
+            turn = max(rivals_bid / WORK_A_SECOND - seconds, 3 * seconds)
+            is_last = turn >= own_share * budget.remaining()
+            with budget.share(own_share, most_seconds=turn):
+                return method(task)
+            if is_last:
+                raise NotApplicableError("its share of the time ran out")
+            seconds += turn
+
+    return in_turns
+
+
+def by_model_of_late_jobs(task: Task) -> Proof:
     """Prove a first criterion that counts late jobs, by a model of who is on time."""
-    yield _LOADING_CPSAT * WORK_A_SECOND
     from lexseq.cpsat.late_jobs import fewest_late_under_arcs
 
     state, piece, proofs = task.state, task.state.scope, []
-    assert isinstance(objective := piece.objectives[0], LateJobs)
+    objective = cast(LateJobs, piece.objectives[0])
 
     def report(jobs: list[int], proven: int, bound: Exact | None) -> None:
-        state.offer(jobs)
-        proofs.append(_proof_by(piece, jobs, 1) if proven else None)
-
-    with budget.share(0.8):
         task.problem.used_cpsat = True
-        fewest_late_under_arcs(objective, piece, report, state.seed)
-    return proofs[-1] if proofs else None
+        state.offer(jobs)
+        proofs.append(proof_by(piece, jobs, proven))
 
-
-def by_cpsat_in_turns(task: Task) -> Turns[Proof | None]:
-    """CP-SAT cannot pause. So each turn begins anew, and lasts until the rivals' bid and three times all before."""
-    seconds, is_large = _LOADING_CPSAT, len(task.state.scope.poset) > _LARGE
-    while True:
-        rivals_bid = yield 4 * seconds * WORK_A_SECOND
-        if budget.remaining() <= _LOADING_CPSAT:
-            raise NotApplicableError("the time is too short")
-        turn, share = max(rivals_bid / WORK_A_SECOND - seconds, 3 * seconds), 0.5 if is_large else 1
-        is_last = turn >= share * budget.remaining()
-        with budget.share(share, most_seconds=turn):
-            return by_cpsat(task)
-        if is_last:
-            return None
-        seconds += turn
+    fewest_late_under_arcs(objective, piece, report, state.seed)
+    return proofs[-1]
 
 
 def by_cpsat(task: Task, may_be_large: bool = False) -> Proof:
@@ -77,7 +80,7 @@ def by_cpsat(task: Task, may_be_large: bool = False) -> Proof:
 
     def report(jobs: list[int], proven: int, bound: Exact | None) -> None:
         task.problem.used_cpsat = True
-        proofs.append(_proof_by(piece, jobs, proven))
+        proofs.append(proof_by(piece, jobs, proven))
         state.offer(jobs)
         if piece.has_own_costs:  # else its bound lacks the costs before the piece
             state.accept(proofs[-1])
@@ -87,14 +90,13 @@ def by_cpsat(task: Task, may_be_large: bool = False) -> Proof:
     return proofs[-1]
 
 
-def bound_by_minimum_cut(state: PieceState, first: WeightedCompletion) -> None:
-    """Bound sum_wC by the relaxation of pair fixing or, where that is too large, by sorting regardless of arcs."""
+def bound_by_minimum_cut(state: PieceState, first: WeightedCompletion) -> Exact:
+    """A bound on sum_wC from the relaxation of pair fixing or, where that is too large, from sorting without arcs."""
     piece = state.scope.ordered_as(state.sequence)
     if (relaxation := relax(first, piece.poset)) is not None:
-        state.learn(0, state.values[0] - relaxation.gap)
-    else:
-        by_priority, _ = rank(*table_of([first], piece.poset))
-        state.learn(0, piece.states_after([job for at in by_priority for job in piece.poset.strings[at]])[0])
+        return state.values[0] - relaxation.gap
+    by_priority, _ = rank(*table_of([first], piece.poset))
+    return piece.states_after(piece.jobs_of(by_priority))[0]
 
 
 def bound_by_buckets(task: Task) -> None:

@@ -9,7 +9,7 @@ from lexseq.kernels import Mode
 from lexseq.problem.piece import Piece, overlap
 from lexseq.search import compiling
 from lexseq.search.coverage import Task
-from lexseq.search.pieces import PieceState, sums_of
+from lexseq.search.pieces import PieceState, proof_by, sums_of
 from lexseq.search.state import Proof
 from lexseq.search.subsets.any_criteria import solve_by_subsets
 from lexseq.search.subsets.arrays import PieceArrays
@@ -59,7 +59,7 @@ def by_program_for_any_criteria(task: Task) -> Turns[Proof]:
     """Prove all the criteria of a piece. Raises `TooLargeError` past the cap on memory."""
     piece = task.state.scope
     jobs = yield from with_bids(solve_by_subsets(piece, task.state.settings, task.dominant), _unless_hopeless)
-    return Proof(piece.values_of(jobs), jobs)
+    return proof_by(piece, jobs, piece.criteria)
 
 
 def _unless_hopeless(bid: float) -> float:

@@ -92,7 +92,7 @@ def _of_delays() -> Examples:
 
     tables = timeline.Tables(1, 1, 1, 0, _NARROW, _WIDE, _FLAGS, _WIDE, _WIDE, _WIDE, _WIDE, _FLAGS, _WIDE, _WIDE, 1)
     multipliers, kinds = timeline.Multipliers(_WIDE, _WIDE, _WIDE, _WIDE, 0, 0), timeline.Kinds(_WIDE, _WIDE, _NARROW)
-    labels, edges = timeline.Labels(_WIDE, _NARROW, _WIDE), graph.Graph(*[_NARROW] * 4)
+    labels, edges = timeline.Lengths(_WIDE, _NARROW, _WIDE), graph.Graph(*[_NARROW] * 4)
     return {
         **_OF_BUNDLE,
         timeline.label_timeline: (tables, kinds, multipliers, labels, labels, 0, 0),

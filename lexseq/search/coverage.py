@@ -36,21 +36,24 @@ def _is_sum(objective: Objective, piece: Piece) -> bool:
     return isinstance(objective, TimeCost | PositionCost) and not objective.maximal
 
 
+def _of_size(size: int, most: int) -> str | None:
+    return None if size <= most else f"it takes at most {most:,} jobs"
+
+
 def _of_sums(task: Task) -> str | None:
     piece, count = task.state.scope, count_of_sums(task.state.scope)
     if task.state.proven >= count:
         return "no sum is left to prove"
     if piece.states is not None or not all(_is_sum(objective, piece) for objective in piece.objectives[:count]):
         return "the costs depend on more than a job, its end, its position and its set-up"
-    return None if len(piece.poset) <= MOST_FOR_TABLES else f"it takes at most {MOST_FOR_TABLES:,} jobs"
+    return _of_size(len(piece.poset), MOST_FOR_TABLES)
 
 
 def of_compiled_program(task: Task) -> str | None:
     """Sums of rational costs, with any constraints and delays."""
-    if len(task.state.scope.poset.jobs()) > MOST_FOR_TABLES:
-        return f"it takes at most {MOST_FOR_TABLES:,} jobs"
-    is_for_pairs = of_pairs(task) is None and PAIRS not in task.state.settings.without
-    return "branching on pairs is the stronger" if is_for_pairs else _of_sums(task)
+    if of_pairs(task) is None and PAIRS not in task.state.settings.without:
+        return "branching on pairs is the stronger"
+    return _of_sums(task) or _of_size(len(task.state.scope.poset.jobs()), MOST_FOR_TABLES)
 
 
 def of_engine(task: Task) -> str | None:
@@ -73,7 +76,7 @@ def of_questions(task: Task) -> str | None:
         return "it is for a maximum, once the sums before it are proven"
     if piece.states is not None or not all(_is_sum(objective, piece) for objective in piece.objectives[:-1]):
         return "the criteria before the maximum are no sums"
-    return None if len(piece.poset) <= MOST_FOR_TABLES else f"it takes at most {MOST_FOR_TABLES:,} jobs"
+    return _of_size(len(piece.poset), MOST_FOR_TABLES)
 
 
 def of_any_criteria(task: Task) -> str | None:
@@ -139,7 +142,7 @@ def of_cpsat(task: Task) -> str | None:
     """Whatever its models can state."""
     if task.state.is_question or task.is_waiting:
         return "it is a last resort"
-    return None if len(task.state.scope.poset) <= _MOST_FOR_CPSAT else f"it takes at most {_MOST_FOR_CPSAT:,} jobs"
+    return _of_size(len(task.state.scope.poset), _MOST_FOR_CPSAT)
 
 
 def of_waiting(task: Task) -> str | None:

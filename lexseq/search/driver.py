@@ -63,8 +63,8 @@ def solve_exactly(state: WholeState, polynomial: SolveLeading, methods: PieceMet
 def _prove(state: WholeState, methods: PieceMethods) -> None:
     """Each step may prove more of the leading criteria.
 
-    The last two *reduce* the graph and *split* it into pieces. `pieces.solve_pieces` then *finds a good sequence* for
-    each piece, *bounds* it, and *closes the gap*.
+    `solve_by_priorities` and `solve_by_stages` *reduce* the graph and *split* it into pieces.
+    `pieces.solve_pieces` then *finds a good sequence* for each piece, *bounds* it, and *closes the gap*.
     """
     problem, objectives = state.scope, state.scope.objectives
     with_priorities = 0 if problem.delays else priority_prefix(objectives)
@@ -105,6 +105,7 @@ def meet_deadlines(
     except TooLargeError:
         if budget.remaining() == math.inf:
             raise
+        state.collect()
         search_locally(state)
     return None if state.values[0] else state.sequence
 

@@ -27,7 +27,7 @@ class Method(NamedTuple):
 
 
 def one_after_another(methods: Iterable[Method], task: Task) -> Turns[bool | None]:
-    """Try some methods until one returns a proof, and return True if one does. Their bids add up."""
+    """Try some methods until one returns a proof, and return True if one does. Work done counts in later bids."""
     state, spent, proven_at_start = task.state, 0.0, task.state.proven
     for method in methods:
         if not method.covers(task):

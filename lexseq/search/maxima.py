@@ -30,9 +30,11 @@ def _lower_maximum(
 ) -> Proof:
     """Ask for ever lower maxima until none can be had. The maximum is the first criterion that is not proven.
 
-    `find_below` offers a sequence that keeps the proven criteria and costs less than is asked, or proves that there is
-    none. The first question is for the `least`, if that is likelier to be the optimum than the incumbent is. The others
-    are for anything lower at all, since local search has often found the optimum. With whole costs they alternate with
+    Throughout, least ≤ optimum ≤ reached. `find_below` offers a sequence that keeps the proven criteria and costs less
+    than is asked, or proves that there is none.
+
+    The first question is for the `least`, if that is likelier to be the optimum than the incumbent is. The others are
+    for anything lower at all, since local search has often found the optimum. With whole costs they alternate with
     questions for halfway down to what is known to be too low, which keeps their number logarithmic.
     """
     criterion, halves = state.proven, False

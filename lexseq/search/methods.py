@@ -1,13 +1,14 @@
 """The one list of methods for a piece that no reduction shrinks, and the steps in which they are tried.
 
-The methods of one *lane* are tried one after another, and the lanes take turns (see `turns.py`). So a method that needs
-no relaxation is never starved by one that does. `coverage.py` says what each covers.
+The methods of one *lane* are tried one after another, and the lanes take turns (see `turns.py`). So the programs over
+subsets are never starved by the engine or by CP-SAT. Those methods that run `at_once` cannot pause, and are for
+problems on which they are the quicker by far. `coverage.py` says what each covers.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from lexseq import kernels
 from lexseq.criteria.completion import WeightedCompletion
@@ -23,7 +24,7 @@ from lexseq.search.by_subsets import by_compiled_program, by_program_for_any_cri
 from lexseq.search.coverage import Task
 from lexseq.search.lanes import Method, one_after_another
 from lexseq.search.maxima import by_questions
-from lexseq.search.pieces import PieceState, SeriesSplit, solve_pieces
+from lexseq.search.pieces import PieceState, SeriesSplit, proof_by, solve_pieces
 from lexseq.search.polishing import search_piece
 from lexseq.search.state import Proof
 from lexseq.search.turns import WORK_A_SECOND, Turns, alone, at_once, take_turns
@@ -42,12 +43,12 @@ def _by_branching(task: Task) -> Proof:
     state, first = task.state, task.dominant[0]
     piece = state.scope.ordered_as(state.sequence)
     assert isinstance(first, WeightedCompletion)
-    relaxed = None if state.proven else state.claim.bound  # from `find_bound`, so at most the first relaxation
+    relaxed = cache(partial(others.bound_by_minimum_cut, state, first))  # at most the first relaxation
     branching = Branching(first, piece.poset, keep_all=piece.criteria > 1)
-    reduced = branching.run(lambda rise: None if relaxed is None else state.learn(0, relaxed + rise))
+    reduced = branching.run(lambda rise: state.learn(0, relaxed() + rise) if rise and not state.proven else None)
     state.offer(reduced.jobs())
     if piece.criteria == 1:
-        return Proof(piece.values_of(reduced.jobs()))
+        return proof_by(piece, reduced.jobs(), 1)
     split = SeriesSplit(state, replace(piece, poset=reduced), range(piece.criteria))
     split.settings = replace(state.settings, without=[*state.settings.without, settings.PAIRS])
     with split.under_way():
@@ -77,12 +78,12 @@ LANES = (
     (
         _PAIRS,
         Method(settings.SPECIAL, coverage.of_special, at_once(others.by_special_method)),
-        Method(settings.LATE_JOBS, coverage.of_late_jobs, others.by_model_of_late_jobs),
+        Method(settings.LATE_JOBS, coverage.of_late_jobs, others.in_timed_turns(others.by_model_of_late_jobs, 0.8)),
         Method(settings.LOWER_MAXIMA, coverage.of_questions, at_once(_by_questions)),
         Method(settings.LOCAL_SEARCH, coverage.of_long_search, _search_at_length),
         _ENGINE,
         Method(settings.BUCKETS, coverage.of_buckets, at_once(others.bound_by_buckets)),
-        Method(settings.CPSAT, coverage.of_cpsat, others.by_cpsat_in_turns),
+        Method(settings.CPSAT, coverage.of_cpsat, others.in_timed_turns(others.by_cpsat, 1, share_if_large=0.5)),
     ),
     (_COMPILED, _ANY_CRITERIA),
     (Method(settings.LOCAL_SEARCH, coverage.of_waiting, lambda task: search_piece(task.state, math.inf)),),
@@ -122,7 +123,7 @@ class PieceMethods:
         """Bound a piece quickly, since the methods that close the gap may take seconds to reach a useful bound."""
         task = self._task(state, dominant)
         if dominant and isinstance(dominant[0], WeightedCompletion) and not state.proven:
-            others.bound_by_minimum_cut(state, dominant[0])
+            state.learn(0, others.bound_by_minimum_cut(state, dominant[0]))
         elif len(state.scope.poset) > _BOUNDED_FIRST and budget.remaining() < math.inf and not self.only_cpsat:
             others.bound_by_buckets(task)
 

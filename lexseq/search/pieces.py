@@ -29,6 +29,13 @@ def sums_of(state: PieceState) -> Piece:
     return replace(piece, objectives=piece.objectives[: count_of_sums(piece)])
 
 
+def proof_by(piece: Piece, jobs: list[int], criteria: int) -> Proof:
+    """That an order of a piece is optimal for so many criteria."""
+    if (values := piece.values_of(jobs)) is None:
+        raise InternalError("a method's optimum misses a window")
+    return Proof(values[:criteria], jobs)
+
+
 class Methods(Protocol):
     """The four steps by which `methods.py` solves a piece. `dominant` are the criteria whose priorities may steer."""
 

@@ -37,8 +37,7 @@ class Polisher:
         self._improver: Improver | None = None
 
     def __call__(self, order: np.ndarray, moves: int) -> np.ndarray:
-        piece = self._piece
-        jobs = [job for element in order.tolist() for job in piece.poset.strings[element]]
+        piece, jobs = self._piece, self._piece.jobs_of(order.tolist())
         if self._improver is None:
             neighbourhood = Neighbourhood.of_piece(piece)
             self._improver = Improver(piece.objectives, neighbourhood, piece.windows, jobs, 100 * moves, self._seed)

@@ -56,7 +56,7 @@ class Claim(NamedTuple):
 class Proof(NamedTuple):
     """What an exact method returns once it has covered every sequence. To return without one proves nothing."""
 
-    #: The least values of so many leading criteria, as the method has worked them out; None if no sequence will do.
+    #: The least values of so many leading criteria: the incumbent's if none is less. None if no order will do.
     values: Sequence[State] | None
     #: A sequence that has them, unless the state has been offered one.
     sequence: list[int] | None = None
@@ -81,9 +81,9 @@ class SearchState(Generic[ScopeType]):
         #: Set while the search goes on in pieces, whose news reaches this state only through `collect`.
         self.pieces: Pieces | None = None
 
-    def for_part(self, scope: OtherScope, proven: int = 0) -> "SearchState[OtherScope]":
+    def for_part(self, scope: OtherScope) -> "SearchState[OtherScope]":
         """A new state for a part of this search."""
-        return SearchState(scope, self.settings, self.seed, proven)
+        return SearchState(scope, self.settings, self.seed)
 
     @property
     def is_found(self) -> bool:
@@ -120,9 +120,10 @@ class SearchState(Generic[ScopeType]):
         self.incumbent = Incumbent(sequence, None)
 
     def ask_for(self, values: Sequence[State]) -> None:
-        """Make this search a *question*: does any sequence reach these values? None beats them, but in the last.
+        """Make this search a *question*: does any sequence reach these values?
 
-        It is solved once one such sequence is found, or a proof that there is none.
+        None beats them, except perhaps the last, which is only an upper limit. The question is solved once such a
+        sequence is found, or a proof that there is none.
         """
         self.incumbent, self.claim, self.is_question = Incumbent(None, values), Claim(len(values) - 1), True
 

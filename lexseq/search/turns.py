@@ -2,7 +2,7 @@
 
 A method is a generator. Now and then it yields its *bid*: the work that it has done, plus what it is sure to need yet.
 The method with the least bid goes next, and is sent the least bid of its rivals. So every method's budget grows until
-one returns, and none can starve another. Work is counted and not timed, so a solve repeats exactly.
+one returns, and none can starve another. Work is counted and not timed, so the same method wins each time.
 """
 
 import math

@@ -8,7 +8,7 @@ all paths visit it exactly once. That is the sublimation of Ibaraki and Nakamura
 from typing import NamedTuple
 
 from lexseq.kernels import Integers, helper, indices, inline, integers, kernel, pause
-from lexseq.search.delayed.timeline import Labels, Multipliers, Tables, avoiding, cell_length, offer
+from lexseq.search.delayed.timeline import Lengths, Multipliers, Tables, avoiding, cell_length, offer
 from lexseq.search.units import INFINITY
 
 
@@ -52,8 +52,8 @@ def list_edges(
     tables: Tables,
     multipliers: Multipliers,
     limit: int,
-    onward: Labels,
-    before: Labels,
+    onward: Lengths,
+    before: Lengths,
     graph: Graph,
     counts: Integers,
     begin: int,
@@ -93,7 +93,7 @@ def list_edges(
 
 
 @helper
-def label_graph(tables: Tables, graph: Graph, multipliers: Multipliers, onward: Labels) -> None:
+def label_graph(tables: Tables, graph: Graph, multipliers: Multipliers, onward: Lengths) -> None:
     """Label the paths from each node to the end, with the node's own length."""
     cells, jobs, first, heads = graph
     for node in range(len(jobs) - 1, -1, -1):
@@ -116,7 +116,7 @@ def label_graph(tables: Tables, graph: Graph, multipliers: Multipliers, onward: 
 
 
 @kernel
-def path_in_graph(tables: Tables, graph: Graph, multipliers: Multipliers, onward: Labels) -> Integers:
+def path_in_graph(tables: Tables, graph: Graph, multipliers: Multipliers, onward: Lengths) -> Integers:
     """The cells of a shortest path, of which there are none if there is no path."""
     path, count, node, barred = indices(tables.rows + 1, 0), 0, 0, -1
     while onward.shortest[0] < INFINITY // 2 and graph.first[node] < graph.first[node + 1]:
@@ -145,10 +145,10 @@ def has_path(graph: Graph, cells: Integers) -> bool:
 
 
 @kernel
-def pruned(tables: Tables, graph: Graph, multipliers: Multipliers, limit: int, onward: Labels) -> Graph:
+def pruned(tables: Tables, graph: Graph, multipliers: Multipliers, limit: int, onward: Lengths) -> Graph:
     """The nodes and edges on paths within `limit`, given the graph's labels. Its arrays are used up."""
     (cells, jobs, first, heads), count = graph, len(graph.job)
-    before = Labels(integers(count, INFINITY), indices(count, -2), integers(count, INFINITY))
+    before = Lengths(integers(count, INFINITY), indices(count, -2), integers(count, INFINITY))
     before.shortest[0] = 0
     number, nodes, edges, stop = indices(count, 0), 0, 0, 0
     for node in range(count):

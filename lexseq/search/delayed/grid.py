@@ -46,7 +46,6 @@ class Grid(Table):
         width_a_work=1 / 500,
         most_width=2_000_000,
         least_beam=300,
-        keeps_ties_from=200,
         subsets_keep_ties=True,
         deepest_rounded=8,
     )
@@ -74,7 +73,11 @@ class Grid(Table):
             self._tabulate(criterion, limits[criterion] - arrays.least[criterion] if criterion < len(limits) else None)
 
     def _choose_rows(self, rows_a_job: int) -> None:
-        """A row is `_step` / `_parts` units of the clock, and a job's may be `_slip` later than its true end's."""
+        """A row is `_step` / `_parts` units of the clock, and a job's may be `_slip` later than its true end's.
+
+        With times 10, 20 and 0, the step is 10. One job takes no time and slips a row, so a step gets 2 parts. Where
+        the rows would be too many, the step is larger than the times allow, and `spread` is 1.
+        """
         arrays = self.arrays
         self._step, self._parts, self._slip, self.spread, self.rows = 1, 1, 0, 0, self.width
         if not arrays.is_timed:

@@ -11,7 +11,7 @@ from lexseq.search.delayed.prefixes import follow_edges, price_nodes, unreachabl
 from lexseq.search.engine.interfaces import Bound, TableState
 from lexseq.search.subsets.layers import Labels
 from lexseq.search.subsets.prefixes import Prefixes
-from lexseq.search.subsets.rules import Clock, rules_for
+from lexseq.search.subsets.rules import Moves, rules_for
 from lexseq.search.subsets.steps import Layer
 
 
@@ -24,7 +24,7 @@ class GuidedPrefixes(Prefixes):
         state: TableState,
         graph: Graph,
         last_rows: np.ndarray,
-        label: Callable[[timeline.Multipliers], timeline.Labels],
+        label: Callable[[timeline.Multipliers], timeline.Lengths],
         bounds: Sequence[Bound],
         may_tie: bool,
     ) -> None:
@@ -44,7 +44,7 @@ class GuidedPrefixes(Prefixes):
             own_lengths = self._prices[-1] + costs @ np.asarray(multipliers.of_criterion)
             self._rests.append(np.asarray(onward.shortest[: len(costs)]) - own_lengths)
         duration = grid.duration[:, :-1]
-        rules = rules_for(arrays, Clock(arrays.precedes, duration >= 0, duration, grid.time, last_rows), mode)
+        rules = rules_for(arrays, Moves(arrays.precedes, duration >= 0, duration, grid.time, last_rows), mode)
         self._tables = rules, graph, multipliers, onward, mode.call(unreachable_jobs, graph, rules.words)
 
     def promising(self, labels: Labels) -> Labels:

@@ -2,7 +2,7 @@
 
 from lexseq.kernels import Integers, helper, integers, kernel, pause
 from lexseq.search.delayed.graph import Graph
-from lexseq.search.delayed.timeline import Labels, Multipliers, Tables, avoiding, price_of
+from lexseq.search.delayed.timeline import Lengths, Multipliers, Tables, avoiding, price_of
 from lexseq.search.subsets.steps import WORD, Layer, Rules, Steps, has_time, holds, may_step, meets
 
 
@@ -32,7 +32,7 @@ def follow_edges(
     rules: Rules,
     graph: Graph,
     multipliers: Multipliers,
-    onward: Labels,
+    onward: Lengths,
     unreachable: Integers,
     layer: Layer,
     steps: Steps,

@@ -11,7 +11,7 @@ from lexseq.search.delayed.graph import Graph, has_path, label_graph, list_edges
 from lexseq.search.delayed.grid import Grid
 from lexseq.search.delayed.layers import GuidedPrefixes
 from lexseq.search.delayed.sketch import sketch_factor, sketch_of
-from lexseq.search.delayed.timeline import Kinds, Labels, Multipliers, Tables, label_timeline, path_on_timeline
+from lexseq.search.delayed.timeline import Kinds, Lengths, Multipliers, Tables, label_timeline, path_on_timeline
 from lexseq.search.engine.interfaces import Bound, Pace, Path, Relaxation, TableState
 from lexseq.search.settings import Settings
 from lexseq.search.units import INFINITY
@@ -21,9 +21,9 @@ _INTERPRETED_WEIGHT = 20  # every number is then an object
 _STEPS_A_SLICE, _INTERPRETED_STEPS_A_SLICE = 20_000_000, 100_000
 
 
-def _new_labels(count: int, mode: Mode) -> Labels:
+def _new_labels(count: int, mode: Mode) -> Lengths:
     shortest, via, second = np.full(count, INFINITY), np.full(count, -2, dtype=np.int32), np.full(count, INFINITY)
-    return Labels(mode.flat(shortest), mode.flat(via), mode.flat(second))
+    return Lengths(mode.flat(shortest), mode.flat(via), mode.flat(second))
 
 
 def _path(grid: Grid, tables: Tables, cells: Integers) -> Path | None:
@@ -40,6 +40,8 @@ def _patience(grid: Grid, other_multipliers: int) -> int:
 
 class TimelineRelaxation(Relaxation):
     """The first relaxation. It is never pruned."""
+
+    keeps_ties_from = 200  # below that, ties are too many
 
     def __init__(self, grid: Grid, settings: Settings, sketch: Tables | None = None) -> None:
         self._grid, self._settings, self._mode = grid, settings, grid.mode
@@ -110,7 +112,7 @@ class GraphRelaxation(Relaxation):
         has_room = 2 * weight * edges <= caps.most_edges and 2 * weight * nodes <= caps.most_nodes
         self.can_split = has_room and len(self._split_by) < self._grid.size
 
-    def _labels(self, multipliers: Multipliers) -> Labels:
+    def _labels(self, multipliers: Multipliers) -> Lengths:
         """For each node, the paths from it to the end. They hold until the next call of any method."""
         budget.check()
         if not 0 <= len(self._onward.via) - len(self._graph.job) < 3 * len(self._graph.job):

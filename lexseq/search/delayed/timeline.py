@@ -49,7 +49,7 @@ class Kinds(NamedTuple):
     duration: Integers  # by kind and job, as in `Tables`
 
 
-class Labels(NamedTuple):
+class Lengths(NamedTuple):
     """For each cell or node: the shortest of some paths, the job next to it there, and the shortest by another."""
 
     shortest: Integers
@@ -58,13 +58,13 @@ class Labels(NamedTuple):
 
 
 @inline
-def avoiding(labels: Labels, at: int, job: int) -> int:
+def avoiding(labels: Lengths, at: int, job: int) -> int:
     """The shortest length in a label by which `job` is not next."""
     return labels.second[at] if labels.via[at] == job else labels.shortest[at]
 
 
 @inline
-def offer(labels: Labels, at: int, length: int, job: int) -> None:
+def offer(labels: Lengths, at: int, length: int, job: int) -> None:
     """Let a label take the length of a path on which `job` is next."""
     if length < labels.shortest[at]:
         if job != labels.via[at]:
@@ -101,7 +101,7 @@ def cell_length(tables: Tables, multipliers: Multipliers, cell: int, job: int) -
 
 @inline
 def _best_next(
-    tables: Tables, kinds: Kinds, multipliers: Multipliers, onward: Labels, row: int, kind: int, barred: int
+    tables: Tables, kinds: Kinds, multipliers: Multipliers, onward: Lengths, row: int, kind: int, barred: int
 ) -> tuple[int, int, int, int]:
     """After a job of that kind: the shortest way on, its job and its cell, and the shortest by another job."""
     width, sole, steps = tables.width, kinds.sole[kind], kinds.model[kind] * tables.width
@@ -121,7 +121,7 @@ def _best_next(
 
 @helper
 def label_timeline(
-    tables: Tables, kinds: Kinds, multipliers: Multipliers, onward: Labels, after: Labels, begin: int, stop: int
+    tables: Tables, kinds: Kinds, multipliers: Multipliers, onward: Lengths, after: Lengths, begin: int, stop: int
 ) -> None:
     """Label the paths from each cell of some rows to the end, given those of the later rows.
 
@@ -146,7 +146,7 @@ def label_timeline(
 
 
 @kernel
-def path_on_timeline(tables: Tables, kinds: Kinds, multipliers: Multipliers, onward: Labels) -> tuple[int, Integers]:
+def path_on_timeline(tables: Tables, kinds: Kinds, multipliers: Multipliers, onward: Lengths) -> tuple[int, Integers]:
     """The length of a shortest path and its cells, of which there are none if there is no path."""
     dummy, path, count = tables.width - 1, indices(tables.rows + 1, 0), 0
     total, row, job, barred = 0, 0, dummy, -1

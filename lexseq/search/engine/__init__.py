@@ -2,10 +2,10 @@
 
     course           the steps for each criterion
     interfaces       what it asks of a table and of a relaxation. `network/` has those without delays, `delayed/` with
-    dual, ascent     the multipliers, and how they are raised by the method in `bundle`
+    dual, ascent     the multipliers, with `arc_multipliers`, and how they are raised by the method in `bundle`
     tightening       the steps that it repeats, at the root and in `branching`
     primal           sequences from the relaxations' paths
-    compiling        whether its kernels run compiled
+    goal             what is known of a table beforehand
 
 It follows Tanaka, Fujikuma and Araki (2009), Tanaka and Sato (2013) for arcs, Tanaka and Fujikuma (2012) for release
 dates, and Tanaka and Araki (2013) for changeovers.

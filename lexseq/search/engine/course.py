@@ -38,7 +38,7 @@ def solve_table(primal: PrimalHeuristic, timeline: Relaxation) -> Turns[Proof]:
         elif root.is_proven:
             proof = Proof(state.values[: root.criterion + 1])
         else:
-            root.keeps_ties &= root.wanted >= table.tuning.keeps_ties_from  # the timeline is then left unpruned
+            root.keeps_ties &= root.wanted >= timeline.keeps_ties_from
             relaxation, proof = yield from _close_gap(relaxation, root)
         if proof.values is None:
             return proof
@@ -64,7 +64,9 @@ def _close_gap(timeline: Relaxation, root: Ascent) -> Turns[tuple[Relaxation, Pr
     while not root.is_proven:
         ascent = root if table.tuning.subsets_keep_ties else root.branch()
         if (yield from _close_at_root(graph, root, ascent)):
-            return graph, Proof(state.values) if ascent.keeps_ties and state.is_found else root.proof()
+            if ascent.keeps_ties and state.is_found:  # then it has compared the ties by all the later criteria
+                return graph, Proof(state.values)
+            break
         if not (yield from split(graph, root)) and not root.is_proven:
             yield from branch_and_bound(graph, root)
             break

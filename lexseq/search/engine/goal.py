@@ -23,7 +23,7 @@ class Goal(NamedTuple):
     #: A good order, if it is not 0, 1, ...; and for how many leading criteria that is optimal.
     order: list[int] | None = None
     proven: int = 0
-    #: Values that no order beats. If they are given, any order that reaches them is wanted, and no other.
+    #: The values of a question, if this is one. See `SearchState.ask_for`.
     ceiling: Sequence[Exact] | None = None
 
     def from_scratch(self) -> "Goal":

@@ -32,8 +32,6 @@ class Tuning:
     width_a_work: float
     most_width: int  # at the last try, when a layer and its steps take about 1 GB
     least_beam: int
-    #: Ties are kept for the next criterion if the optimum is at least so many units above the least cost.
-    keeps_ties_from: int
     subsets_keep_ties: bool  # so that one search over subsets settles the later criteria too
     deepest_rounded: int  # of a branch, since none shrinks the part of a gap that comes from rounding
 
@@ -74,7 +72,7 @@ class Table:
     time: np.ndarray  # by job: the least from the end before it to its own
     costs: np.ndarray  # by end, job and criterion: the least that the job may cost there
     units: list[CostUnits]  # by criterion
-    is_exact: bool  # neither times nor costs are rounded
+    is_exact: bool  # the grid is not rounded
     arcs: np.ndarray  # as a transitive matrix
     covers: np.ndarray  # those that no others imply
     group: np.ndarray | None = None  # by job
@@ -120,6 +118,9 @@ class Relaxation:
     #: It is a timeline that has been pruned to about so many edges.
     unlisted_edges = 0
     can_split = False
+    #: Ties are kept for the next criterion only if the optimum is so many units above the least cost. Else that
+    #: criterion begins on this very relaxation again, so only a timeline that is never pruned may have more than 0.
+    keeps_ties_from = 0
 
     def shortest(self, multipliers: Multipliers) -> tuple[int, Path | None]:
         """The length of a shortest path and that path, if there is any."""

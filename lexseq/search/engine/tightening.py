@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from lexseq.guards.errors import InternalError
 from lexseq.guards.log import log
 from lexseq.search.engine.ascent import Ascent
 from lexseq.search.engine.interfaces import Relaxation
@@ -54,8 +55,8 @@ def search_subsets(relaxation: Relaxation, ascent: Ascent, width: int, as_beam: 
     program = SubsetProgram(relaxation.layers(state, ascent.bounds, ascent.may_tie), state.settings)
     best = yield from with_bids(program.run(width, as_beam), lambda _: primal.bid)
     primal.count_work(state.scope.tuning.label_work * program.labels)
-    if best is not None:
-        state.offer(best)
+    if best is not None and not state.offer(best) and state.scope.values_of(best) is None:
+        raise InternalError("the search over subsets kept an order that is not feasible")
     log.debug("A search of width %d kept %d labels. Complete: %s.", width, program.labels, program.is_complete)
     return program.is_complete or state.is_solved
 

@@ -41,7 +41,6 @@ class CostTable(Table):
         width_a_work=0,
         most_width=3_000_000,
         least_beam=0,
-        keeps_ties_from=0,
         subsets_keep_ties=False,
         deepest_rounded=4,
     )

@@ -68,7 +68,7 @@ def solve_by_subsets(piece: Piece, settings: Settings, dominant: Sequence[Object
     while path:
         element, path = path
         backwards.append(element)
-    return [job for element in reversed(backwards) for job in piece.poset.strings[element]]
+    return piece.jobs_of(reversed(backwards))
 
 
 class _Recursion:

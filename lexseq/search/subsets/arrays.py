@@ -2,6 +2,7 @@
 
 Dominance rules must agree on ties, or together they could drop every optimum. Here they all keep the *canonical* one.
 To find it, read the optimal sequences from the back, and at each place prefer the earlier end, then the higher *rank*.
+Without delays a set fixes its future, so there it does not matter which of two equal labels is kept.
 """
 
 from functools import cached_property
@@ -88,6 +89,7 @@ class PieceArrays:
         self.rank = np.argsort(ranked)
         outranks = self.rank[:, None] < self.rank
         #: Entry (i, j): if j comes first, then moving it to just after i is no worse, but for the set-ups around it.
+        #: So j must have no successors, and no release date may keep the jobs between from moving up.
         #: With few types that leaves little more than a count for each (Monma and Potts, 1989).
         self.queues_before = are_alike & outranks & ~self.arcs.any(axis=1)
         self.queues_before &= self.timing.varies and self.timing.release is None and not has_costs_of_ends
@@ -137,7 +139,7 @@ class PieceArrays:
         )
 
     def _order_by_deadlines(self) -> None:
-        """A job goes first if the other, even at its earliest, would make it late. That holds in every sequence."""
+        """A job goes first if the other, even at its earliest, would make it late. That needs no rule for ties."""
         is_too_late = (self.earliest[:, None] + self.distances > self.latest) & ~np.eye(self.size, dtype=bool)
         if (is_too_late.T & ~self.precedes).any():
             precedes = _closed(self.precedes | is_too_late.T)
@@ -282,6 +284,7 @@ def _rises_as_fast(objective: TimeCost, jobs: np.ndarray) -> np.ndarray | bool:
     if isinstance(objective, WeightedCompletion):
         return is_heavier
     due = objective.due.units[jobs]
+    # A count jumps at the due date, so only jobs with the same date jump together.
     is_as_urgent = due[:, None] == due if isinstance(objective, LateJobs) else due[:, None] <= due
     return is_heavier & is_as_urgent | (weight == 0)
 

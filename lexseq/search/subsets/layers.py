@@ -51,7 +51,7 @@ class Labels(NamedTuple):
 class Layers:
     """Labels that grow by one job at a time. A subclass says which steps there are, and what rules a label out."""
 
-    are_suffixes = False  # else the sequence is built from its end
+    are_suffixes = False  # whether the sequence is built from its end
 
     def __init__(self, rank: np.ndarray, criteria: int, first_moment: np.ndarray, mode: Mode) -> None:
         """Of two labels that tie, the one whose last job has the higher `rank` is kept."""

@@ -15,7 +15,7 @@ from lexseq.search.state import SearchState
 from lexseq.search.subsets import completions
 from lexseq.search.subsets.arrays import PieceArrays
 from lexseq.search.subsets.layers import KIND_BITS, Labels, Layers, as_key
-from lexseq.search.subsets.rules import Clock, followers_for, rules_for
+from lexseq.search.subsets.rules import Moves, followers_for, rules_for
 from lexseq.search.subsets.slopes import Slopes
 from lexseq.search.subsets.steps import Layer, list_steps
 
@@ -61,7 +61,8 @@ class Prefixes(Layers):
         left, code = labels.left, labels.code + self._arrays.kind.take(labels.job)
         if (ends := self._slopes.ends_apart(labels.moment)) is not None:
             ends = as_key([ends])
-            left, code = np.column_stack([left, ends]), code ^ (ends * _MIXER >> 2 << KIND_BITS & INT64_ROOM - 1)
+            hashed = ((ends * _MIXER) >> 2 << KIND_BITS) & (INT64_ROOM - 1)  # the product may wrap around
+            left, code = np.column_stack([left, ends]), code ^ hashed
         return left, code, self._slopes.charged(labels, parents.left)
 
 
@@ -76,36 +77,13 @@ class Unguided(Prefixes):
         self._state, self.are_suffixes = state, not arrays.timing.delays
         super().__init__(arrays, mode)
         self._completions: list[np.ndarray] | None = None
-        precedes, may_follow, is_chained = arrays.precedes, arrays.may_follow.copy(), arrays.is_chained
-        for job in np.flatnonzero(is_chained).tolist():
-            may_follow[job] = may_follow[:, job + 1] = False
-            may_follow[job, job + 1] = True
-        duration, released, opens, closes = (
-            arrays.change + arrays.length,
-            arrays.released,
-            arrays.earliest,
-            arrays.latest,
-        )
-        has_deadlines = arrays.has_deadlines
-        if self.are_suffixes:
-            precedes, may_follow = precedes.T, np.vstack([may_follow[:-1].T, ~precedes.any(axis=1)])
-            mirror, has_deadlines = (
-                arrays.horizon + arrays.length,
-                bool((arrays.opens > arrays.start + arrays.length).any()),
-            )
-            released, opens, closes = 0 * released, mirror - closes, mirror - opens
-        elif not arrays.is_timed:
-            duration, released, opens = 0 * duration, 0 * released, 0 * opens
-        clock = Clock(precedes, may_follow, duration, arrays.shortest, closes if has_deadlines else None)
-        distances = arrays.distances if has_deadlines else 0 * duration[:-1]
-        self._tables = rules_for(arrays, clock, mode), followers_for(clock, released, opens, closes, distances, mode)
+        moves = _moves_backwards(arrays) if self.are_suffixes else _moves_forwards(arrays)
+        self._tables = rules_for(arrays, moves, mode), followers_for(arrays, moves, mode)
 
     def promising(self, labels: Labels) -> Labels:
         """All of them, since `grown` has held them to the incumbent. A wide layer makes a better bound worth while."""
-        is_worth_it = (
-            self.size <= completions.MOST_JOBS and not self.are_suffixes and 2**self.size < _SETS_A_LABEL * labels.width
-        )
-        if is_worth_it and self._completions is None:
+        is_small = self.size <= completions.MOST_JOBS and 2**self.size < _SETS_A_LABEL * labels.width
+        if is_small and not self.are_suffixes and self._completions is None:
             self._completions = completions.least_completions(self._arrays)
         return labels
 
@@ -126,3 +104,30 @@ class Unguided(Prefixes):
                 costs = costs + self._completions[criterion].take(labels.left[:, 0])
             may_win = (costs <= most) & (may_win if criterion < state.proven else may_win | (costs < most))
         return labels.take(may_win)
+
+
+def _moves_forwards(arrays: PieceArrays) -> Moves:
+    may_follow = arrays.may_follow.copy()
+    for job in np.flatnonzero(arrays.is_chained).tolist():
+        may_follow[job] = may_follow[:, job + 1] = False
+        may_follow[job, job + 1] = True
+    duration, released, earliest = (
+        times * arrays.is_timed for times in (arrays.change + arrays.length, arrays.released, arrays.earliest)
+    )
+    return Moves(
+        arrays.precedes, may_follow, duration, arrays.shortest, arrays.latest, arrays.has_deadlines, released, earliest
+    )
+
+
+def _moves_backwards(arrays: PieceArrays) -> Moves:
+    """A job's end on the mirrored clock is the time from its true start to the horizon. Earliest and latest swap."""
+    moves, mirror = _moves_forwards(arrays), arrays.horizon + arrays.length
+    return moves._replace(
+        precedes=arrays.precedes.T,
+        may_follow=np.vstack([moves.may_follow[:-1].T, ~arrays.precedes.any(axis=1)]),
+        duration=arrays.change + arrays.length,
+        latest=mirror - arrays.earliest,
+        has_deadlines=not arrays.has_only_deadlines,
+        released=0 * mirror,
+        earliest=mirror - arrays.latest,
+    )

@@ -94,7 +94,10 @@ def has_time(rules: Rules, layer: Layer, label: int, job: int, end: int) -> bool
 
 @inline
 def may_step(rules: Rules, layer: Layer, label: int, job: int, following: int, is_bridge: bool, is_held: bool) -> bool:
-    """Whether the arcs, the groups and the queues let a job follow the last, which `is_held` if its group goes on."""
+    """Whether the arcs, the groups and the queues let a job follow the last, which `is_held` if its group goes on.
+
+    A job that overtakes its queue must be a bridge: both the step to it and the step on from it must allow for that.
+    """
     words, may_bridge = rules.words, rules.may_bridge[job * rules.width + following]
     if meets(layer, label, rules.predecessors, following, words):
         return False
