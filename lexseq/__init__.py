@@ -24,7 +24,7 @@ from lexseq.problem.instance import Instance
 from lexseq.problem.solution import Solution
 from lexseq.solving import solve
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Breach",
     "Classes",

@@ -18,6 +18,7 @@ from tests.lexseq.search.plain_program import plain_program_with_delays
 SUMS = ["sum_wT", "sum_T", "sum_wC", "sum_C", "sum_U", "sum_wU"]
 UNIX_TIME = 1_700_000_000
 QUICK_CASES = 30
+FAR_ABOVE_THE_TABLE = (71, 78)  # seeds on which true costs exceed all that a path can cost in the table
 
 
 def awkward_times(chance, size):
@@ -82,7 +83,7 @@ def test_the_reference_agrees_with_enumeration():
 
 
 def test_awkward_numbers():
-    assert_engines_are_right(seeds(QUICK_CASES))
+    assert_engines_are_right([*seeds(QUICK_CASES), *map(random.Random, FAR_ABOVE_THE_TABLE)])
 
 
 @pytest.mark.slow
