@@ -111,6 +111,8 @@ class GraphRelaxation(Relaxation):
         self.size, self.memory = edges + 4 * nodes, weight * 8 * (edges + 4 * nodes)
         has_room = 2 * weight * edges <= caps.most_edges and 2 * weight * nodes <= caps.most_nodes
         self.can_split = has_room and len(self._split_by) < self._grid.size
+        # Where only set-ups count, the bound leaps after several splits, and a job's end is a poor thing to branch on.
+        self.spare_splits = 3 if self.can_split and not self._grid.arrays.is_timed else 0
 
     def _labels(self, multipliers: Multipliers) -> Lengths:
         """For each node, the paths from it to the end. They hold until the next call of any method."""

@@ -61,13 +61,15 @@ def _close_gap(timeline: Relaxation, root: Ascent) -> Turns[tuple[Relaxation, Pr
     if graph is not timeline and not root.is_settled:
         prune(graph, root)
         yield from tighten(graph, root)
+    unpaid_splits = 0  # in a row
     while not root.is_proven:
         ascent = root if table.tuning.subsets_keep_ties else root.branch()
         if (yield from _close_at_root(graph, root, ascent)):
             if ascent.keeps_ties and state.is_found:  # then it has compared the ties by all the later criteria
                 return graph, Proof(state.values)
             break
-        if not (yield from split(graph, root)) and not root.is_proven:
+        unpaid_splits = 0 if (yield from split(graph, root)) else unpaid_splits + 1
+        if unpaid_splits > graph.spare_splits and not root.is_proven:
             yield from branch_and_bound(graph, root)
             break
     return graph, root.proof()

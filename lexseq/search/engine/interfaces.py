@@ -118,6 +118,7 @@ class Relaxation:
     #: It is a timeline that has been pruned to about so many edges.
     unlisted_edges = 0
     can_split = False
+    spare_splits = 0  # how many splits in a row may fail to pay before the search branches
     #: Ties are kept for the next criterion only if the optimum is so many units above the least cost. Else that
     #: criterion begins on this very relaxation again, so only a timeline that is never pruned may have more than 0.
     keeps_ties_from = 0
