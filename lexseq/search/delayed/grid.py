@@ -46,6 +46,7 @@ class Grid(Table):
         width_a_work=1 / 500,
         most_width=2_000_000,
         least_beam=300,
+        root_beam_share=150,
         subsets_keep_ties=True,
         deepest_rounded=8,
     )

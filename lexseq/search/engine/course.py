@@ -84,4 +84,5 @@ def _close_at_root(graph: Relaxation, root: Ascent, ascent: Ascent) -> Turns[boo
     is_wide = ascent.wanted - ascent.least_cost > _WIDE_GAP * ascent.wanted
     if is_wide and root.criterion and not root.state.scope.arcs.any() and not graph.can_split:
         return (yield from close_by_subsets(graph, root, ascent, [narrow], 0))
-    return (yield from close_by_subsets(graph, root, ascent, [narrow, width // 30], width))
+    wider = width // root.state.scope.tuning.root_beam_share
+    return (yield from close_by_subsets(graph, root, ascent, [narrow, wider] if wider > narrow else [narrow], width))

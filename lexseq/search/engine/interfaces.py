@@ -32,6 +32,7 @@ class Tuning:
     width_a_work: float
     most_width: int  # at the last try, when a layer and its steps take about 1 GB
     least_beam: int
+    root_beam_share: int  # the wider beam at the root has one in so many labels of the full search
     subsets_keep_ties: bool  # so that one search over subsets settles the later criteria too
     deepest_rounded: int  # of a branch, since none shrinks the part of a gap that comes from rounding
 

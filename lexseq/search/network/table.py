@@ -41,6 +41,7 @@ class CostTable(Table):
         width_a_work=0,
         most_width=3_000_000,
         least_beam=0,
+        root_beam_share=30,
         subsets_keep_ties=False,
         deepest_rounded=4,
     )
