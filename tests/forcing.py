@@ -35,7 +35,7 @@ def engine_alone(chance):
     if chance.random() < 0.3:
         changes |= {"least_width": 0, "most_nodes": chance.choice([0, 10**6])}  # with no room to split, it must branch
     if chance.random() < 0.5:  # a weak bound leaves the work to the graph and the search over subsets
-        changes["most_ascent_steps"] = chance.randint(1, 4)
+        changes |= {"most_ascent_steps": chance.randint(1, 4), "large_graph": chance.choice([0, 10**6])}
     return changed(*without, **changes)
 
 

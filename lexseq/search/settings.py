@@ -52,6 +52,7 @@ class Settings:
     prunes_fully: bool = True  # after each ascent, by every test that the relaxation has
     least_width: int = 2_000  # labels in a layer of its search over subsets. With 0, only branching closes a gap
     narrow_beam: int = 1_000  # labels
+    large_graph: int = 3_000_000  # edges, from which such a beam goes before the graph is pruned
     deepest_branch: int = 30
 
     # The caps on memory. A method that meets one gives way to the next.

@@ -15,7 +15,7 @@ from lexseq.search.engine.ascent import Ascent
 from lexseq.search.engine.branching import branch_and_bound
 from lexseq.search.engine.interfaces import Relaxation
 from lexseq.search.engine.primal import PrimalHeuristic
-from lexseq.search.engine.tightening import affordable_width, close_by_subsets, prune, split, tighten
+from lexseq.search.engine.tightening import affordable_width, close_by_subsets, prune, search_subsets, split, tighten
 from lexseq.search.state import Proof
 from lexseq.search.turns import Turns
 
@@ -58,6 +58,10 @@ def _close_gap(timeline: Relaxation, root: Ascent) -> Turns[tuple[Relaxation, Pr
         root.primal.count_work(2 * timeline.unlisted_edges)
         root.primal.search_from(None)
     graph = timeline.with_edges(root.bounds[-1])
+    # Ties and rounding leave edges that no bound takes off. A beam may prove the criterion without that pruning.
+    is_dear_to_prune = timeline.unlisted_edges > state.settings.large_graph and (root.keeps_ties or not table.is_exact)
+    if is_dear_to_prune and (yield from search_subsets(graph, root.branch(), state.settings.narrow_beam, as_beam=True)):
+        return timeline, root.proof()
     if graph is not timeline and not root.is_settled:
         prune(graph, root)
         yield from tighten(graph, root)
