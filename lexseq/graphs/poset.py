@@ -24,6 +24,27 @@ def bits(mask: int) -> Iterator[int]:
         mask ^= lowest
 
 
+def initial_sets(needs: Sequence[int], most: int) -> list[set[int]] | None:
+    """By their size, the sets of elements that may run first, given each one's predecessors. None past `most` sets."""
+    layers, room = [{0}], most - 1
+    for _ in needs:
+        layer: set[int] = set()
+        for done in layers[-1]:
+            budget.check()
+            choices = ready(needs, done)
+            layer.update(done | 1 << element for element in choices)
+            if len(layer) > room or 2 ** len(choices) > most:
+                return None
+        layers.append(layer)
+        room -= len(layer)
+    return layers
+
+
+def ready(needs: Sequence[int], done: int) -> list[int]:
+    """The elements that may come next."""
+    return [element for element, needed in enumerate(needs) if not done >> element & 1 and not needed & ~done]
+
+
 class Poset:
     """Strings of jobs under a transitive order. Bit i of `before[j]` and bit j of `after[i]` say i precedes j.
 

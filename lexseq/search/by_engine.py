@@ -48,7 +48,8 @@ def solve_by_engine(task: Task) -> Turns[Proof]:
     least_work = _LEAST_WORK_A_PAIR * len(state.scope.poset) ** 2
     yield least_work
     piece, ceiling = sums_of(state), state.values if state.is_question else None
-    goal = Goal(state.settings, state.seed, kernels_for(piece).mode(), None, state.proven, ceiling)
+    account = task.new_account(piece) if piece.has_delays or not piece.has_groups() else None
+    goal = Goal(state.settings, state.seed, kernels_for(piece).mode(), None, state.proven, ceiling, account)
 
     def report(jobs: list[int] | None, claim: Claim) -> None:
         if jobs is not None:
@@ -69,13 +70,17 @@ def _solve_with_delays(piece: Piece, goal: Goal, report: Report) -> Turns[Proof]
         raise TooLargeError("the table is too large to be interpreted")
     state = goal.state_for(grid, _in_jobs(report, jobs_of))
     primal = PrimalHeuristic(state, goal.first_order(grid), Polisher(piece, goal.seed))
-    return _proof_in_jobs((yield from solve_table(primal, TimelineRelaxation(grid, goal.settings))), jobs_of)
+    if (account := goal.account) is not None:
+        account.columns, account.order = arrays.jobs.tolist(), arrays.jobs[np.argsort(arrays.rank)].tolist()
+    return _proof_in_jobs((yield from solve_table(primal, TimelineRelaxation(grid, goal.settings), account)), jobs_of)
 
 
 def _solve(piece: Piece, goal: Goal, report: Report | None = None) -> Turns[Proof]:
     incumbent, piece = piece.poset.jobs(), _by_due_date(piece)
     if not piece.has_groups():
         goal = goal._replace(order=piece.poset.elements_along(incumbent))
+    if (account := goal.account) is not None:
+        account.columns, account.order, account.is_backward = piece.poset.jobs(), piece.poset.jobs(), True
     elements, settings = ElementCosts(piece), goal.settings
     if (elements.earliest > elements.latest).any():
         return Proof(None)

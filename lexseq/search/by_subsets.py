@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from lexseq.criteria.lateness import Makespan
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
@@ -15,6 +17,7 @@ from lexseq.search.subsets.any_criteria import solve_by_subsets
 from lexseq.search.subsets.arrays import PieceArrays
 from lexseq.search.subsets.prefixes import Unguided
 from lexseq.search.subsets.program import SubsetProgram
+from lexseq.search.trails import NO_TRAIL
 from lexseq.search.turns import INTERPRETED_WORK, WORK_A_SECOND, Turns, with_bids
 
 _MOST_WIDTH = 5_000_000  # labels in a layer
@@ -41,6 +44,9 @@ def by_compiled_program(task: Task) -> Turns[Proof]:
         best = yield from with_bids(program.run(_MOST_WIDTH), work_of)
         if not program.is_complete:
             raise TooLargeError("there are too many sets")
+    if not (state.is_question and best is not None) and (account := task.new_account(piece)) is not None:
+        account.order, account.is_backward = arrays.jobs[np.argsort(arrays.rank)].tolist(), not piece.timing.varies
+        account.proofs = dict.fromkeys(range(piece.criteria), NO_TRAIL)
     if best is not None:
         return Proof(arrays.values_of(best), arrays.jobs[best].tolist())
     return Proof(state.values[: piece.criteria] if state.is_found else None)

@@ -12,6 +12,7 @@ from lexseq.criteria.weighted_sums import Additive
 from lexseq.problem.piece import Piece
 from lexseq.search.pieces import PieceState, count_of_sums
 from lexseq.search.settings import PAIRS
+from lexseq.search.trails import Account
 from lexseq.search.whole import WholeProblem
 
 MOST_FOR_TABLES = 1_000  # jobs, for the engine and the compiled program
@@ -27,6 +28,14 @@ class Task(NamedTuple):
     problem: WholeProblem
     workers: int  # of CP-SAT
     is_waiting: bool = False  # for kernels that another process is compiling
+
+    def new_account(self, sums: Piece) -> Account | None:
+        """An account of the work on the piece's `sums`, if one is wanted, and no reduction has made the piece."""
+        accounts, is_whole = self.state.settings.accounts, len(sums.poset) == self.problem.size
+        if accounts is None or self.dominant or not (is_whole or self.state.settings.is_checkable):
+            return None
+        accounts.append(Account(sums, self.state.is_question))
+        return accounts[-1]
 
 
 def _is_sum(objective: Objective, piece: Piece) -> bool:
@@ -66,6 +75,8 @@ def of_engine(task: Task) -> str | None:
         any(item.positional or not item.regular for item in sums) or not piece.has_only_deadlines()
     ):
         return "with delays, it takes only costs of ends and set-ups that never fall with time"
+    if task.state.settings.is_checkable and piece.has_groups() and not piece.has_delays:
+        return "the checker of certificates does not solve groups on two levels"
     return _of_sums(task)
 
 

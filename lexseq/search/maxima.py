@@ -12,7 +12,7 @@ from lexseq.arithmetic.column import INT64_ROOM, Column
 from lexseq.criteria.completion import WeightedCompletion
 from lexseq.criteria.lateness import Makespan
 from lexseq.criteria.objective import Objective, State, TimeCost
-from lexseq.problem.piece import overlap, windows_within
+from lexseq.problem.piece import Piece, overlap, windows_within
 from lexseq.search.delayed.carlier import Carlier
 from lexseq.search.pieces import PieceState
 from lexseq.search.state import Proof, SearchState
@@ -54,7 +54,7 @@ def by_questions(state: PieceState, answer: Callable[[PieceState], None], improv
     maximum, windows = cast(TimeCost, piece.objectives[-1]), piece.job_windows()
     sums, values = piece.objectives[:-1], state.values[:-1]
     if not sums:
-        sums, values = [_steering(maximum, piece.has_delays)], [piece.span[1] * piece.has_delays]
+        sums, values = [steering(piece)], [piece.span[1] * piece.has_delays]
 
     def find_below(asked: State) -> bool:
         if (within := windows_within(maximum, jobs, piece.start, asked, strictly=True)) is None:
@@ -73,12 +73,12 @@ def by_questions(state: PieceState, answer: Callable[[PieceState], None], improv
     return _lower_maximum(state, maximum, piece.start, least, find_below)
 
 
-def _steering(maximum: TimeCost, has_delays: bool) -> Objective:
+def steering(piece: Piece) -> Objective:
     """What a question without sums minimises. With delays, an early last end leads to sequences that are on time."""
-    jobs = maximum.jobs
-    steering = Makespan(jobs) if has_delays else WeightedCompletion(jobs, "", Column.constant(jobs.size, 0))
-    steering.name = "deadlines"
-    return steering
+    jobs = piece.objectives[0].jobs
+    objective = Makespan(jobs) if piece.has_delays else WeightedCompletion(jobs, "", Column.constant(jobs.size, 0))
+    objective.name = "deadlines"
+    return objective
 
 
 def by_carlier(state: WholeState) -> Proof:

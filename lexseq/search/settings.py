@@ -7,8 +7,12 @@ from collections.abc import Collection
 from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from lexseq.guards.context import holding
+
+if TYPE_CHECKING:
+    from lexseq.search.trails import Account
 
 # The names of the methods, as logs and `Settings.without` have them.
 LOCAL_SEARCH = "local search"
@@ -31,6 +35,12 @@ class Settings:
 
     #: The names of the methods that are switched off.
     without: Collection[str] = ()
+
+    #: Where the methods account for their proofs, if a certificate is wanted. See `trails.py`.
+    accounts: "list[Account] | None" = None
+    #: Only such rules are used as the checker of certificates has too.
+    is_checkable: bool = False
+    enumerated_sets: int = 600  # up to which a certificate leaves a piece to the checker's plain enumeration
 
     # The sizes, in elements, from which a step pays.
     late_jobs_from: int = 40  # fewer take the engine less time than CP-SAT takes to load

@@ -46,6 +46,8 @@ class Carlier:
         self._size, self._timing, number = order.size, timing, np.argsort(self._nodes)
         by_tail = np.argsort(number[tails], kind="stable")
         self._arcs, self._work = (number[tails][by_tail], number[heads][by_tail]), 0
+        #: Once `meet` has found no sequence: the jobs that it was searching, and whether with time reversed.
+        self.conflict, self.is_backward = np.arange(self._size), False
 
     def _of_nodes(self, of_jobs: np.ndarray, of_joints: int) -> np.ndarray:
         of_jobs = widened(of_jobs, 4 * self._timing.horizon)
@@ -77,10 +79,12 @@ class Carlier:
             jobs, size = by_slack[:size], 2 * size
             arrays = length[jobs], tails[:0], heads[:0]
             if (yield from self._search(arrays, windows[np.append(jobs, count + jobs)])) is None:
+                self.conflict = self._nodes[jobs][self._nodes[jobs] < self._size]
                 return None
         last, by_head = count - 1, np.argsort(-heads, kind="stable")
         arrays = length[::-1].copy(), last - heads[by_head], last - tails[by_head]
         backwards = yield from self._search(arrays, -windows[::-1])
+        self.is_backward = True
         return None if backwards is None else last - backwards[::-1]
 
     def _search(self, arrays: tuple[np.ndarray, ...], windows: np.ndarray) -> Search:

@@ -67,20 +67,20 @@ class Grid(Table):
             before, after = (np.append(arrays.precedes.sum(axis=side), 0) for side in (0, 1))
             self.allowed = (before < rows) & (rows <= self.size - after)
             self.allowed[: self.size, -1] = False
-        self.units, self._rounding = [], list[int]()
+        self.units, self._rounding, self.least_costs = [], list[int](), arrays.least_of_jobs_and_changes
         self.costs = np.zeros((self.rows, self.width, self.criteria), dtype=np.int64)
         self.edge_costs = np.zeros((self.criteria, self.width, self.width), dtype=np.int64)
         for criterion in range(self.criteria):
             self._tabulate(criterion, limits[criterion] - arrays.least[criterion] if criterion < len(limits) else None)
 
     def _choose_rows(self, rows_a_job: int) -> None:
-        """A row is `_step` / `_parts` units of the clock, and a job's may be `_slip` later than its true end's.
+        """A row is `step` / `parts` units of the clock, and a job's may be `_slip` later than its true end's.
 
         With times 10, 20 and 0, the step is 10. One job takes no time and slips a row, so a step gets 2 parts. Where
         the rows would be too many, the step is larger than the times allow, and `spread` is 1.
         """
         arrays = self.arrays
-        self._step, self._parts, self._slip, self.spread, self.rows = 1, 1, 0, 0, self.width
+        self.step, self.parts, self._slip, self.spread, self.rows = 1, 1, 0, 0, self.width
         if not arrays.is_timed:
             return
         durations, horizon = arrays.change + arrays.length, max(int(arrays.latest.max()) - arrays.start, 1)
@@ -90,18 +90,18 @@ class Grid(Table):
         most = min(rows_a_job * self.size, cells // self.width, _MOST_ROWS - self.width)
         if most < min(_FEWEST_ROWS_A_JOB, rows_a_job) * self.size:
             raise TooLargeError("the table of costs by job and end would be too large")
-        self._step = math.gcd(*np.unique(durations).tolist(), *(arrays.released - arrays.start).tolist()) or 1
-        if horizon // self._step > most:
-            self._step, self.spread = -(-horizon // most), 1
-        self._slip = int((arrays.shortest < self._step).sum())
-        if horizon // self._step * (self._slip + 1) <= most and not self.spread:
-            self._parts = self._slip + 1  # so that slipping never changes a cost
-        self.rows = horizon * self._parts // self._step + self._slip + 1
+        self.step = math.gcd(*np.unique(durations).tolist(), *(arrays.released - arrays.start).tolist()) or 1
+        if horizon // self.step > most:
+            self.step, self.spread = -(-horizon // most), 1
+        self._slip = int((arrays.shortest < self.step).sum())
+        if horizon // self.step * (self._slip + 1) <= most and not self.spread:
+            self.parts = self._slip + 1  # so that slipping never changes a cost
+        self.rows = horizon * self.parts // self.step + self._slip + 1
 
     @property
     def has_exact_rows(self) -> bool:
         """Whether a path's rows say exactly when its jobs end."""
-        return not self.spread and self._slip < self._parts
+        return not self.spread and self._slip < self.parts
 
     def row_of(self, moments: np.ndarray) -> np.ndarray:
         """The rows of some true ends, which are kept within the grid or just outside."""
@@ -111,7 +111,7 @@ class Grid(Table):
         """How many whole rows each of some true durations holds, likewise."""
         if not self.arrays.is_timed:
             return np.zeros(durations.shape, dtype=np.int64)
-        rows = durations // self._step * self._parts
+        rows = durations // self.step * self.parts
         return np.maximum(np.minimum(rows, self.rows), -1).astype(np.int64, copy=False)
 
     def _list_steps(self) -> None:
@@ -124,8 +124,8 @@ class Grid(Table):
     def _tabulate(self, criterion: int, most: Exact | None) -> None:
         """Fill in a criterion, and forbid whatever alone would cost more above the least than the `most`."""
         arrays = self.arrays
-        steps = widened(-((self._slip - np.arange(self.rows)) // self._parts), 4 * arrays.horizon)
-        costs = self._costs_at(criterion, arrays.start + steps * self._step)
+        steps = widened(-((self._slip - np.arange(self.rows)) // self.parts), 4 * arrays.horizon)
+        costs = self._costs_at(criterion, arrays.start + steps * self.step)
         edge_costs = np.column_stack([arrays.change_costs(criterion, arrays.extra_change), np.zeros(self.width, int)])
         if most is not None:
             self.allowed &= costs <= most
@@ -203,7 +203,7 @@ class Grid(Table):
         may_swap = (arrays.kind[:, None] == arrays.kind) & ~arrays.precedes & ~arrays.precedes.T
         lengths = self.rows_in(arrays.length) if arrays.is_timed else np.ones(self.size, dtype=np.int64)
         # An exchange takes the lengths in rows, which must be whole unless the grid allows for an error anyway.
-        is_comparable = not self._slip and arrays.is_timed and (self.spread or not (arrays.length % self._step).any())
+        is_comparable = not self._slip and arrays.is_timed and (self.spread or not (arrays.length % self.step).any())
         return Tables(
             width=self.width,
             rows=self.rows,

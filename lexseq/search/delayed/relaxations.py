@@ -42,6 +42,7 @@ class TimelineRelaxation(Relaxation):
     """The first relaxation. It is never pruned."""
 
     keeps_ties_from = 200  # below that, ties are too many
+    can_prune = False
 
     def __init__(self, grid: Grid, settings: Settings, sketch: Tables | None = None) -> None:
         self._grid, self._settings, self._mode = grid, settings, grid.mode
@@ -151,7 +152,7 @@ class GraphRelaxation(Relaxation):
         last_rows = self._windows()[1].astype(np.int64)
         return GuidedPrefixes(self._grid, state, self._graph, last_rows, self._labels, bounds, may_tie)
 
-    def split(self, paths: Sequence[tuple[float, Path]], prune: Callable[[], None]) -> None:
+    def split(self, paths: Sequence[tuple[float, Path]], after: Callable[[int], None]) -> None:
         """The jobs go by their faults against the growth: a split may double the edges within the job's window."""
         rows, first = np.asarray(self._graph.cell) // self._grid.width, np.asarray(self._graph.first)
         opens, closes = (first[np.searchsorted(rows, side)] for side in self._windows())
@@ -162,7 +163,7 @@ class GraphRelaxation(Relaxation):
         worth[self._split_by] = -1
         for job in np.argsort(-worth, kind="stable")[:_MOST_SPLITS].tolist():
             self._split_by_one(job)
-            prune()
+            after(job)
             if not self.can_split or self.size > _GROWTH * size:
                 break
 

@@ -12,6 +12,7 @@ from lexseq.search.engine.dual import Lagrangian, LagrangianDual
 from lexseq.search.engine.interfaces import Bound, Path, Relaxation
 from lexseq.search.engine.primal import PrimalHeuristic
 from lexseq.search.state import Proof
+from lexseq.search.trails import Hint
 from lexseq.search.turns import Turns
 from lexseq.search.units import TableCost
 
@@ -37,6 +38,7 @@ class Ascent:
         self._earlier_bounds: list[Bound] = [
             ascent.lagrangian.bound_for(optima[ascent.criterion]) for ascent in earlier
         ]
+        self._earlier_hints = [ascent.lagrangian.hint for ascent in earlier]
         prices = [ascent.dual.prices(ascent.bundle.centre) for ascent in earlier]
         self.dual: LagrangianDual = LagrangianDual(table, primal.order, optima, prices)
         self.bundle: Bundle[Path] = Bundle(self.dual.first_point(), table.size, table.mode)
@@ -66,6 +68,17 @@ class Ascent:
     def bounds(self) -> list[Bound]:
         """What each earlier criterion, and last this one, allows the length of a wanted sequence."""
         return [*self._earlier_bounds, self.lagrangian.bound_for(self.wanted)]
+
+    @property
+    def hints(self) -> list[Hint]:
+        """The multipliers of those."""
+        return [*self._earlier_hints, self.lagrangian.hint]
+
+    def prune(self, relaxation: Relaxation, criterion: int = -1) -> None:
+        """Delete what is too long for one of the `bounds`."""
+        if relaxation.can_prune:
+            relaxation.prune(self.bounds[criterion])
+            relaxation.trail.add("prune", self.hints[criterion])
 
     @property
     def is_empty(self) -> bool:
@@ -123,7 +136,7 @@ class Ascent:
             heights.append(self.bundle.value)
             if step >= pruned_at + table.tuning.steps_between_prunings and self.gap < _SHRUNK_GAP * gap_when_pruned:
                 self.primal.search_from(path)
-                relaxation.prune(self.bounds[-1])
+                self.prune(relaxation)
                 pace, gap_when_pruned, pruned_at = relaxation.pace(*setting), self.gap, step
             if self.gap < pace.small_gap or (
                 step > pace.patience and self._gain(heights, pace.patience) <= pace.least_gain
@@ -149,7 +162,10 @@ class Ascent:
         if path is not None:
             self.primal.take(path)
         if not relaxation.is_sketch:
-            self.raise_to(None if path is None else lagrangian.least_cost(length))
+            least_cost = None if path is None else lagrangian.least_cost(length)
+            if least_cost is None or least_cost > self.least_cost or relaxation.trail.best is None:
+                relaxation.trail.raised_by(lagrangian.hint)
+            self.raise_to(least_cost)
         if path is None or self.is_settled:
             return None
         height, ceiling = self.dual.height(lagrangian, length), (self.wanted + 1) / self.dual.cost_unit

@@ -81,7 +81,8 @@ class _Tree:
         sides = []
         for is_late in (False, True):
             side, side_ascent = graph.on_one_side(cut.job, cut.moment, is_late), ascent.branch()
-            side.prune(ascent.bounds[-1])
+            side.trail = graph.trail.new_side(*cut)
+            ascent.prune(side)
             yield from tighten(side, side_ascent)
             sides.append(_OpenBranch(side, side_ascent, depth + 1, failed_at))
         return sides

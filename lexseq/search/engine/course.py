@@ -17,38 +17,53 @@ from lexseq.search.engine.interfaces import Relaxation
 from lexseq.search.engine.primal import PrimalHeuristic
 from lexseq.search.engine.tightening import affordable_width, close_by_subsets, prune, search_subsets, split, tighten
 from lexseq.search.state import Proof
+from lexseq.search.trails import NO_TRAIL, Account, Trail
 from lexseq.search.turns import Turns
 
 _WIDE_GAP = 0.03  # of the incumbent's cost
 
 
-def solve_table(primal: PrimalHeuristic, timeline: Relaxation) -> Turns[Proof]:
+def solve_table(primal: PrimalHeuristic, timeline: Relaxation, account: Account | None = None) -> Turns[Proof]:
     """Prove every criterion of the primal's table, or that no order will do. Raises `TooLargeError` past the caps."""
     state, table = primal.state, primal.state.scope
-    relaxation, earlier = timeline, list[Ascent]()
+    relaxation, earlier, trail = timeline, list[Ascent](), NO_TRAIL if account is None else Trail()
     while not state.is_solved:
         if len(earlier) == table.criteria:
             raise InternalError("the Lagrangian search ended without a proof")
-        root = Ascent(primal, earlier)
-        if (sketch := relaxation.sketch(primal.order)) is not None:
-            yield from root.run(sketch)
-        yield from tighten(relaxation, root)
-        if root.is_empty:
-            proof = root.proof()
-        elif root.is_proven:
-            proof = Proof(state.values[: root.criterion + 1])
-        else:
-            root.keeps_ties &= root.wanted >= timeline.keeps_ties_from
-            relaxation, proof = yield from _close_gap(relaxation, root)
+        root, relaxation.trail, proven = Ascent(primal, earlier), trail, state.proven
+        relaxation, proof = yield from _prove_criterion(relaxation, root, timeline.keeps_ties_from)
+        if proof.values is not None and state.is_found:
+            state.accept(proof)
+        if account is not None and not (state.is_question and state.is_found):
+            account.table = table
+            account.proofs |= dict.fromkeys(
+                range(proven, table.criteria if proof.values is None else state.proven), trail
+            )
         if proof.values is None:
             return proof
-        if state.is_found:
-            state.accept(proof)
         if not state.is_solved:
+            relaxation.trail = trail = trail.continued()
             prune(relaxation, root)
             relaxation = relaxation.for_next_criterion() if root.keeps_ties else timeline
+            if not relaxation.can_prune:
+                trail.steps.clear()
+            elif relaxation.unlisted_edges:
+                trail.add("forget_edges")
         earlier.append(root)
     return Proof(state.values, state.sequence)
+
+
+def _prove_criterion(relaxation: Relaxation, root: Ascent, keeps_ties_from: int) -> Turns[tuple[Relaxation, Proof]]:
+    """Step 1, and the others if that leaves a gap."""
+    if (sketch := relaxation.sketch(root.primal.order)) is not None:
+        yield from root.run(sketch)
+    yield from tighten(relaxation, root)
+    if root.is_empty:
+        return relaxation, root.proof()
+    if root.is_proven:
+        return relaxation, Proof(root.state.values[: root.criterion + 1])
+    root.keeps_ties &= root.wanted >= keeps_ties_from
+    return (yield from _close_gap(relaxation, root))
 
 
 def _close_gap(timeline: Relaxation, root: Ascent) -> Turns[tuple[Relaxation, Proof]]:
@@ -58,6 +73,8 @@ def _close_gap(timeline: Relaxation, root: Ascent) -> Turns[tuple[Relaxation, Pr
         root.primal.count_work(2 * timeline.unlisted_edges)
         root.primal.search_from(None)
     graph = timeline.with_edges(root.bounds[-1])
+    graph.trail = timeline.trail
+    graph.trail.add("list_edges", root.hints[-1])
     # Ties and rounding leave edges that no bound takes off. A beam may prove the criterion without that pruning.
     is_dear_to_prune = timeline.unlisted_edges > state.settings.large_graph and (root.keeps_ties or not table.is_exact)
     if is_dear_to_prune and (yield from search_subsets(graph, root.branch(), state.settings.narrow_beam, as_beam=True)):

@@ -21,6 +21,7 @@ import numpy as np
 from lexseq.search.engine.arc_multipliers import ArcMultipliers
 from lexseq.search.engine.bundle import within_range
 from lexseq.search.engine.interfaces import Bound, Multipliers, Path, Table
+from lexseq.search.trails import Hint
 from lexseq.search.units import INFINITY, TableCost
 
 # A coordinate counts its multiplier in one of these units, which were chosen by measuring the ascent.
@@ -33,6 +34,7 @@ class Lagrangian(NamedTuple):
     multipliers: Multipliers
     constant: int
     scale: int
+    hint: Hint  # the same multipliers, for a certificate
 
     def least_cost(self, length: int) -> TableCost:
         """The least cost of a sequence that is at least this long."""
@@ -93,14 +95,15 @@ class LagrangianDual:
         unit = self._whole_unit * min(1.0, (self._room - 2) / reach)
 
         prices = (np.append(of_job, 0) * unit).astype(np.int64)
-        lines = arcs.lines((of_arc * unit).astype(np.int64)) if arcs.count else prices[:0]
+        slopes = (of_arc * unit).astype(np.int64)
+        lines = arcs.lines(slopes) if arcs.count else prices[:0]
         weights, constant = np.zeros(table.criteria, dtype=np.int64), -int(prices.sum())
         weights[self._criterion] = self._scale
         for earlier, optimum in enumerate(self._optima):
             weights[earlier] = int(of_earlier[earlier] * unit) // self._greatest[earlier]
             constant -= int(weights[earlier]) * optimum
         multipliers = table.multipliers(weights, prices, lines, arcs.shift, arcs.periods if arcs.count else 0)
-        return Lagrangian(multipliers, constant, self._scale)
+        return Lagrangian(multipliers, constant, self._scale, Hint(weights, prices, slopes, arcs))
 
     def height(self, lagrangian: Lagrangian, length: int) -> float:
         """The bound that a shortest length gives, unrounded, in `cost_unit`."""

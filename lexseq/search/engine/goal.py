@@ -8,6 +8,7 @@ from lexseq.kernels import Mode
 from lexseq.search.engine.interfaces import Table, TableState
 from lexseq.search.settings import Settings
 from lexseq.search.state import Claim, Incumbent, SearchState
+from lexseq.search.trails import Account
 from lexseq.search.units import TableCost
 
 #: Takes a better order or None, and what is proven.
@@ -25,10 +26,11 @@ class Goal(NamedTuple):
     proven: int = 0
     #: The values of a question, if this is one. See `SearchState.ask_for`.
     ceiling: Sequence[Exact] | None = None
+    account: Account | None = None
 
     def from_scratch(self) -> "Goal":
         """The goal for another table, of which nothing is known."""
-        return self._replace(order=None, proven=0, ceiling=None)
+        return self._replace(order=None, proven=0, ceiling=None, account=None)
 
     def first_order(self, table: Table) -> list[int]:
         """A good order that keeps the arcs and groups, but may miss the windows."""

@@ -10,6 +10,7 @@ from lexseq.arithmetic.rational import Exact
 from lexseq.kernels import Mode
 from lexseq.search.state import SearchState
 from lexseq.search.subsets.layers import Layers
+from lexseq.search.trails import NO_TRAIL, Trail
 from lexseq.search.units import CostUnits
 
 #: Whole multipliers in the form that a family's kernels take. The engine only passes them on.
@@ -73,6 +74,7 @@ class Table:
     time: np.ndarray  # by job: the least from the end before it to its own
     costs: np.ndarray  # by end, job and criterion: the least that the job may cost there
     units: list[CostUnits]  # by criterion
+    least_costs: list[np.ndarray]  # by criterion and job: the true cost from which the table's are counted
     is_exact: bool  # the grid is not rounded
     arcs: np.ndarray  # as a transitive matrix
     covers: np.ndarray  # those that no others imply
@@ -113,6 +115,9 @@ class Relaxation:
     """Some paths, among which are all the wanted sequences. The defaults are those of one that lacks the feature."""
 
     size: int  # the work of one shortest path
+    #: Where the steps that prune it are noted.
+    trail: Trail = NO_TRAIL
+    can_prune = True
     memory = 0  # of a graph: roughly the bytes that it holds
     #: It only resembles the table, so it bounds nothing, but it is quick to fit multipliers on.
     is_sketch = False
@@ -152,8 +157,8 @@ class Relaxation:
         """The graph of what is left, which for a graph is itself. Raises `TooLargeError` past the caps."""
         return self
 
-    def split(self, paths: Sequence[tuple[float, Path]], prune: Callable[[], None]) -> None:
-        """Make all paths visit once some of the jobs that these weighted ones get wrong, and `prune` after each."""
+    def split(self, paths: Sequence[tuple[float, Path]], after: Callable[[int], None]) -> None:
+        """Make all paths visit once some of the jobs that these weighted ones get wrong. Call `after` with each."""
         raise NotImplementedError
 
     def on_one_side(self, job: int, moment: int, is_late: bool) -> "Relaxation":

@@ -1,7 +1,5 @@
 """The steps that the root and every branch share: raise the bound, prune, split, and search the subsets left."""
 
-from functools import partial
-
 from lexseq.guards.errors import InternalError
 from lexseq.guards.log import log
 from lexseq.search.engine.ascent import Ascent
@@ -22,19 +20,25 @@ def tighten(relaxation: Relaxation, ascent: Ascent) -> Turns[None]:
 
 def prune(relaxation: Relaxation, ascent: Ascent) -> None:
     """Prune by each earlier criterion and by this one."""
-    if ascent.state.settings.prunes_fully:
-        *earlier, own = ascent.bounds
-        for bound in earlier:
-            relaxation.prune(bound)
-        ascent.primal.count_work(relaxation.prune_fully(own))
+    if ascent.state.settings.prunes_fully and relaxation.can_prune:
+        for criterion in range(ascent.criterion):
+            ascent.prune(relaxation, criterion)
+        work = relaxation.prune_fully(ascent.bounds[-1])
+        ascent.primal.count_work(work)
+        relaxation.trail.add("tighten" if work else "prune", ascent.hints[-1])
 
 
 def split(graph: Relaxation, ascent: Ascent) -> Turns[bool]:
     """Split a graph by the jobs that the ascent's paths get most wrong, and raise the bound. Return whether it paid."""
     if not graph.can_split:
         return False
+
+    def after(job: int) -> None:
+        graph.trail.add("split", job)
+        prune(graph, ascent)
+
     size, least_cost = graph.size, ascent.least_cost
-    graph.split(ascent.bundle.mixture(), partial(prune, graph, ascent))
+    graph.split(ascent.bundle.mixture(), after)
     yield from tighten(graph, ascent)
     gap_before, gap = (max(ascent.wanted + 1 - least, 0) for least in (least_cost, ascent.least_cost))
     return graph.size * gap**3 <= 1.1 * size * gap_before**3  # as which the work that is left roughly grows
@@ -58,6 +62,8 @@ def search_subsets(relaxation: Relaxation, ascent: Ascent, width: int, as_beam: 
     if best is not None and not state.offer(best) and state.scope.values_of(best) is None:
         raise InternalError("the search over subsets kept an order that is not feasible")
     log.debug("A search of width %d kept %d labels. Complete: %s.", width, program.labels, program.is_complete)
+    if program.is_complete:
+        relaxation.trail.closed_by(ascent.hints)
     return program.is_complete or state.is_solved
 
 

@@ -12,7 +12,7 @@ from operator import mul
 import numpy as np
 
 from lexseq.arithmetic.column import widened
-from lexseq.graphs.poset import bits
+from lexseq.graphs.poset import bits, initial_sets, ready
 from lexseq.guards import budget
 from lexseq.search.engine.goal import Goal, Report
 from lexseq.search.network.solving import solve_sums
@@ -122,7 +122,7 @@ class _Group:
         if costs.dtype == object and not all(type(cost) is int for cost in costs.flat):
             return False
         needs = [sum(1 << earlier for earlier in np.flatnonzero(column).tolist()) for column in precedes.T]
-        layers = _initial_sets(needs, min(self._goal.settings.most_group_sets, _MOST_STEPS // len(starts)))
+        layers = initial_sets(needs, min(self._goal.settings.most_group_sets, _MOST_STEPS // len(starts)))
         if layers is None:
             return False
 
@@ -141,7 +141,7 @@ class _Group:
             for done in layer:
                 budget.check()
                 elapsed = sum(time[job] for job in bits(done))
-                for job in _ready(needs, done):
+                for job in ready(needs, done):
                     total = best[done] + digits[job, elapsed + time[job] :].take(starts)
                     np.minimum(following.setdefault(done | 1 << job, total), total, out=following[done | 1 << job])
             best = following
@@ -178,22 +178,3 @@ class _Group:
         first_difference = (bounds != known).argmax(axis=1)[:, None]
         is_higher = np.take_along_axis(bounds > known, first_difference, axis=1)[:, 0]
         known[is_higher] = bounds[is_higher]
-
-
-def _initial_sets(needs: list[int], most: int) -> list[set[int]] | None:
-    """By their size, the sets of jobs that may run first; None if they are more than `most`."""
-    layers, room = [{0}], most - 1
-    for _ in needs:
-        layer: set[int] = set()
-        for done in layers[-1]:
-            budget.check()
-            layer.update(done | 1 << job for job in _ready(needs, done))
-            if len(layer) > room:
-                return None
-        layers.append(layer)
-        room -= len(layer)
-    return layers
-
-
-def _ready(needs: list[int], done: int) -> list[int]:
-    return [job for job, needed in enumerate(needs) if not done >> job & 1 and not needed & ~done]

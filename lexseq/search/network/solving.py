@@ -38,7 +38,7 @@ def solve_sums(sums: Sums, goal: Goal, polish: Polish | None = None, report: Rep
     primal = PrimalHeuristic(state, goal.first_order(table), polish or _TablePolisher(table, goal.seed))
     if polish is None:  # then no local search has seen this table
         primal.search(primal.order, 200 * table.size**2)
-    return (yield from solve_table(primal, TimelineRelaxation(table, goal.settings, table.allowed)))
+    return (yield from solve_table(primal, TimelineRelaxation(table, goal.settings, table.allowed), goal.account))
 
 
 class _TablePolisher:

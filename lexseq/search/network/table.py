@@ -62,6 +62,7 @@ class CostTable(Table):
 
         counted = allowed[:, :, None] if self._rounded is None else True
         self._least = costs.min(axis=0, where=counted, initial=costs.max())
+        self.least_costs = list(self._least.T)
         costs -= self._least
         if self._rounded is None:
             costs *= counted

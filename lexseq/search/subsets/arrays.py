@@ -191,15 +191,17 @@ class PieceArrays:
         return total
 
     @cached_property
+    def least_of_jobs_and_changes(self) -> list[np.ndarray]:
+        """By criterion and job, the least that it costs with the change before it."""
+        changes = (self.shortest - self.length).astype(object)
+        return [own + total.per_change * changes for total, own in zip(self.sums, self._least_of_jobs, strict=True)]
+
+    @cached_property
     def least(self) -> list[Exact]:
         """By criterion, the value if every job, every change and the last end cost their least."""
-        changes = sum((self.shortest - self.length).tolist())
         return [
-            total.constant
-            + sum(of_jobs.tolist())
-            + total.per_change * changes
-            + total.per_makespan * self.least_makespan
-            for total, of_jobs in zip(self.sums, self._least_of_jobs, strict=True)
+            total.constant + sum(own.tolist()) + total.per_makespan * self.least_makespan
+            for total, own in zip(self.sums, self.least_of_jobs_and_changes, strict=True)
         ]
 
     def costs(self, criterion: int, jobs: np.ndarray, ends: np.ndarray, place: int | np.ndarray = 0) -> np.ndarray:
