@@ -1,6 +1,7 @@
 """When jobs end, as the manual defines it: start = max(release, end of the previous job + set-ups)."""
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import accumulate
 
 import numpy as np
@@ -53,6 +54,12 @@ class _Changes:
     def are_whole(self) -> bool:
         return self._scale == 1 or not any((row.astype(object) % self._scale).any() for row in self._used_rows())
 
+    def longest_to(self, types: Sequence[str]) -> Exact:
+        """The total, over some types, of the longest change to each."""
+        longest = reduce(np.maximum, self._used_rows(), np.zeros(len(self._column), dtype=int)).tolist()
+        by_type = dict(zip(self._column, longest, strict=True))
+        return _exact(mpq(sum(by_type.get(name, 0) for name in types), self._scale))
+
     def time(self, before: str | None, after: str) -> Exact:
         if before not in self._row or after not in self._column:
             return 0
@@ -73,6 +80,7 @@ class Machine:
             self._group = group_keys(instance)
             cells = zip(self._group, filled(instance, names["group_setup"]), strict=True)
             self._of_group = {group: setup for group, setup in cells if setup}
+        self._are_alone = len(set(self._group)) == len(self.time)  # each job in its group
         self._changes = _Changes(instance)
         #: Each job's type, if that plays a part.
         self.types = list(map(str, setup_types(instance))) if self._changes.take_time() else None
@@ -85,8 +93,7 @@ class Machine:
         """Each job's time with its own set-up, and with its group's if it is alone there."""
         if self.is_plain:
             return self.time
-        is_alone = len(set(self._group)) == len(self.time)
-        alone = [self._of_group.get(group, 0) for group in self._group] if is_alone else [0] * len(self.time)
+        alone = [self._of_group.get(group, 0) for group in self._group] if self._are_alone else [0] * len(self.time)
         return [sum(parts) for parts in zip(self.time, self.own_setup, alone, strict=True)]
 
     @property
@@ -118,9 +125,20 @@ class Machine:
         total = self.own_setup[job]
         if self._of_group and (previous is None or self._group[previous] != self._group[job]):
             total += self._of_group.get(self._group[job], 0)
-        if self.types is not None:
-            total += self._changes.time(None if previous is None else self.types[previous], self.types[job])
-        return total
+        return total if self.types is None else total + self._changeover(previous, job)
+
+    def _changeover(self, previous: int | None, job: int) -> Exact:
+        types = self.types
+        return 0 if types is None else self._changes.time(None if previous is None else types[previous], types[job])
+
+    def change(self, previous: int | None, job: int) -> Exact:
+        """Those that are not among its `lengths`, after another job of the type and group of `previous`."""
+        return self._changeover(previous, job) if self._are_alone else self.setups(previous, job) - self.own_setup[job]
+
+    def most_changes(self) -> Exact:
+        """No sequence spends longer on those."""
+        of_groups = 0 if self._are_alone else sum(self._of_group.values())
+        return of_groups + (self._changes.longest_to(self.types) if self.types else 0)
 
     def start(self, previous: int | None, job: int, free_at: Exact) -> Exact:
         """When a job starts, if the one before it ends at `free_at`."""

@@ -8,16 +8,16 @@ place      a job's position in the certificate's sequence, from 0. Proofs name j
 string     a run of jobs that stay together in a fixed order
 initial    a set is initial if it holds all the predecessors of its members
 
-There are two methods of proof. stages.py takes the criteria one at a time. pieces.py cuts the sequence into pieces.
-Their steps hold with set-ups of jobs and of groups, and with equal release dates. With other release dates, or with
-changeovers, none does, and a certificate must leave everything to be enumerated.
+There are three methods of proof. stages.py takes the criteria one at a time, and pieces.py cuts the sequence into
+pieces. Their steps hold with set-ups of jobs and of groups, and with equal release dates, but not with other release
+dates or with changeovers. search/ is for the NP-hard problems, and holds with all of those.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from harness.judge.certificates.case import Case
+from harness.judge.certificates.case import Case, Limits
 from harness.judge.certificates.fields import Fields, RefusedError, require
 from harness.judge.certificates.pieces import NO_STEPS, check_pieces
 from harness.judge.certificates.stages import cannot_all_be, check_stages
@@ -31,28 +31,39 @@ from lexseq.criteria.registry import simple_criteria
 from lexseq.problem.access import as_criteria_read
 from lexseq.problem.instance import Instance
 
-FORMAT = 1
-_METHODS = {"stages": check_stages, "pieces": check_pieces}
+_NO_LIMITS = Limits()
+
+
+def _check_search(case: Case, fields: Fields) -> None:
+    from harness.judge.certificates.search import check_search  # which imports numba
+
+    check_search(case, fields)
+
+
+_METHODS = {"stages": check_stages, "pieces": check_pieces, "search": _check_search}
 
 
 def certified_optimum(
-    instance: Instance, criteria: Sequence[str], certificate: object, on_time: OnTime = always
+    instance: Instance,
+    criteria: Sequence[str],
+    certificate: object,
+    on_time: OnTime = always,
+    limits: Limits = _NO_LIMITS,
 ) -> list[Exact]:
     """Return the optimal values that a certificate proves, among the sequences in which every job is `on_time`.
 
-    Raises `RefusedError`, which says what is malformed or which step fails. Raises `TooManySetsError` if the
-    certificate leaves more to enumerate than the checker will.
+    Raises `RefusedError`, which says what is malformed or which step fails, or its subclass `LimitError`.
 
     >>> proof = {"method": "stages", "sorted": 1, "witnesses": []}
     >>> certificate = {"certificate": 1, "criteria": ["sum_C"], "sequence": [1, 0], **proof}
     >>> certified_optimum(Instance({"time": [2, 1]}), ["sum_C"], certificate) == [4]
     True
     """
-    fields = _opened(certificate, criteria)
-    case = _case(instance, criteria, fields.get("sequence", list), on_time)
+    fields = opened(certificate, criteria)
+    case = _case(instance, criteria, fields.get("sequence", list), on_time, limits)
     method = fields.get("method", str)
-    require(method in _METHODS, f"its method must be {' or '.join(_METHODS)}")
-    require(method == "pieces" or not case.machine.varies, NO_STEPS)
+    require(method in _METHODS, "its method must be stages, pieces or search")
+    require(method != "stages" or not case.machine.varies, NO_STEPS)
     if varying := [at for at, criterion in enumerate(criteria) if not _is_constant(criterion, case.machine)]:
         left = replace(case, criteria=[criteria[at] for at in varying], values=[case.values[at] for at in varying])
         _METHODS[method](left, fields)
@@ -68,7 +79,11 @@ def _is_constant(criterion: str, machine: Machine) -> bool:
 
 
 def certified_front(
-    instance: Instance, criteria: Sequence[str], certificate: object, on_time: OnTime = always
+    instance: Instance,
+    criteria: Sequence[str],
+    certificate: object,
+    on_time: OnTime = always,
+    limits: Limits = _NO_LIMITS,
 ) -> list[list[Exact]]:
     """Return the Pareto points that a certificate proves to be all, in order of the first of two criteria.
 
@@ -76,9 +91,9 @@ def certified_front(
     while that cost is below the point before. No cost is below the last point's. So every sequence is matched or
     beaten, on both criteria, by the first point whose cost is no greater than its own. This trusts no theorem.
     """
-    fields = _opened(certificate, criteria)
+    fields = opened(certificate, criteria)
     instance = as_criteria_read(instance, criteria)
-    points = [_case(instance, criteria, ids, on_time).values for ids in fields.list_of("points", list)]
+    points = [_case(instance, criteria, ids, on_time, limits).values for ids in fields.list_of("points", list)]
     steps = fields.list_of("steps", dict)
     require(len(criteria) == 2 and len(points) == len(steps) > 0, "it needs two criteria, and a step for each point")
     require(all(one[0] < other[0] and one[1] > other[1] for one, other in pairwise(points)), "a point is out of order")
@@ -89,32 +104,40 @@ def certified_front(
         raise RefusedError(f"it takes {criteria[bounded]} for a maximum of rising costs")
     descending, within = points[::-1] if bounded == 0 else points, on_time
     for point, step in zip(descending, steps, strict=True):
-        optimum = certified_optimum(instance, [criteria[1 - bounded]], step, within)
+        optimum = certified_optimum(instance, [criteria[1 - bounded]], step, within, limits)
         require(optimum == [point[1 - bounded]], "a step finds a point that it does not list")
         within = held_to(on_time, maximum, point[bounded], strictly=True)
-    optimum = certified_optimum(instance, [criteria[bounded]], fields.get("least", dict), on_time)
+    optimum = certified_optimum(instance, [criteria[bounded]], fields.get("least", dict), on_time, limits)
     require(optimum == [descending[-1][bounded]], f"it does not list the least {criteria[bounded]}")
     return points
 
 
-def check_conflict(instance: Instance, certificate: object, on_time: OnTime) -> None:
+def check_conflict(instance: Instance, certificate: object, on_time: OnTime, limits: Limits = _NO_LIMITS) -> None:
     """Refuse a certificate unless it proves that no sequence has every job `on_time`."""
-    fields = _opened(certificate, [])
-    case = _case(instance, [], fields.get("sequence", list), always)
+    fields = opened(certificate, [])
+    case = _case(instance, [], fields.get("sequence", list), always, limits)
+    if fields.has("claim"):
+        from harness.judge.certificates.search import check_deadlines
+
+        return check_deadlines(case, on_time, Fields(fields.get("claim", dict)))
     witness = fields.numbers("witness", len(instance))
-    require(cannot_all_be(on_time, case, witness, case.group_starts, case.arcs()), "its witness shows no conflict")
+    return require(
+        cannot_all_be(on_time, case, witness, case.group_starts, case.arcs()), "its witness shows no conflict"
+    )
 
 
-def _opened(certificate: object, criteria: Sequence[str]) -> Fields:
+def opened(certificate: object, criteria: Sequence[str]) -> Fields:
+    """The fields of a certificate, if it has a known format and is for these criteria."""
     fields = Fields(certificate)
-    version = fields.get("certificate", int)
-    require(version == FORMAT, f"its format is not {FORMAT}, which is the one that this lexseq reads")
+    require(
+        fields.get("certificate", int) in (1, 2), "its format is not 1 or 2, which are those that this lexseq reads"
+    )
     named = fields.list_of("criteria", str)
     require(_are_the_same(named, criteria), f"it is for the criteria ({', '.join(named)[:200]})")
     return fields
 
 
-def _case(instance: Instance, criteria: Sequence[str], ids: list[object], on_time: OnTime) -> Case:
+def _case(instance: Instance, criteria: Sequence[str], ids: list[object], on_time: OnTime, limits: Limits) -> Case:
     """The problem along a sequence of the certificate, which must keep every constraint."""
     try:
         jobs = checked_positions(instance, ids)
@@ -123,7 +146,7 @@ def _case(instance: Instance, criteria: Sequence[str], ids: list[object], on_tim
     instance = as_criteria_read(instance, criteria)
     machine, values = Machine(instance), evaluate(instance, criteria, jobs)
     time = list(map(machine.lengths.__getitem__, jobs))
-    case = Case(instance, criteria, on_time, machine, jobs, time, machine.ends(jobs), values)
+    case = Case(instance, criteria, on_time, machine, jobs, time, machine.ends(jobs), values, limits)
     require(all(map(on_time, jobs, case.ends)), "its own sequence misses a deadline")
     return case
 

@@ -1,16 +1,31 @@
 """A problem, seen along the sequence of a certificate."""
 
+import math
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from harness.judge.certificates.fields import LimitError
 from harness.judge.machine import Machine
 from harness.judge.maxima import OnTime
 from harness.records.values import Exact
 from lexseq.problem.access import group_arcs, group_numbers, job_arcs, tree_arcs
 from lexseq.problem.instance import Instance
+
+
+class Limits:
+    """How long the checker may take, from now on. Its limits on memory stand beside the steps that need it."""
+
+    def __init__(self, seconds: float = math.inf) -> None:
+        self._seconds, self._deadline = seconds, time.monotonic() + seconds
+
+    def check(self) -> None:
+        """Give up if the time is over."""
+        if time.monotonic() > self._deadline:
+            raise LimitError(f"the checker has met its time limit of {self._seconds:g} s")
 
 
 @dataclass(frozen=True)
@@ -25,6 +40,8 @@ class Case:
     time: list[Exact]  # with the job's own set-up
     ends: list[Exact]
     values: list[Exact]  # of the sequence, by criterion
+    limits: Limits
+    start: Exact = 0  # when the machine is free for these jobs
 
     @cached_property
     def group_starts(self) -> list[int]:
@@ -51,6 +68,22 @@ class Case:
             _, one_job_of = np.unique(group, return_index=True)
             arcs.append(one_job_of[group_arcs(self.instance)])
         return np.argsort(self.jobs)[np.hstack(arcs)]
+
+
+@dataclass(frozen=True)
+class Part(Case):
+    """A stretch of a sequence that has no groups or delays, as a problem of its own. It has no `values`."""
+
+    own_arcs: tuple[tuple[int, int], ...] = ()
+
+    @cached_property
+    def group_starts(self) -> list[int]:
+        """Its jobs count as one group."""
+        return [0]
+
+    def arcs(self, with_tree: bool = True) -> np.ndarray:
+        """Rows of earlier and later places, which count from the first of the stretch."""
+        return np.array(self.own_arcs, dtype=np.int64).reshape(-1, 2).T
 
 
 def stretch_of(starts: Sequence[int], size: int) -> np.ndarray:

@@ -3,11 +3,25 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 _KINDS = {int: "a whole number", str: "text", list: "a list", bool: "true or false", dict: "an object"}
 
 
 class RefusedError(Exception):
-    """A certificate proves nothing. The message says why, and speaks of the certificate as "it"."""
+    """A certificate proves nothing. The message says why, and speaks of the certificate as "it".
+
+    >>> import harness, lexseq
+    >>> try:
+    ...     harness.check(lexseq.Instance({"time": [2, 1]}), ["sum_C"], {"certificate": 2})
+    ... except harness.RefusedError as error:
+    ...     print(error)
+    it is malformed: the field 'criteria' is missing
+    """
+
+
+class LimitError(RefusedError):
+    """The checker has met one of its limits on time or memory. That says nothing against the certificate's sequence."""
 
 
 def require(holds: object, fault: str) -> None:
@@ -24,6 +38,10 @@ class Fields:
             raise RefusedError("it is malformed: a JSON object was expected")
         self._data = data
 
+    def has(self, name: str) -> bool:
+        """Whether a field is there."""
+        return name in self._data
+
     def is_null(self, name: str) -> bool:
         """Whether a field is there, and is null."""
         return self._data.get(name, False) is None
@@ -39,6 +57,17 @@ class Fields:
         items = self.get(name, list)
         require(set(map(type, items)) <= {kind}, f"it is malformed: each item of {name!r} must be {_KINDS[kind]}")
         return items
+
+    def number(self, name: str, size: int, least: int = 0) -> int:
+        """A whole number from `least` to `size` − 1."""
+        return in_range([self.get(name, int)], name, size, least)[0]
+
+    def floats(self, name: str) -> np.ndarray:
+        """A list of finite numbers."""
+        items = self.get(name, list)
+        is_finite = set(map(type, items)) <= {int, float} and all(-1e300 < item < 1e300 for item in items)
+        require(is_finite, f"it is malformed: {name!r} must hold finite numbers")
+        return np.array(items, dtype=float)
 
     def numbers(self, name: str, size: int, least: int = 0) -> list[int]:
         """A list of whole numbers from `least` to `size` − 1."""

@@ -68,13 +68,11 @@ def check_fixed_pairs(level: Level, weight: Sequence[int], time: Sequence[int], 
         for earlier in level.predecessors.get(later, ()):
             if earlier in piece:
                 reach[earlier - piece.start, later - piece.start] = True
-    reach, (first, second) = _closure(reach), np.array(pairs).T - piece.start
+    reach, (first, second) = closure(reach), np.array(pairs).T - piece.start
     chosen = np.zeros_like(reach)
     chosen[first, second] = True
     require(not (chosen & reach).any(), "a round lists a pair that is ordered already")
-    require(
-        (_chained(_chained(reach, chosen), reach) <= (chosen | reach)).all(), "a round lacks a pair that it implies"
-    )
+    require((chained(chained(reach, chosen), reach) <= (chosen | reach)).all(), "a round lacks a pair that it implies")
 
     gain = [scale * (weight[i] * time[j] - weight[j] * time[i]) for i, j in pairs]
     for source, target, amount in fields.flow(len(pairs)):
@@ -86,17 +84,18 @@ def check_fixed_pairs(level: Level, weight: Sequence[int], time: Sequence[int], 
 
     for earlier, later in pairs:
         level.predecessors[later].add(earlier)
-    reach = _closure(reach | chosen)
+    reach = closure(reach | chosen)
     level.cut(*(piece.start + at for at in range(1, len(piece)) if reach[:at, at:].all()))
 
 
-def _chained(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+def chained(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     """One relation followed by another. The floats only count paths, and a positive count cannot round to 0."""
     return one.astype(np.float32) @ other.astype(np.float32) > 0
 
 
-def _closure(reach: np.ndarray) -> np.ndarray:
-    while not np.array_equal(longer := _chained(reach, reach), reach):
+def closure(reach: np.ndarray) -> np.ndarray:
+    """The least transitive relation that holds this one."""
+    while not np.array_equal(longer := reach | chained(reach, reach), reach):
         reach = longer
     return reach
 

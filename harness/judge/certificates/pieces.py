@@ -1,8 +1,8 @@
 """Proofs that cut the sequence into pieces, and enumerate whatever they leave open.
 
 The jobs inside their groups are one level, and the groups another. On each, flows.py first adds cuts and arcs that
-every optimum keeps. Then joins.py orders some pieces for good, which keeps an optimum. If any piece is left with more
-than one unit, the judge's enumeration goes through all sequences that keep what was added.
+every optimum keeps. Then joins.py orders some pieces for good, which keeps an optimum, and so may search/. If any piece
+is left with more than one unit, the judge's enumeration goes through all sequences that keep what was added.
 """
 
 from collections.abc import Iterator
@@ -10,20 +10,21 @@ from functools import reduce
 from operator import or_
 
 from harness.judge.certificates import flows
-from harness.judge.certificates.case import Case, stretch_of
-from harness.judge.certificates.fields import Fields, RefusedError, require
+from harness.judge.certificates.case import Case, Part, stretch_of
+from harness.judge.certificates.fields import Fields, LimitError, RefusedError, require
 from harness.judge.certificates.joins import check_joins
 from harness.judge.certificates.level import Level
 from harness.judge.certificates.priorities import SUMS_OF_ENDS, vector_priorities
 from harness.judge.definitions import define
 from harness.judge.enumeration import Prefix, Stretch, TooManySetsError, extend
-from harness.judge.maxima import always
+from harness.judge.maxima import always, maximum_of
 from harness.records.values import Exact
 from lexseq.criteria.registry import parse as parse_criterion
 from lexseq.problem.access import clock_scale, number_column
 
 MOST_SETS = 300_000  # of one piece; they take some seconds
 NO_STEPS = "its steps do not hold with release dates or changeovers"
+_TOO_MANY = "it leaves more sequences open than the checker will enumerate"
 _STEPS = "blocks", "rounds", "merged"
 _MOST_JOBS = 2_000  # in such a piece
 
@@ -47,6 +48,9 @@ def check_pieces(case: Case, fields: Fields) -> None:
         if proof.get("merged", list):
             has_steps = True
             _check_merged(case, level, proof, jobs, time)
+    for search in map(Fields, fields.list_of("searches", dict) if fields.has("searches") else ()):
+        has_steps = True
+        _check_by_search(case, jobs, search)
     if 0 in jobs.starts_piece or 0 in groups.starts_piece:
         # The steps know nothing of deadlines, so after any of them the sequence must be optimal without.
         _enumerate(case, jobs, groups, with_deadlines=not has_steps)
@@ -74,6 +78,29 @@ def _check_merged(case: Case, level: Level, proof: Fields, jobs: Level, lengths:
     check_joins(case, level, priorities, proof)
 
 
+def _check_by_search(case: Case, jobs: Level, proof: Fields) -> None:
+    """Order one piece for good. Under sums, it is enough that no other order of it is better where it stands."""
+    from harness.judge.certificates.search import check_search
+
+    are_sums = not any(maximum_of(case.instance, criterion) for criterion in case.criteria)
+    has_delays = case.machine.varies or case.machine.origin or len(case.group_starts) > 1
+    require(are_sums and not has_delays, "it searches a piece that does not stand alone")
+    piece = jobs.piece_at(proof.number("start", jobs.size))
+    first, places = piece.start, slice(piece.start, piece.stop)
+    arcs = [
+        (earlier - first, later - first)
+        for later in piece
+        for earlier in jobs.predecessors.get(later, ())
+        if earlier in piece
+    ]
+    by_place = case.jobs[places], case.time[places], case.ends[places]
+    start = case.ends[first] - case.time[first]
+    check_search(
+        Part(case.instance, case.criteria, always, case.machine, *by_place, [], case.limits, start, tuple(arcs)), proof
+    )
+    jobs.cut(*piece)
+
+
 def _enumerate(case: Case, jobs: Level, groups: Level, with_deadlines: bool) -> None:
     """Go through the pieces in turn, with the states that may still lead to an optimum."""
     definitions = [define(case.instance, criterion) for criterion in case.criteria]
@@ -81,9 +108,12 @@ def _enumerate(case: Case, jobs: Level, groups: Level, with_deadlines: bool) -> 
     first_decides = definitions[0].start == 0 and definitions[0].cost is not None  # it is a sum of the jobs' costs
     prefixes: list[Prefix] = [([definition.start for definition in definitions], ())]
     for stretch in _stretches(case, jobs, groups):
-        prefixes = [
-            (states, ()) for states, _ in extend(prefixes, stretch, definitions, on_time, first_decides, MOST_SETS)
-        ]
+        try:
+            prefixes = [
+                (own, ()) for own, _ in extend(prefixes, stretch, definitions, on_time, first_decides, MOST_SETS)
+            ]
+        except TooManySetsError:
+            raise LimitError(_TOO_MANY) from None
     best = min(
         [definition.finish(state) for definition, state in zip(definitions, states, strict=True)]
         for states, _ in prefixes
@@ -96,7 +126,7 @@ def _stretches(case: Case, jobs: Level, groups: Level) -> Iterator[Stretch]:
     for units in groups.pieces():
         for places in [groups.places(units)] if len(units) > 1 else jobs.pieces(groups.places(units)):
             if len(places) > _MOST_JOBS:
-                raise TooManySetsError
+                raise LimitError(_TOO_MANY)
 
             def as_set(others: range, places: range = places) -> int:
                 first, stop = max(others.start, places.start), min(others.stop, places.stop)

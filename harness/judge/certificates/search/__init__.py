@@ -1,0 +1,82 @@
+"""Proofs by a search of the checker's own, for the NP-hard problems. Start reading here, and go on down this list.
+
+    problem    the jobs and the sums, as whole numbers
+    claim      what is to be shown, and the windows and arcs that follow, some of them by `dominance`
+    subsets    the program over subsets, which is a complete method
+    replay     following the hints that make it fast: a `grid` of time, the `lengths` that multipliers give its nodes,
+               and a `graph` of those, which `paths` and `exchanges` prune
+    windows    Carlier's branch and bound, for a maximum with release dates
+    free_jobs  two classical programs, for late jobs and for total tardiness
+
+There is a *claim* for each criterion: that no sequence is as good on the earlier criteria and better on this one. A
+bound on a maximum is a deadline for each job, so every claim says that no sequence meets some deadlines and some limits
+on sums. A sequence that does is a *counterexample*.
+
+If there is any, then the *canonical* sequence is one. Of all that meet the deadlines it has the least sums, in order,
+and ties are broken as claim.py says. Every rule keeps that sequence, so if nothing is left, the claim holds. The
+certificate holds only *hints*, which choose among steps that are all valid. A bad hint can cost time, and never truth.
+Every number that decides anything is whole.
+"""
+
+from collections.abc import Sequence
+
+from harness.judge.certificates.case import Case
+from harness.judge.certificates.fields import Fields, RefusedError, require
+from harness.judge.certificates.search import free_jobs
+from harness.judge.certificates.search.claim import Claim
+from harness.judge.certificates.search.problem import Jobs, Sum, sum_of
+from harness.judge.certificates.search.replay import replay
+from harness.judge.certificates.search.windows import can_meet_deadlines
+from harness.judge.certificates.stages import cannot_all_be
+from harness.judge.maxima import OnTime, held_to, maximum_of
+from lexseq.criteria.registry import parse as parse_criterion
+
+
+def check_search(case: Case, fields: Fields) -> None:
+    """Refuse the certificate unless the claim for each criterion holds."""
+    proofs, jobs, on_time = list(map(Fields, fields.list_of("claims", dict))), Jobs(case), case.on_time
+    require(len(proofs) == len(case.criteria), "it needs one claim for each criterion")
+    maxima = [maximum_of(case.instance, criterion) for criterion in case.criteria]
+    sums = {at: sum_of(jobs, criterion) for at, criterion in enumerate(case.criteria) if maxima[at] is None}
+    for at, (criterion, maximum, proof) in enumerate(zip(case.criteria, maxima, proofs, strict=True)):
+        # The sums after this one, up to the next maximum, have no limits, and only break ties.
+        next_maximum = next((later for later in range(at, len(maxima)) if maxima[later]), len(maxima))
+        in_order = [total for own, total in sums.items() if own < next_maximum]
+        limits = [total.total(jobs) - (own == at) for own, total in sums.items() if own <= at]
+        within = on_time
+        if maximum is not None:
+            require(maximum.rises, f"it takes {criterion} for a maximum of rising costs")
+            if parse_criterion(criterion)[0] == "Cmax" and proof.has("multipliers"):  # which weigh it as a sum
+                in_order.append(makespan := sum_of(jobs, criterion))
+                limits.append(makespan.total(jobs) - 1)
+            else:
+                within = held_to(on_time, maximum, case.values[at], strictly=True)
+            on_time = held_to(on_time, maximum, case.values[at])
+        require(_holds(jobs, within, in_order, limits, proof), f"it does not rule out a lesser {criterion}")
+
+
+def check_deadlines(case: Case, on_time: OnTime, fields: Fields) -> None:
+    """Refuse the proof of one claim unless it shows that no sequence has every job `on_time`."""
+    require(_holds(Jobs(case), on_time, [], [], fields), "it does not rule out a sequence that meets the conditions")
+
+
+def _holds(jobs: Jobs, on_time: OnTime, sums: Sequence[Sum], limits: Sequence[int], proof: Fields) -> bool:
+    """Whether the proof shows that no sequence has every job `on_time`, and its leading sums within their `limits`.
+
+    All rules but "subsets" leave out some of the constraints, which can only make more sequences count.
+    """
+    case, rule = jobs.case, proof.get("rule", str)
+    if rule == "witness":
+        return cannot_all_be(on_time, case, proof.numbers("jobs", jobs.size), case.group_starts, case.arcs())
+    if rule == "windows":
+        return not can_meet_deadlines(jobs, jobs.deadlines(on_time), proof)
+    if rule == "free jobs":
+        return bool(limits) and free_jobs.exceeds(jobs, sums[len(limits) - 1], limits[-1])
+    if rule != "subsets":
+        raise RefusedError("it is malformed: a claim's rule must be witness, windows, free jobs or subsets")
+    deadlines = jobs.deadlines(on_time)
+    if not sums:  # then multipliers can weigh the last end, which is within the latest deadline
+        makespan, spare = sum_of(jobs, "Cmax"), int(deadlines.max() - jobs.ends[-1])
+        sums, limits = [makespan], [makespan.total(jobs) + (makespan.per_change + makespan.per_last_end) * spare]
+    claim = Claim(jobs, deadlines, sums, limits, proof)
+    return claim.is_hopeless or replay(claim, proof)

@@ -1,0 +1,79 @@
+"""The way into the checker: whether a certificate is for this problem at all, and then what it proves."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from harness.judge.certificates import certified_front, certified_optimum, check_conflict, opened
+from harness.judge.certificates.case import Limits
+from harness.judge.certificates.fields import Fields, LimitError, RefusedError, require
+from harness.judge.maxima import on_time_under
+from lexseq.criteria.conditions import parse_condition
+from lexseq.criteria.registry import parse as parse_criterion
+from lexseq.problem.access import as_criteria_read
+from lexseq.problem.fingerprint import fingerprint
+from lexseq.problem.instance import Instance
+
+USUAL_SECONDS = 3600
+_ADVICE = {"set-ups": ", or you left out --setups", "release dates": ", or --start or --unit differs"}
+
+
+def is_for_a_front(certificate: object) -> bool:
+    """Whether some JSON data has the form of a front's certificate."""
+    return isinstance(certificate, dict) and "points" in certificate
+
+
+def check_certificate(
+    instance: Instance,
+    criteria: Sequence[str],
+    certificate: object,
+    subject_to: Sequence[str] = (),
+    time_limit: float = USUAL_SECONDS,
+) -> list[Any]:
+    """The optimal values; a list of those for a front; or none if it proves that no sequence meets the conditions.
+
+    Raises `RefusedError`, which is a `LimitError` if the checker has run out of time or memory.
+    """
+    fields, limits = Fields(certificate), Limits(time_limit)
+    is_conflict = not fields.list_of("criteria", str)
+    opened(certificate, [] if is_conflict else criteria)
+    instance = as_criteria_read(instance, criteria, subject_to)
+    on_time = on_time_under(instance, subject_to)
+    if fields.get("certificate", int) > 1:
+        _require_same_problem(instance, [] if is_conflict else criteria, subject_to, fields)
+    try:
+        if is_conflict:
+            check_conflict(instance, certificate, on_time, limits)
+            return []
+        check = certified_front if is_for_a_front(certificate) else certified_optimum
+        return check(instance, criteria, certificate, on_time, limits)
+    except MemoryError:
+        raise LimitError("the checker has run out of memory") from None
+    except RefusedError as error:
+        made_with = fields.get("subject_to", list) if fields.has("subject_to") else []
+        if missing := _missing(list(map(str, made_with)), subject_to):
+            raise type(error)(f"{error}. It was made with --subject-to {missing!r}") from None
+        raise
+
+
+def _require_same_problem(
+    instance: Instance, criteria: Sequence[str], subject_to: Sequence[str], fields: Fields
+) -> None:
+    """This only spares a long check and names the likely slip. No proof rests on it."""
+    conditions, recorded = fields.list_of("subject_to", str), fields.get("instance", dict)
+    missing = _missing(conditions, subject_to)
+    require(missing is None, f"it is for other conditions. It was made with --subject-to {missing!r}")
+    for part, digest in fingerprint(instance, criteria, conditions).items():
+        require(recorded.get(part) == digest, f"it is for another instance, whose {part} differ{_ADVICE.get(part, '')}")
+
+
+def _missing(recorded: Sequence[str], given: Sequence[str]) -> str | None:
+    """A condition of the certificate that is not among those given."""
+
+    def meaning(condition: str) -> object:
+        try:
+            criterion, *bound = parse_condition(condition)
+            return parse_criterion(criterion), bound
+        except ValueError:
+            return None
+
+    return next((condition[:200] for condition in recorded if meaning(condition) not in map(meaning, given)), None)
