@@ -1,4 +1,4 @@
-"""Suites, running, checking and reports. `run`, `load` and the `lexseq` command are public; the rest is private.
+"""Suites, running, checking and reports. The names in `__all__` and the `lexseq` command are public, and no more.
 
 A package imports only those below it in this list:
 
@@ -16,14 +16,67 @@ A package imports only those below it in this list:
     records      tasks, results and records, and their storage
 """
 
+import math
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["load", "run"]
+    from harness.judge.certificates.fields import RefusedError
+    from lexseq import Instance
+    from lexseq.criteria.conditions import Conditions
+    from lexseq.criteria.registry import Criteria
+
+__all__ = ["RefusedError", "check", "load", "run"]
+
+
+def __getattr__(name: str) -> object:
+    """The judge is imported only when it is needed, so that every command starts quickly."""
+    if name != "RefusedError":
+        raise AttributeError(f"module 'harness' has no attribute {name!r}")
+    from harness.judge.certificates.fields import RefusedError
+
+    return RefusedError
+
+
+def check(
+    instance: "Instance",
+    criteria: "Criteria | None",
+    certificate: object,
+    *,
+    subject_to: "Conditions | None" = None,
+    time_limit: float | None = 3600,
+) -> list[Any]:
+    """Return the optimal values that a certificate proves, or raise `RefusedError`, which says why it proves none.
+
+    The checker shares no code with the solvers. It gives up after `time_limit` seconds, and says so. For a front the
+    result lists the points. It is empty if the certificate proves that no sequence meets the conditions.
+
+    >>> import lexseq
+    >>> jobs = lexseq.Instance({"time": [3, 2, 2], "weight": [1, 2, 3], "due": [3, 4, 4]})
+    >>> check(jobs, ["sum_wT"], lexseq.solve(jobs, ["sum_wT"], certify=True).certificate)
+    [4]
+    """
+    from harness.judge.answers import as_stored
+    from harness.judge.checking import check_certificate, is_for_a_front
+    from harness.records import values
+    from lexseq.criteria.conditions import condition_texts
+    from lexseq.criteria.registry import criterion_texts
+    from lexseq.problem.access import as_criteria_read
+    from lexseq.problem.instance import objectives_of
+    from lexseq.solving import check_time_limit
+
+    check_time_limit(time_limit)
+    objectives_of(instance, criteria)  # which refuses whatever is at fault in those two
+    names, conditions = criterion_texts(criteria or instance.criteria), condition_texts(subject_to)
+    proven = check_certificate(instance, names, certificate, conditions, math.inf if time_limit is None else time_limit)
+
+    def as_numbers(point: list[Any]) -> list[Any]:
+        return list(map(values.number, as_stored(as_criteria_read(instance, names, conditions), names, point)))
+
+    return proven and (list(map(as_numbers, proven)) if is_for_a_front(certificate) else as_numbers(proven))
 
 
 def load(folder: str | os.PathLike[str]) -> "pd.DataFrame":

@@ -1,40 +1,61 @@
-"""Certificates for a solution that a caller holds as ids, or for conditions that cannot be met."""
+"""Certificates for answers that are known already: an optimum, a front, or that the conditions cannot be met."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from lexseq.certificates import make_certificate, make_conflict_certificate, make_front_certificate
-from lexseq.criteria.conditions import bind_conditions
-from lexseq.guards import budget
+import numpy as np
+
+from lexseq.certificates import FORMAT, Certificate, making, prove_conflict, prove_optimum, stamped
+from lexseq.criteria.conditions import bounded_criteria
+from lexseq.fronts import below, bounded_criterion
 from lexseq.problem.feasibility import job_positions
-from lexseq.problem.instance import Instance
-from lexseq.solving import problem_of
+from lexseq.problem.instance import Instance, read_by
+from lexseq.routes.problem import Problem
+from lexseq.solving import one_solve, problem_of
 
 
 def certify(
     instance: Instance,
     criteria: Sequence[str],
-    optimal: Sequence[Any],
+    optimal: Sequence[Any] | None,
     subject_to: Sequence[str] = (),
     time_limit: float | None = None,
     is_front: bool = False,
-) -> dict[str, Any] | None:
-    """A certificate as JSON data, given the ids of an optimal sequence. None if the time limit passes first.
+) -> Certificate:
+    """A certificate as JSON data, given the ids of an optimal sequence. Raises `NoCertificateError`.
 
-    For a front, `optimal` lists such a sequence for each point.
+    For a front, `optimal` lists such a sequence for each point. It is None if no sequence meets the conditions.
     """
-    try:
-        with budget.limited(time_limit):
-            problem = problem_of(
-                instance, criteria, subject_to, known=job_positions(instance, optimal[0] if is_front else optimal)
-            )
-            if is_front:
-                return make_front_certificate(instance, problem, [job_positions(instance, ids) for ids in optimal])
-            return make_certificate(instance, problem, job_positions(instance, optimal))
-    except (budget.OutOfTimeError, MemoryError):
-        return None
+    with one_solve(time_limit, None), making():
+        if optimal is None:
+            problem = problem_of(read_by(instance, bounded_criteria(subject_to)), criteria)
+            return stamped(instance, subject_to, prove_conflict(instance, problem, subject_to))
+        sequences = [job_positions(instance, ids) for ids in (optimal if is_front else [optimal])]
+        problem = problem_of(instance, criteria, subject_to, known=sequences[0])
+        proof = (
+            _prove_front(instance, problem, sequences) if is_front else prove_optimum(instance, problem, sequences[0])
+        )
+        return stamped(instance, subject_to, proof)
 
 
-def certify_conflict(instance: Instance, subject_to: Sequence[str]) -> dict[str, Any] | None:
-    """A certificate that no sequence meets the conditions. None if only a search over the delays shows that."""
-    return make_conflict_certificate(instance, bind_conditions(subject_to, instance._jobs))
+def _prove_front(instance: Instance, problem: Problem, points: Sequence[np.ndarray]) -> Certificate:
+    """A proof of the least maximal cost, and for each point, from the greatest maximal cost down, one that the other
+    criterion cannot be less while that cost stays below the point before.
+    """
+    bounded = bounded_criterion(problem)
+    maximum, other = problem.objectives[bounded], problem.objectives[1 - bounded]
+    descending = points[::-1] if bounded == 0 else points
+    left: Problem | None = replace(problem, objectives=[other])
+    steps = []
+    for jobs in descending:
+        if left is not None:
+            steps.append(prove_optimum(instance, left, jobs))
+            left = below(left, maximum, jobs)
+    return {
+        "certificate": FORMAT,
+        "criteria": [item.name for item in problem.objectives],
+        "points": [instance._jobs.ids.values.take(jobs).tolist() for jobs in points],
+        "least": prove_optimum(instance, replace(problem, objectives=[maximum]), descending[-1]),
+        "steps": steps,
+    }

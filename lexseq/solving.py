@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from lexseq import kernels
-from lexseq.criteria.conditions import Conditions, bind_conditions, bounded_criteria
+from lexseq.criteria.conditions import Conditions, bind_conditions, bounded_criteria, condition_texts
 from lexseq.criteria.objective import Objective
-from lexseq.criteria.registry import Criteria
+from lexseq.criteria.registry import Criteria, criterion_texts
 from lexseq.graphs.order import Constraints
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget, interrupts
-from lexseq.guards.errors import InputError, NotApplicableError, shorten, unknown
+from lexseq.guards.errors import InfeasibleError, InputError, NotApplicableError, shorten, unknown
 from lexseq.guards.log import log
 from lexseq.problem.feasibility import job_positions, require_feasible
 from lexseq.problem.instance import Id, Instance, objectives_of, read_by, require_instance
-from lexseq.problem.solution import Outcome, Solution
+from lexseq.problem.solution import Outcome, Solution, changed
 from lexseq.reporting import Progress, Reporter, solution_of, wants_bounds
 from lexseq.routes import ROUTES, polynomial, preferred
 from lexseq.routes.problem import Problem
@@ -30,6 +30,7 @@ from lexseq.subject_to import constrained, with_deadlines
 if TYPE_CHECKING:
     from lexseq.search.whole import WholeState
 
+NO_CERTIFICATE = "there is no certificate, since"
 _INTERPRETED = "inner loops ran interpreted, since the time limit left no time to compile them"
 _COMPILING = " (they are being compiled in the background for the next solve)"
 
@@ -50,6 +51,7 @@ def solve(
     seed: int = 0,
     initial: Sequence[Id] | Solution | None = None,
     progress: Progress | None = None,
+    certify: bool = False,
 ) -> Solution:
     """Return a sequence that minimises the criteria, most important first.
 
@@ -66,6 +68,8 @@ def solve(
     never worse than. `progress` is called with a `Solution` when the sequence or the bound improves, at most about ten
     times a second, and stops the search if it returns True.
 
+    With `certify`, an optimum comes with a `certificate` for `harness.check`, which is made within the same time limit.
+
     >>> jobs = Instance({"id": ["a", "b", "c"], "time": [2, 1, 2], "due": [9, 9, 3]})
     >>> solution = solve(jobs, ["sum_C", "Lmax"])
     >>> solution.sequence, solution.ends, solution.values, solution.status
@@ -76,11 +80,50 @@ def solve(
         raise InputError(f"progress must be a function that takes a Solution, not {shorten(progress)}.")
     with one_solve(time_limit, compiled):
         start = None if initial is None else _checked_initial(instance, initial)
-        problem = problem_of(instance, criteria, subject_to, workers, seed, start)
+        with _certifying_conflicts(instance, criteria, subject_to) if certify else nullcontext():
+            problem = problem_of(instance, criteria, subject_to, workers, seed, start)
         if start is not None and problem.deadlines is not None and not problem.meets_deadlines(start):
             late = start[(problem.timing.ends(start) > problem.deadlines.ends[start]).argmax()]
             raise InputError(f"initial: The sequence is infeasible: job {instance._name_job(late)} breaks subject_to.")
-        return solve_problem(problem, algorithm, None if start is None else start.tolist(), progress)
+        if certify:
+            problem = replace(problem, settings=replace(problem.settings, accounts=[]))
+        solution = solve_problem(problem, algorithm, None if start is None else start.tolist(), progress)
+        return _certified(solution, instance, problem, criteria, subject_to) if certify else solution
+
+
+def _certified(
+    solution: Solution, instance: Instance, problem: Problem, criteria: Criteria | None, subject_to: Conditions | None
+) -> Solution:
+    """The solution with its certificate, or else with the reason why it has none."""
+    from lexseq.certificates import NoCertificateError, making, prove_optimum, stamped
+
+    try:
+        if solution.status != "optimal":
+            raise NoCertificateError("the answer is not proven optimal")
+        with making():
+            criterion_texts(criteria or [])
+            condition_texts(subject_to)
+            proof = prove_optimum(instance, problem, solution.__dict__["_rows"])
+            return changed(solution, certificate=stamped(instance, subject_to, proof))
+    except NoCertificateError as error:
+        return changed(solution, reason=f"{solution.reason}; {NO_CERTIFICATE} {error}")
+
+
+@contextmanager
+def _certifying_conflicts(
+    instance: Instance, criteria: Criteria | None, subject_to: Conditions | None
+) -> Iterator[None]:
+    try:
+        yield
+    except InfeasibleError as error:
+        from lexseq.certificates import NoCertificateError, making, prove_conflict, stamped
+
+        with suppress(NoCertificateError), making():
+            criterion_texts(criteria or [])
+            condition_texts(subject_to)
+            problem = problem_of(read_by(instance, bounded_criteria(subject_to)), criteria)
+            error.certificate = stamped(instance, subject_to, prove_conflict(instance, problem, subject_to))
+        raise
 
 
 @contextmanager
@@ -100,11 +143,16 @@ def check_options(time_limit: float | None, algorithm: str, workers: int, seed: 
     """Refuse options that `solve` does not take."""
     if algorithm != "auto" and algorithm not in ROUTES:
         raise unknown("algorithm", algorithm, ["auto", *ROUTES])
-    if time_limit is not None and not (isinstance(time_limit, numbers.Real) and float(time_limit) >= 0):
-        raise InputError(f"The time limit must be a number of seconds, 0 or more, not {shorten(time_limit)}.")
+    check_time_limit(time_limit)
     for name, value, least in (("workers", workers, 1), ("seed", seed, 0)):
         if not isinstance(value, numbers.Integral) or int(value) < least:
             raise InputError(f"{name} must be a whole number, {least} or more, not {shorten(value)}.")
+
+
+def check_time_limit(time_limit: float | None) -> None:
+    """Refuse what is neither None nor a number of seconds."""
+    if time_limit is not None and not (isinstance(time_limit, numbers.Real) and float(time_limit) >= 0):
+        raise InputError(f"The time limit must be a number of seconds, 0 or more, not {shorten(time_limit)}.")
 
 
 def problem_of(

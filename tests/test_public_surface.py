@@ -6,10 +6,10 @@ import lexseq
 
 SIGNATURES = {
     lexseq.Instance: "jobs precedence group_precedence decomposition criteria setups",
-    lexseq.Solution: "sequence values status algorithm reason proven lower_bound seconds",
+    lexseq.Solution: "sequence values status algorithm reason proven lower_bound seconds certificate",
     lexseq.Reduction: "instance strings steps is_chain",
     lexseq.Breach: "instance first second sequences values reason",
-    lexseq.solve: "instance criteria time_limit algorithm workers compiled subject_to seed initial progress",
+    lexseq.solve: "instance criteria time_limit algorithm workers compiled subject_to seed initial progress certify",
     lexseq.front: "instance criteria time_limit algorithm workers compiled subject_to seed",
     lexseq.draw_front: "points criteria ax",
     lexseq.reduce: "instance criteria",
@@ -29,6 +29,7 @@ SIGNATURES = {
     generators.tree_like: "n groups seed direction shape trees options",
     generators.series_parallel: "n groups seed series_share shape as_tree options",
     generators.arbitrary: "n groups seed arcs_per_job order_strength layers agreeable options",
+    harness.check: "instance criteria certificate subject_to time_limit",
     harness.load: "folder",
     harness.run: "suite out",
 }
@@ -38,6 +39,7 @@ def test_the_public_names_and_their_arguments():
     """Programs rely on these, so they may be added to but never changed."""
     public = {getattr(package, name) for package in (lexseq, generators, harness) for name in package.__all__}
     others = {
+        harness.RefusedError,
         lexseq.Classes,
         lexseq.InfeasibleError,
         lexseq.InputError,

@@ -15,6 +15,7 @@ from lexseq.criteria.registry import CRITERION_NAMES
 from lexseq.formats.text import read_text
 from lexseq.inspection.preflight import check_criteria
 from lexseq.problem.access import as_criteria_read
+from lexseq.solving import check_time_limit
 
 if TYPE_CHECKING:
     from harness.records.results import SolveResult
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 @click.option("--subject-to", multiple=True, metavar="CONDITION", help="As for solve.")
 @click.option("--front", "is_front", is_flag=True, help="ANSWER is a Pareto front, with a sequence for each point.")
 @click.option("--certificate", type=Path, metavar="FILE", help="A proof of the optimum, from solve --certificate.")
-@click.option("--time-limit", default=60.0, metavar="S", help="For finding the optimum without one. Default: 60.")
+@click.option("--time-limit", type=float, metavar="S", help="For checking one (3600), and for solving without (60).")
 @click.option("--json", "as_json", is_flag=True, help="Print only a JSON object.")
 @file_options("FILE")
 def check(
@@ -37,7 +38,7 @@ def check(
     subject_to: tuple[str, ...],
     is_front: bool,
     certificate: Path | None,
-    time_limit: float,
+    time_limit: float | None,
     as_json: bool,
     reading: dict[str, Any],
 ) -> None:
@@ -55,6 +56,7 @@ def check(
     from harness.commands.findings import Finding, FrontFinding
     from lexseq.formats.answers import read_answer, read_front
 
+    check_time_limit(time_limit)
     gc.disable()  # with a million jobs, collecting would take a fifth of the time and free nothing
     with printing_notices():
         instance = lexseq.read(file, **reading)
@@ -69,13 +71,13 @@ def check(
     judged = question.judge([lexseq.Solution(sequence, reported or []) for sequence, reported in given])
     finding = (FrontFinding if is_front else Finding)(names, judged.front if is_front else judged.values, judged.fault)
     if certificate is not None and finding.values is not None:
-        optimum, finding.refusal = question.proven_by(proof)
+        optimum, finding.refusal = question.proven_by(proof, time_limit)
         if optimum is not None:
             finding.compare_with_certificate(optimum)
     if finding.values is not None and finding.best is None:
         gc.enable()
         try:
-            solutions = question.solve(time_limit, given[0][0])
+            solutions = question.solve(60 if time_limit is None else time_limit, given[0][0])
         except lexseq.InfeasibleError:
             finding.contradiction = "the answer meets the conditions, and lexseq claims that no sequence can"
         else:
@@ -115,27 +117,26 @@ class _Question(NamedTuple):
 
         return check_answer(self.instance, self.criteria, solution, subject_to=self.subject_to)
 
-    def proven_by(self, proof: Any) -> tuple[list[Any] | None, str | None]:
+    def proven_by(self, proof: Any, time_limit: float | None) -> tuple[list[Any] | None, str | None]:
         """The optimal values that a certificate proves, or else why it is refused."""
         from harness.judge.answers import as_stored
-        from harness.judge.certificates import certified_front, certified_optimum
         from harness.judge.certificates.fields import RefusedError
-        from harness.judge.enumeration import TooManySetsError
-        from harness.judge.maxima import on_time_under
+        from harness.judge.checking import USUAL_SECONDS, check_certificate, is_for_a_front
 
         if isinstance(proof, ValueError):
             return None, f"it is not valid JSON: {proof}"
-        instance, criteria, on_time = self.instance, self.criteria, on_time_under(self.instance, self.subject_to)
+        if isinstance(proof, dict) and is_for_a_front(proof) != self.is_front:
+            return None, "it is not for a front" if self.is_front else "it is for a front, so it needs --front"
+        instance, criteria, seconds = self.instance, self.criteria, USUAL_SECONDS if time_limit is None else time_limit
         try:
-            if self.is_front:
-                points = certified_front(instance, criteria, proof, on_time)
-                return [as_stored(instance, criteria, point) for point in points], None
-            return as_stored(instance, criteria, certified_optimum(instance, criteria, proof, on_time)), None
-        except TooManySetsError:
-            return None, "it leaves more sequences open than the checker will enumerate"
+            proven = check_certificate(instance, criteria, proof, self.subject_to, seconds)
         except RefusedError as error:
-            missing = [text for text in _listed_in(proof, "subject_to") if text not in self.subject_to]
-            return None, str(error) + "".join(f". It was made with --subject-to {text!r}" for text in missing[:1])
+            return None, str(error)
+        if not proven:
+            return None, "it says that no sequence meets the conditions"
+        if self.is_front:
+            return [as_stored(instance, criteria, point) for point in proven], None
+        return as_stored(instance, criteria, proven), None
 
 
 def _read_certificate(path: Path) -> Any:

@@ -28,6 +28,7 @@ from lexseq.formats.schedule import front_text, schedule_text, values_as_json, w
 from lexseq.formats.summary import describe_reading
 from lexseq.problem.access import as_criteria_read, copy_of, number_column
 from lexseq.routes import ALGORITHMS
+from lexseq.solving import NO_CERTIFICATE
 
 CHOICES = (
     f"Criteria: {', '.join(CRITERION_NAMES)}.\n\nAlgorithms: auto, {', '.join(ALGORITHMS)}.\n\n"
@@ -99,7 +100,8 @@ def solve(
         if is_front:
             solutions = lexseq.front(instance, names, **options, seed=seed)
         else:
-            solutions = [lexseq.solve(instance, names, **options, seed=seed, progress=progress)]
+            options |= {"progress": progress, "certify": certificate is not None}
+            solutions = [lexseq.solve(instance, names, **options, seed=seed)]
 
     all_named = [*names, *(parse_condition(condition)[0] for condition in subject_to)]
     due = _due_column(names)
@@ -155,31 +157,29 @@ def _write_certificate(
     path: Path,
 ) -> None:
     """Write a certificate, but none that `check` would not accept."""
-    from harness.judge.certificates import certified_front, certified_optimum
-    from harness.judge.certificates.fields import RefusedError
-    from harness.judge.enumeration import TooManySetsError
-    from harness.judge.maxima import on_time_under
-    from lexseq.certificates.on_request import certify
+    from harness.judge.certificates.fields import LimitError, RefusedError
+    from harness.judge.checking import check_certificate
+    from lexseq.certificates import OUT_OF_TIME, NoCertificateError
+    from lexseq.certifying import certify
 
-    if any(solution.status != "optimal" for solution in solutions):
-        raise InputError("No certificate is written, since the answer is not proven optimal.")
-    optimal = [solution.sequence for solution in solutions] if is_front else solutions[0].sequence
     try:
-        if (certificate := certify(instance, names, optimal, subject_to, is_front=is_front)) is None:
-            raise TooManySetsError
-        check = certified_front if is_front else certified_optimum
-        check(instance, names, certificate, on_time_under(instance, subject_to))
-    except TooManySetsError:
-        raise InputError(
-            "No certificate is written, since it would leave too many sequences for the checker to enumerate. "
-            "Certificates cover the polynomial cases, most instances with sum_wC first, and small ones. "
-            "With release dates or changeovers they cover only small ones."
-        ) from None
+        if any(solution.status != "optimal" for solution in solutions):
+            raise NoCertificateError("the answer is not proven optimal")
+        if (certificate := solutions[0].certificate) is None:
+            if not is_front and (cause := solutions[0].reason.rpartition(f"{NO_CERTIFICATE} ")[2]) != OUT_OF_TIME:
+                raise NoCertificateError(cause)
+            optimal = [solution.sequence for solution in solutions] if is_front else solutions[0].sequence
+            # --time-limit is for solving, so a certificate that it has cut short is begun again.
+            certificate = certify(instance, names, optimal, subject_to, is_front=is_front)
+        check_certificate(instance, names, certificate, subject_to)
+    except (NoCertificateError, LimitError) as error:
+        cause = f"the checker would refuse it, as {error}" if isinstance(error, LimitError) else str(error)
+        raise InputError(f"No certificate is written, since {cause}.") from None
     except RefusedError as error:
         fault = f"its certificate is refused, as {error}"
         print(f"lexseq: This is a fault of lexseq: {fault}. Please report it, with the instance.", file=sys.stderr)
         sys.exit(1)
-    write_atomically(path, json.dumps(certificate | {"subject_to": subject_to}, separators=(",", ":")) + "\n")
+    write_atomically(path, json.dumps(certificate, separators=(",", ":")) + "\n")
 
 
 def _due_column(criteria: list[str]) -> str:
@@ -197,12 +197,12 @@ def _showing(instance: lexseq.Instance, due: str) -> lexseq.Instance:
 def _as_text(instance: lexseq.Instance, names: list[str], solution: lexseq.Solution, due: str) -> str:
     lines = [schedule_text(instance, solution, due), ""]
     lines += [f"{name} = {brief(value)}" for name, value in zip(names, solution.values, strict=True)]
-    status = solution.status
+    status, reason = solution.status, solution.reason.partition(f"; {NO_CERTIFICATE}")[0]
     if status != "optimal":
         status += f", not proven optimal: {solution.proven} of {len(names)} criteria are proven"
     if solution.lower_bound is not None:
         status += f", and {names[solution.proven]} is at least {brief(solution.lower_bound)}"
-    return "\n".join([*lines, f"Status: {status}", f"Algorithm: {solution.algorithm}, because {solution.reason}"])
+    return "\n".join([*lines, f"Status: {status}", f"Algorithm: {solution.algorithm}, because {reason}"])
 
 
 def _as_json(solution: lexseq.Solution) -> str:

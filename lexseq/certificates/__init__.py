@@ -4,45 +4,61 @@ The checker defines the format and holds the arguments; docs/certificates.md out
 trusted. A *place* counts along the certificate's own sequence from 0.
 """
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from lexseq.algorithms.deadlines import DeadlineRule
-from lexseq.certificates.pieces import left_whole, prove_by_pieces, prove_by_priority
+from lexseq.certificates.claims import ClaimMaker, prove_by_claims, prove_open_pieces, uncovered
+from lexseq.certificates.pieces import Proven, left_whole, prove_by_pieces, prove_by_priority
 from lexseq.certificates.stages import prove_by_stages
-from lexseq.criteria.conditions import Condition
+from lexseq.criteria.conditions import Conditions, bind_conditions, condition_texts
 from lexseq.criteria.registry import WEIGHTED_SUM, parse
-from lexseq.fronts import below, bounded_criterion
+from lexseq.guards import budget
+from lexseq.guards.errors import NotApplicableError
 from lexseq.jobs.timing import Timing
+from lexseq.problem.fingerprint import fingerprint
 from lexseq.problem.instance import Instance
 from lexseq.routes.problem import Problem
+from lexseq.search.coverage import MOST_FOR_TABLES
 from lexseq.subject_to import latest_ends
 
-FORMAT = 1
+Certificate = dict[str, Any]
+
+FORMAT = 2
+_MOST_SETS, _LABELS_A_SET = 300_000, 16  # of the checker's plain enumeration; and about so many where ends vary
+OUT_OF_TIME = "the time ran out before the proof was put in the checker's terms"
 
 
-def make_certificate(instance: Instance, problem: Problem, optimal: np.ndarray) -> dict[str, Any]:
-    """Return a certificate as JSON data, given one `optimal` sequence of job positions.
+class NoCertificateError(Exception):
+    """The message says why there is none."""
 
-    Its own sequence may be another with the same values. Outside the polynomial cases it leaves some pieces for the
-    checker to enumerate, and those may prove too large. With release dates, changeovers or a weighted sum it leaves
-    everything.
-    """
-    varying = problem.without_constants()
-    has_sum = any(
-        parse(objective.name)[0] == WEIGHTED_SUM for objective in problem.objectives if not objective.is_constant
-    )
-    if problem.timing.varies or has_sum or all(objective.is_constant for objective in problem.objectives):
-        sequence, proof = left_whole(problem, optimal)
-    else:
-        sequence, proof = (
-            prove_by_priority(varying, optimal, instance.decomposition)
-            or prove_by_stages(varying)
-            or prove_by_pieces(varying, optimal)
-        )
+
+@contextmanager
+def making() -> Iterator[None]:
+    """Turn whatever keeps the block from making a certificate into `NoCertificateError`."""
+    try:
+        yield
+    except budget.OutOfTimeError:
+        raise NoCertificateError(OUT_OF_TIME) from None
+    except MemoryError:
+        raise NoCertificateError("a proof in the checker's terms needs too much memory") from None
+    except NotApplicableError as error:
+        raise NoCertificateError(str(error)) from None
+
+
+def stamped(instance: Instance, subject_to: Conditions | None, proof: Certificate) -> Certificate:
+    """A whole certificate: a proof, with the conditions and a hash of the data that it is for."""
+    conditions = condition_texts(subject_to)
+    about = {"subject_to": conditions, "instance": fingerprint(instance, proof["criteria"], conditions)}
+    return {"certificate": FORMAT, "criteria": proof["criteria"], **about, **proof}
+
+
+def prove_optimum(instance: Instance, problem: Problem, optimal: np.ndarray) -> Certificate:
+    """A proof, given one `optimal` sequence of job positions. Its own sequence may be another with the same values."""
+    sequence, proof = _by_the_first_method(instance, problem, optimal)
     return {
         "certificate": FORMAT,
         "criteria": [objective.name for objective in problem.objectives],
@@ -51,42 +67,37 @@ def make_certificate(instance: Instance, problem: Problem, optimal: np.ndarray) 
     }
 
 
-def make_front_certificate(instance: Instance, problem: Problem, points: Sequence[np.ndarray]) -> dict[str, Any]:
-    """The same for a complete front, given a sequence for each point in order.
-
-    It holds those sequences, and a certificate of the least maximal cost. For each point, from the greatest
-    maximal cost down, it holds one that the other criterion cannot be less while that cost stays below the
-    point before.
-    """
-    bounded = bounded_criterion(problem)
-    maximum, other = problem.objectives[bounded], problem.objectives[1 - bounded]
-    descending = points[::-1] if bounded == 0 else points
-    left: Problem | None = replace(problem, objectives=[other])
-    steps = []
-    for jobs in descending:
-        if left is not None:
-            steps.append(make_certificate(instance, left, jobs))
-            left = below(left, maximum, jobs)
-    least = make_certificate(instance, replace(problem, objectives=[maximum]), descending[-1])
-    return {
-        "certificate": FORMAT,
-        "criteria": [item.name for item in problem.objectives],
-        "points": [instance._jobs.ids.values.take(jobs).tolist() for jobs in points],
-        "least": least,
-        "steps": steps,
-    }
+def _by_the_first_method(instance: Instance, problem: Problem, optimal: np.ndarray) -> Proven:
+    """A polynomial proof if there is one. Else the checker enumerates if little is left, or searches if it can."""
+    varying, names = problem.without_constants(), [item.name for item in problem.objectives if not item.is_constant]
+    if not names or problem.size == 1:
+        return left_whole(problem, optimal)[:2]
+    if problem.timing.varies or any(parse(name)[0] == WEIGHTED_SUM for name in names):
+        pieces = left_whole(problem, optimal)
+    elif proven := prove_by_priority(varying, optimal, instance.decomposition) or prove_by_stages(varying):
+        return proven
+    else:
+        pieces = prove_by_pieces(varying, optimal)
+    fewer = _LABELS_A_SET if problem.timing.varies else 1
+    if pieces.leaves_at_most(problem.settings.enumerated_sets // min(fewer, 2)):
+        return pieces[:2]
+    cause, is_cut = uncovered(varying), len(pieces.levels[0].block_starts) or pieces.levels[0].rounds
+    if is_cut and cause is None and (searches := prove_open_pieces(varying, pieces)) is not None:
+        return pieces.sequence, pieces.proof | {"searches": searches}
+    if (is_cut or cause or problem.size > MOST_FOR_TABLES) and pieces.leaves_at_most(_MOST_SETS // fewer):
+        return pieces[:2]
+    if cause is not None:
+        raise NotApplicableError(f"the checker's search does not cover {cause}, and the jobs are too many to enumerate")
+    return optimal, prove_by_claims(varying, optimal)
 
 
-def make_conflict_certificate(instance: Instance, conditions: Sequence[Condition]) -> dict[str, Any] | None:
-    """A certificate that no sequence meets the conditions: a witness, as places in a sequence that keeps the rest."""
-    timing = instance._jobs.timing
-    rule = DeadlineRule(Timing(timing.length) if timing.varies else timing, instance._constraints)
-    sequence, conflict = rule.attempt(latest_ends(conditions))
-    if timing.varies and conflict is None:
-        return None
-    return {
-        "certificate": FORMAT,
-        "criteria": [],
-        "sequence": instance._jobs.ids.values.take(sequence).tolist(),
-        "witness": [] if conflict is None else np.sort(np.argsort(sequence)[conflict]).tolist(),
-    }
+def prove_conflict(instance: Instance, problem: Problem, subject_to: Conditions | None) -> Certificate:
+    """A proof that no sequence meets the conditions. Its places are those of a sequence that keeps the rest."""
+    timing, deadlines = problem.timing, latest_ends(bind_conditions(subject_to, problem.objectives[0].jobs))
+    sequence, conflict = DeadlineRule(Timing(timing.length) if timing.varies else timing, problem.constraints).attempt(
+        deadlines
+    )
+    proof = {"certificate": FORMAT, "criteria": [], "sequence": instance._jobs.ids.values.take(sequence).tolist()}
+    if conflict is not None:
+        return proof | {"witness": np.sort(np.argsort(sequence)[conflict]).tolist()}
+    return proof | {"claim": ClaimMaker(problem, sequence).for_conflict(deadlines)}

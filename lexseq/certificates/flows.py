@@ -1,11 +1,9 @@
 """The flows that prove Sidney's blocks and the fixed pairs, for an optimal sequence with sum_wC first."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from lexseq.arithmetic.column import widened
-from lexseq.certificates.level import Flow, Level, Round
+from lexseq.certificates.level import Flow, Level, OpenPiece, Round, pieces_at
 from lexseq.criteria.completion import WeightedCompletion
 from lexseq.criteria.objective import priority_prefix
 from lexseq.graphs.order import Order
@@ -28,6 +26,7 @@ def cut_by_flows(level: Level, first: WeightedCompletion, arcs: np.ndarray) -> N
         np.add.reduceat(widened(column.units[level.jobs], reach), level.starts) for column in (first.weight, first.time)
     )
     if ((time == 0) & (weight < 0)).any():
+        level.open_pieces += pieces_at(level.run_starts, level.size, arcs)
         return
     starts = level.run_starts
     if not ((time == 0) & (weight == 0)).any():
@@ -35,14 +34,8 @@ def cut_by_flows(level: Level, first: WeightedCompletion, arcs: np.ndarray) -> N
         level.block_flow = _flow_in_blocks(weight, time, starts, arcs)
 
     cutter = _Cutter(level, weight, time)
-    block = np.searchsorted(starts, arcs, side="right") - 1
-    inner, owner = arcs[:, block[0] == block[1]], block[0, block[0] == block[1]]
-    inner = inner[:, np.argsort(owner, kind="stable")]
-    first_arcs = np.searchsorted(np.sort(owner), np.arange(len(starts) + 1)).tolist()
-    for (start, end), (first_arc, end_of_arcs) in zip(
-        pairwise([*starts.tolist(), level.size]), pairwise(first_arcs), strict=True
-    ):
-        cutter.cut(start, end, inner[:, first_arc:end_of_arcs] - start)
+    for block in pieces_at(starts, level.size, arcs):
+        cutter.cut(block)
     if cutter.trees:
         starts = np.array(sorted(cutter.trees))
         level.merge(starts, np.concatenate([cutter.trees[start] for start in starts.tolist()]))
@@ -75,22 +68,27 @@ class _Cutter:
         self._has_priority = priority_prefix(level.objectives) == len(level.objectives)
         self.trees: dict[int, np.ndarray] = {}  # by the piece's first unit
 
-    def cut(self, start: int, end: int, arcs: np.ndarray) -> None:
-        """Work on the piece of these units, whose `arcs` count from its start."""
-        pending = [(start, end - start, arcs)]
+    def cut(self, block: OpenPiece) -> None:
+        """Work on one block, until every piece of it is settled, merged or left open."""
+        pending = [block]
         while pending:
             budget.check()
-            start, size, arcs = pending.pop()
+            start, size, arcs = piece = pending.pop()
             if size == 1:
                 self._level.is_settled[start] = True
                 continue
             order = Order(size, arcs.astype(np.int32))
             if self._has_priority and self._level.is_string[start : start + size].all() and order.code is not None:
                 self.trees[start] = np.where(order.code < 0, order.code, order.code + start)
-            elif _FEW_UNITS < size <= _MOST_UNITS:
-                poset = Poset.of([[unit] for unit in range(start, start + size)], order.successors)
-                parts = self._fix_pairs(start, poset)
-                pending += [(part.strings[0][0], len(part), part.cover_arcs().T) for part in parts]
+                continue
+            parts = []
+            if _FEW_UNITS < size <= _MOST_UNITS:
+                parts = self._fix_pairs(
+                    start, Poset.of([[unit] for unit in range(start, start + size)], order.successors)
+                )
+            pending += [OpenPiece(part.strings[0][0], len(part), part.cover_arcs().T) for part in parts]
+            if not parts:
+                self._level.open_pieces.append(piece)
 
     def _fix_pairs(self, start: int, poset: Poset) -> list[Poset]:
         """Add one round, and return the parts in series that the piece then has; none if no pair can be fixed."""

@@ -1,15 +1,20 @@
 """One level of a certificate while it is being made: the jobs inside their groups, or the groups."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from lexseq.algorithms.by_priority import order_pieces, with_first_jobs
 from lexseq.criteria.objective import Objective
+from lexseq.graphs.order import Order
+from lexseq.graphs.poset import initial_sets
 from lexseq.jobs.timing import Delays
 
 _NONE = np.zeros(0, dtype=np.int64)
+_MOST_ENUMERATED = 2_000  # units of one piece, as the checker has it
 
 
 class Flow(NamedTuple):
@@ -34,6 +39,34 @@ class Round(NamedTuple):
     flow: Flow
 
 
+class OpenPiece(NamedTuple):
+    """Units that no step has ordered. Their `arcs` are a row of tails and a row of heads, which count from `start`."""
+
+    start: int
+    size: int
+    arcs: np.ndarray
+
+    def count_sets(self, most: int) -> float:
+        """How many sets of its units may run first, or infinity if more than `most`."""
+        if self.size > _MOST_ENUMERATED:
+            return math.inf
+        needs = [0] * self.size
+        for earlier, later in self.arcs.T.tolist():
+            needs[later] |= 1 << earlier
+        layers = initial_sets(needs, most)
+        return math.inf if layers is None else sum(map(len, layers))
+
+
+def pieces_at(starts: np.ndarray, size: int, arcs: np.ndarray) -> Iterator[OpenPiece]:
+    """The pieces of so many units that begin at the `starts`, each with those of the arcs that lie within it."""
+    piece = np.searchsorted(starts, arcs, side="right") - 1
+    inner, owner = arcs[:, piece[0] == piece[1]], piece[0, piece[0] == piece[1]]
+    inner = inner[:, np.argsort(owner, kind="stable")]
+    first_arcs = np.searchsorted(np.sort(owner), np.arange(len(starts) + 1)).tolist()
+    for (start, end), (first, stop) in zip(pairwise([*starts.tolist(), size]), pairwise(first_arcs), strict=True):
+        yield OpenPiece(start, end - start, inner[:, first:stop] - start)
+
+
 class Level:
     """*Units* are the jobs, or the groups, numbered along `jobs`, a feasible sequence.
 
@@ -50,6 +83,7 @@ class Level:
         self.run_starts = runs
         self.block_starts, self.block_flow = _NONE, Flow()
         self.rounds: list[Round] = []
+        self.open_pieces: list[OpenPiece] = []
         #: By unit, whether its piece is ordered for good; and whether its own jobs are, as a single job always is.
         self.is_settled, self.is_string = np.zeros(self.size, dtype=bool), np.ones(self.size, dtype=bool)
         self._order, self._merged, self._joins = np.arange(self.size), _NONE, _NONE
@@ -81,6 +115,10 @@ class Level:
         in_order, self._joins = order_pieces(self.objectives, self.jobs, self.starts, tree, piece_starts)
         self._order[np.sort(in_order)], self.is_settled[in_order] = in_order, True
         self._merged, self._tree = piece_starts, None if is_given else tree
+
+    def leave_open(self, order: Order) -> None:
+        """Leave each run whole. The `order` is on the instance's numbers."""
+        self.open_pieces += pieces_at(self.run_starts, self.size, self.unit_of[np.array(order.arcs)])
 
     def sequence(self) -> np.ndarray:
         """The jobs, with the units in their final order."""

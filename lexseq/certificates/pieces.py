@@ -1,7 +1,8 @@
 """Certificates that cut the sequence into pieces, first among the jobs of each group and then among the groups."""
 
+import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,19 @@ from lexseq.graphs.order import Order
 from lexseq.routes.problem import Problem
 
 Proven = tuple[np.ndarray, dict[str, Any]]
+
+
+class InPieces(NamedTuple):
+    """A sequence and its proof, which may leave pieces open."""
+
+    sequence: np.ndarray
+    proof: dict[str, Any]
+    levels: list[Level]
+
+    def leaves_at_most(self, most: int) -> bool:
+        """Whether the checker would enumerate about so many sets for each piece, or fewer."""
+        counts = ([piece.count_sets(most) for piece in level.open_pieces] for level in self.levels)
+        return math.prod(max(of_level, default=1) for of_level in counts) <= most
 
 
 def prove_by_priority(problem: Problem, sequence: np.ndarray, tree: np.ndarray | None) -> Proven | None:
@@ -30,38 +44,39 @@ def prove_by_priority(problem: Problem, sequence: np.ndarray, tree: np.ndarray |
         level.merge(level.run_starts, level.renumbered(order.code), is_given=order.given_as_tree)
 
     proven = _prove(problem, sequence, merge_all, _needs_arcs_of(tree, problem))
-    return proven if problem.meets_deadlines(proven[0]) else None
+    return proven[:2] if problem.meets_deadlines(proven.sequence) else None
 
 
-def prove_by_pieces(problem: Problem, optimal: np.ndarray) -> Proven:
+def prove_by_pieces(problem: Problem, optimal: np.ndarray) -> InPieces:
     """With sum_wC first and no deadlines, the flows that cut an `optimal` sequence into pieces. Else it stays whole."""
 
     def cut(level: Level, order: Order) -> None:
         if isinstance(first := level.objectives[0], WeightedCompletion) and problem.deadlines is None:
             cut_by_flows(level, first, level.unit_of[np.array(order.arcs)])
+        else:
+            level.leave_open(order)
 
     return _prove(problem, optimal, cut, tree_as_arcs=True)
 
 
-def left_whole(problem: Problem, optimal: np.ndarray) -> Proven:
+def left_whole(problem: Problem, optimal: np.ndarray) -> InPieces:
     """A certificate with no steps, all of whose sequences the checker must enumerate."""
-    return _prove(problem, optimal, lambda level, order: None, tree_as_arcs=True)
+    return _prove(problem, optimal, Level.leave_open, tree_as_arcs=True)
 
 
-def _prove(problem: Problem, sequence: np.ndarray, work: Callable[[Level, Order], None], tree_as_arcs: bool) -> Proven:
+def _prove(
+    problem: Problem, sequence: np.ndarray, work: Callable[[Level, Order], None], tree_as_arcs: bool
+) -> InPieces:
     constraints = problem.constraints
     jobs = Level.of_jobs(problem.objectives, sequence, constraints.group)
     work(jobs, constraints.within)
+    proof = {"method": "pieces", "tree_as_arcs": tree_as_arcs}
     if constraints.group is None or constraints.between is None:
-        return jobs.sequence(), {"method": "pieces", "tree_as_arcs": tree_as_arcs, "levels": [jobs.proof()]}
+        return InPieces(jobs.sequence(), proof | {"levels": [jobs.proof()]}, [jobs])
     groups = Level.of_groups(jobs, constraints.group)
     work(groups, constraints.between)
     sequence = groups.sequence()
-    return sequence, {
-        "method": "pieces",
-        "tree_as_arcs": tree_as_arcs,
-        "levels": [jobs.proof(sequence), groups.proof()],
-    }
+    return InPieces(sequence, proof | {"levels": [jobs.proof(sequence), groups.proof()]}, [jobs, groups])
 
 
 def _needs_arcs_of(tree: np.ndarray | None, problem: Problem) -> bool:

@@ -3,14 +3,14 @@
 import math
 import operator
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from lexseq.arithmetic.rational import Rational, brief, exact
+from lexseq.arithmetic.rational import Rational, brief, exact, spell
 from lexseq.criteria.objective import Objective, TimeCost, bind, is_maximal_cost
-from lexseq.criteria.registry import AnyCriterion, as_criteria, parse
+from lexseq.criteria.registry import AnyCriterion, as_criteria, criterion_texts, parse
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.table import Jobs
 
@@ -57,21 +57,38 @@ def parse_condition(text: str) -> tuple[str, Rational, bool]:
 
 def bind_conditions(conditions: Conditions | None, jobs: Jobs) -> list[Condition]:
     """Check what a caller gave as `subject_to`, and bind it to the jobs."""
-    listed = [] if conditions is None else [conditions] if isinstance(conditions, str) else conditions
-    if not isinstance(listed, Sequence):
-        raise InputError(f"subject_to must be a list such as [{_EXAMPLE}], not {shorten(conditions)}.")
     bound = []
-    for item in listed:
-        parts: tuple[AnyCriterion, Rational, bool]
-        if isinstance(item, str):
-            parts = parse_condition(item)
-        elif isinstance(item, tuple | list) and len(item) == 2:
-            parts = item[0], _number(item[1], item), False
-        else:
-            raise InputError(f"{shorten(item)} is not a condition. Write {_EXAMPLE}, or a pair (criterion, bound).")
+    for parts in _parts(conditions):
         maximum = bind(as_criteria([parts[0]])[0], jobs_under(parts[0], parts[1], jobs))
         bound.append(Condition(_as_maximal_cost(maximum), *parts[1:]))
     return bound
+
+
+def condition_texts(conditions: Conditions | None) -> list[str]:
+    """Conditions as text, however they were given. Raises `NotApplicableError` if a criterion is defined in Python.
+
+    >>> condition_texts([("Lmax", 0.5), "Tmax<3"])
+    ['Lmax <= 0.5', 'Tmax < 3']
+    """
+    parts = list(_parts(conditions))
+    names = criterion_texts([criterion for criterion, _, _ in parts])
+    return [
+        f"{name} {'<' if strictly else '<='} {spell(bound)}"
+        for name, (_, bound, strictly) in zip(names, parts, strict=True)
+    ]
+
+
+def _parts(conditions: Conditions | None) -> Iterator[tuple[AnyCriterion, Rational, bool]]:
+    listed = [] if conditions is None else [conditions] if isinstance(conditions, str) else conditions
+    if not isinstance(listed, Sequence):
+        raise InputError(f"subject_to must be a list such as [{_EXAMPLE}], not {shorten(conditions)}.")
+    for item in listed:
+        if isinstance(item, str):
+            yield parse_condition(item)
+        elif isinstance(item, tuple | list) and len(item) == 2:
+            yield item[0], _number(item[1], item), False
+        else:
+            raise InputError(f"{shorten(item)} is not a condition. Write {_EXAMPLE}, or a pair (criterion, bound).")
 
 
 def bounded_criteria(conditions: Conditions | None) -> list[object]:

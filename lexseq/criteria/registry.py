@@ -10,7 +10,7 @@ from typing import Any
 from lexseq.arithmetic.rational import Rational, exact
 from lexseq.criteria.objective import Criterion, Objective
 from lexseq.criteria.user_priority import PriorityCriterion, UserPriority
-from lexseq.guards.errors import InputError, shorten, unknown
+from lexseq.guards.errors import InputError, NotApplicableError, shorten, unknown
 
 # Imported on use, since some need gmpy2. The parameters of each builder, after the jobs, are the criterion's.
 CRITERIA = {
@@ -55,6 +55,15 @@ def as_criteria(criteria: Criteria) -> list[Criterion]:
     if not isinstance(criteria, Sequence):
         raise InputError(f'Criteria must be a list such as ["sum_wC", "Lmax"], not {shorten(criteria)}.')
     return [_as_criterion(criterion) for criterion in criteria]
+
+
+def criterion_texts(criteria: Criteria) -> list[str]:
+    """Criteria that are all given by name. The checker of certificates knows no others, so those are refused."""
+    listed = [criteria] if isinstance(criteria, AnyCriterion) else criteria
+    for given, criterion in zip(listed, as_criteria(criteria), strict=True):
+        if not isinstance(given, str):
+            raise NotApplicableError(f"the checker knows only the built-in criteria, and {criterion} is your own")
+    return [str(name) for name in listed]
 
 
 def parse(text: str) -> tuple[str, dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -44,6 +45,8 @@ class InfeasibleError(InputError):
     def __init__(self, message: str, jobs: Iterable[int | str] = ()) -> None:
         super().__init__(message)
         self.jobs = list(jobs)
+        #: With `certify=True`, a proof of that for `harness.check`, if there is one.
+        self.certificate: dict[str, Any] | None = None
 
 
 class UndecidedError(RuntimeError):

@@ -113,22 +113,22 @@ def content_hash(instance: Instance) -> str:
     jobs, digest = instance._jobs, hashlib.sha256()
     constraints = [instance._arcs, instance._group, instance._group_arcs, instance._code]
     for part in [jobs.ids.values, *constraints, *jobs.columns, *jobs.columns.values()]:
-        digest.update(_as_bytes(part))
+        digest.update(as_bytes(part))
         digest.update(b";")
     if jobs.changeovers is not None:  # the bytes of the list `setups`, which may be too long to build
         for at, piece in enumerate(jobs.changeovers.spelt(ascii, "(%s, %s, %s)", ", ")):
             digest.update(f"{', ' if at else '['}{piece}".encode())
         digest.update(b"]")
     if plain := sorted(jobs.plain):
-        digest.update(_as_bytes(plain))
+        digest.update(as_bytes(plain))
     return digest.hexdigest()[:16]
 
 
-def _as_bytes(part: object) -> bytes:
+def as_bytes(part: object) -> bytes:
     """Bytes that are the same on every machine."""
     if isinstance(part, Column):
         is_huge = part.units.dtype == object
-        return hex(part.scale).encode() + _as_bytes(list(map(hex, part.integers)) if is_huge else part.units)
+        return hex(part.scale).encode() + as_bytes(list(map(hex, part.integers)) if is_huge else part.units)
     if isinstance(part, np.ndarray):
-        return _as_bytes(part.tolist()) if part.dtype == object else part.astype("<i8").tobytes()
+        return as_bytes(part.tolist()) if part.dtype == object else part.astype("<i8").tobytes()
     return ascii(part).encode()

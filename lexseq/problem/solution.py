@@ -1,5 +1,6 @@
 """What a solver returns."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -39,6 +40,8 @@ class Solution:
     lower_bound: Value | None = None
     #: How long the solve had run when it gave this solution. Two solutions that differ only here are equal.
     seconds: float = field(default=0.0, compare=False, repr=False)
+    #: With `certify=True`, a proof of the optimum as JSON data, for `harness.check`. If it is None, `reason` says why.
+    certificate: dict[str, Any] | None = field(default=None, compare=False, repr=False)
 
     @cached_property
     def starts(self) -> list[Rational]:
@@ -72,6 +75,13 @@ def placed(solution: Solution, jobs: Jobs, sequence: np.ndarray) -> Solution:
         ends = jobs.timing.ends(sequence)
         solution.__dict__["_moments"] = jobs.timing.starts(sequence, ends), ends, jobs.clock.scale
     return solution
+
+
+def changed(solution: Solution, **fields: Any) -> Solution:
+    """A copy with other fields, which keeps what `placed` has added."""
+    other = copy.copy(solution)
+    other.__dict__.update(fields)
+    return other
 
 
 def plain_columns(solution: object) -> frozenset[str]:

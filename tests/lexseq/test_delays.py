@@ -15,7 +15,7 @@ from harness.judge.definitions import evaluate
 from harness.judge.enumeration import enumerate_front
 from harness.judge.feasibility import checked_positions
 from harness.judge.maxima import on_time_under
-from lexseq.certificates.on_request import certify
+from lexseq.certifying import certify
 from lexseq.routes import ROUTES
 from tests.cases import (
     MAXIMAL,

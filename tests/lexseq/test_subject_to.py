@@ -12,7 +12,7 @@ from harness.judge.certificates.fields import RefusedError
 from harness.judge.enumeration import enumerate_front
 from harness.judge.feasibility import check_conditions, checked_positions
 from harness.judge.maxima import on_time_under
-from lexseq.certificates.on_request import certify, certify_conflict
+from lexseq.certifying import certify
 from tests.cases import ALL, MAXIMAL, NON_ADJACENT, STRONG, awkward, draw, seeds, values_of
 from tests.harness.judge.test_certificates import spoilt
 from tests.lexseq.fake_clock import tick_at_every_look
@@ -59,13 +59,12 @@ def test_conditions_agree_with_enumeration(compiled):
         instance, maxima, conditions = case_of(chance)
         criteria = chance.choices(chance.choice([ALL, ALL, maxima, NON_ADJACENT, STRONG]), k=chance.randint(1, 2))
         front, on_time = true_front(instance, criteria, conditions), on_time_under(instance, conditions)
-        conflict = certify_conflict(instance, conditions) if conditions else None
         if not front:
             with pytest.raises(lexseq.InfeasibleError) as error:
                 lexseq.solve(instance, criteria, subject_to=conditions, compiled=compiled)
             named = {instance.ids.index(name) for name in error.value.jobs}
             assert not enumerate_front(instance, [], lambda job, end: job not in named or on_time(job, end))  # noqa: B023
-            check_conflict(instance, conflict, on_time)
+            check_conflict(instance, certify(instance, criteria, None, conditions), on_time)
             infeasible += 1
             continue
         solution = lexseq.solve(instance, criteria, subject_to=conditions, compiled=compiled)

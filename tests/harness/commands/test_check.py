@@ -49,3 +49,22 @@ def test_a_certificate_must_prove_this_answer(run, tmp_path):
     (tmp_path / "proof").write_text((tmp_path / "proof").read_text()[:-20])
     status, printed = run("check", "jobs.csv", "plan.csv", *CRITERIA, "--certificate", "proof")
     assert status == 1 and "refused: it is not valid JSON" in printed
+
+
+def test_a_certificate_for_other_data_says_which_part_differs(run, tmp_path):
+    """The order of the rows, and a column that nothing reads, make no difference."""
+    rows = ["a,2,3,x", "b,1,2,y", "c,2,4,x"]
+    (tmp_path / "orders.csv").write_text("\n".join(["id,time,due,setup_type", *rows]))
+    (tmp_path / "same.csv").write_text("\n".join(["id,time,due,setup_type,size", *(f"{row},7" for row in rows[::-1])]))
+    (tmp_path / "later.csv").write_text((tmp_path / "orders.csv").read_text().replace("b,1,2", "b,1,3"))
+    (tmp_path / "changes.csv").write_text("from,to,time\nx,y,1\ny,x,2\n")
+    setups, files = ["--setups", "changes.csv"], ["plan.txt", "--certificate", "proof"]
+    printed = run("solve", "orders.csv", *setups, "-c", "sum_T", "--json", "--certificate", "proof")[1]
+    (tmp_path / "plan.txt").write_text(" ".join(json.loads((tmp_path / "proof").read_text())["sequence"]))
+    assert "optimal" in printed and run("check", "same.csv", *files, *setups)[0] == 0
+    for problem, words in (
+        (["orders.csv"], "another instance, whose set-ups differ, or you left out --setups"),
+        (["later.csv", *setups], "another instance, whose columns differ"),
+    ):
+        status, printed = run("check", *problem, *files)
+        assert status == 1 and words in printed

@@ -101,9 +101,8 @@ def test_a_front_that_beats_lexseqs(run, monkeypatch, tmp_path, front, words):
 
 @pytest.mark.parametrize(("front", "optimum"), [([], [0, 17]), (["--front"], [[0, 17], [3, 11]])])
 def test_an_answer_that_beats_an_accepted_certificate(run, monkeypatch, tmp_path, front, optimum):
-    (tmp_path / "proof").write_text("{}")
-    for checker in ("certified_optimum", "certified_front"):
-        monkeypatch.setattr(f"harness.judge.certificates.{checker}", lambda *arguments: optimum)
+    (tmp_path / "proof").write_text('{"points": []}' if front else "{}")
+    monkeypatch.setattr("harness.judge.checking.check_certificate", lambda *arguments: optimum)
     status, printed = run(*CHECK, *front, "--certificate", "proof")
     assert status == 1 and REQUEST in printed and "certificate that it accepted" in printed
 

@@ -10,14 +10,20 @@ import pytest
 import generators
 import lexseq
 from harness.judge.certificates import certified_optimum
-from harness.judge.certificates.fields import RefusedError
-from harness.judge.enumeration import TooManySetsError
+from harness.judge.certificates.fields import LimitError, RefusedError
 from harness.judge.feasibility import InfeasibleError
 from lexseq.algorithms import heaps, ranking, series_parallel, strings, tree_like
-from lexseq.certificates.on_request import certify
+from lexseq.certifying import certify
 from tests.cases import ALL, MAXIMAL, NON_ADJACENT, STRONG, WEAK, awkward, crown, draw, optimum, seeds, values_of
+from tests.forcing import change
 
 USUAL = ["sum_wC", "Lmax"]
+
+
+@pytest.fixture(autouse=True)
+def what_is_left_is_enumerated():
+    """The checker's search has tests of its own."""
+    change(enumerated_sets=300_000)
 
 
 def case_of(chance):
@@ -65,12 +71,12 @@ def spoilt(chance, data):
     while isinstance(holder[key], dict | list) and holder[key] and chance.random() < 0.85:
         holder = holder[key]
         key = chance.choice(list(holder) if isinstance(holder, dict) else range(len(holder)))
-    old, change = holder[key], chance.choice(["drop", "near", "near", "other"])
-    if change == "drop":
+    old, how = holder[key], chance.choice(["drop", "near", "near", "other"])
+    if how == "drop":
         del holder[key]
-    elif change == "near" and isinstance(old, list):
+    elif how == "near" and isinstance(old, list):
         holder[key] = chance.choice([old[: len(old) // 2], old[:-3], old[3:], old[::-1], old * 2, []])
-    elif change == "near" and isinstance(old, int):
+    elif how == "near" and isinstance(old, int):
         holder[key] = old + chance.choice([-2, -1, 1, 2])
     else:
         holder[key] = chance.choice([None, 0, -1, 10**30, 0.5, "x", True, [], [[]], {}, [0], [0, 1, 1]])
@@ -185,26 +191,26 @@ def test_a_fault_in_the_shared_comparison_is_caught(monkeypatch):
 def test_a_piece_too_large_to_enumerate_is_no_verdict(monkeypatch):
     """The certificate is neither accepted nor called false."""
     monkeypatch.setattr("harness.judge.certificates.pieces.MOST_SETS", 50)
-    instance = generators.arbitrary(9, arcs_per_job=0)
-    with pytest.raises(TooManySetsError):
+    instance = generators.arbitrary(8, arcs_per_job=0)
+    with pytest.raises(LimitError):
         certified_optimum(instance, ["sum_wT"], certificate_of(instance, ["sum_wT"]))
 
 
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("fields", "message"),
     [
-        ({"certificate": 2}, "its format is not 1"),
+        ({"certificate": 3}, "its format is not 1 or 2"),
         ({"criteria": ["sum_C"]}, r"it is for the criteria \(sum_C\)"),
         ({"sequence": [0]}, "its own sequence is infeasible"),
         ({"levels": None}, "'levels' must be a list"),
-        ({"method": "trust"}, "its method must be stages or pieces"),
+        ({"method": "trust"}, "its method must be stages, pieces or search"),
     ],
 )
-def test_messages(change, message):
+def test_messages(fields, message):
     """A malformed certificate is refused with the field at fault."""
     instance = generators.tree_like(6)
     with pytest.raises(RefusedError, match=message):
-        certified_optimum(instance, USUAL, certificate_of(instance, USUAL) | change)
+        certified_optimum(instance, USUAL, certificate_of(instance, USUAL) | fields)
 
 
 def test_flows_cannot_leave_out_the_tree_that_joins_use():
