@@ -12,10 +12,18 @@ There is a *claim* for each criterion: that no sequence is as good on the earlie
 bound on a maximum is a deadline for each job, so every claim says that no sequence meets some deadlines and some limits
 on sums. A sequence that does is a *counterexample*.
 
-If there is any, then the *canonical* sequence is one. Of all that meet the deadlines it has the least sums, in order,
-and ties are broken as claim.py says. Every rule keeps that sequence, so if nothing is left, the claim holds. The
-certificate holds only *hints*, which choose among steps that are all valid. A bad hint can cost time, and never truth.
-Every number that decides anything is whole.
+Of all the sequences that meet the deadlines, the *canonical* one has the least sums, in order, and ties are broken as
+claim.py says. The claims are checked in order, so no earlier sum can be below its limit. Hence if there is any
+counterexample, the canonical sequence is one. Every rule keeps that sequence, so if nothing is left, the claim holds.
+
+The certificate holds only *hints*, which choose among steps that are all valid. A bad hint can cost time, and never
+truth. Every number that decides anything is whole. A claim's hints are its `rule`, which `_holds` lists, and for the
+rule "subsets" these:
+
+    backward, order, timed   the direction, the ranks and the clock of claim.py
+    grid                     null, or `lengths` (backward) or `step` and `parts`, with `period` and `first_period`
+    multipliers              a list of the objects that lengths.py reads
+    root                     the first branch of replay.py
 """
 
 from collections.abc import Sequence
@@ -46,7 +54,8 @@ def check_search(case: Case, fields: Fields) -> None:
         within = on_time
         if maximum is not None:
             require(maximum.rises, f"it takes {criterion} for a maximum of rising costs")
-            if parse_criterion(criterion)[0] == "Cmax" and proof.has("multipliers"):  # which weigh it as a sum
+            if parse_criterion(criterion)[0] == "Cmax" and proof.has("multipliers"):
+                # The last end is also a sum. A limit on it says the same as deadlines, and multipliers can weigh it.
                 in_order.append(makespan := sum_of(jobs, criterion))
                 limits.append(makespan.total(jobs) - 1)
             else:
@@ -75,7 +84,9 @@ def _holds(jobs: Jobs, on_time: OnTime, sums: Sequence[Sum], limits: Sequence[in
     if rule != "subsets":
         raise RefusedError("it is malformed: a claim's rule must be witness, windows, free jobs or subsets")
     deadlines = jobs.deadlines(on_time)
-    if not sums:  # then multipliers can weigh the last end, which is within the latest deadline
+    if not sums:
+        # The last job ends by the latest deadline, which is `spare` after the certificate's last end. So this limit on
+        # the makespan loses no counterexample, and it gives the multipliers a sum to weigh.
         makespan, spare = sum_of(jobs, "Cmax"), int(deadlines.max() - jobs.ends[-1])
         sums, limits = [makespan], [makespan.total(jobs) + (makespan.per_change + makespan.per_last_end) * spare]
     claim = Claim(jobs, deadlines, sums, limits, proof)

@@ -6,6 +6,7 @@ so on go by the order of building.
 
 Among sequences with equal sums, the canonical one is found by reading them from the last job to the first. At each
 place prefer the earlier moment, unless they are built backward, and then the job of higher *rank*, which is a hint.
+Backward the ranks are negated, so either way a job of lower rank in the hint is preferred earlier in true time.
 """
 
 from collections.abc import Sequence
@@ -32,9 +33,11 @@ class Claim:
         self.backward, order = hints.get("backward", bool), hints.numbers("order", jobs.size)
         require(sorted(order) == list(range(jobs.size)), "it is malformed: an 'order' must name each job once")
         require(not (self.backward and jobs.case.machine.varies), "it goes backward from a last end that varies")
+        assert all(total.per_change >= 0 and total.per_last_end >= 0 for total in sums), "no factor is negative"
         self.is_regular = all(term.weight.min() >= 0 for total in sums for term in total.terms)
         self._has_deadlines = bool((deadlines < jobs.horizon).any())
         has_costs_of_ends = any(total.terms or total.per_last_end for total in sums)
+        #: Whether moments are kept. The hint `timed` asks for them even where nothing depends on them, for a grid.
         self.is_timed = hints.get("timed", bool) or self.backward or self._has_deadlines or has_costs_of_ends
         self._set_clock(deadlines)
 

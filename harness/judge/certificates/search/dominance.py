@@ -29,6 +29,8 @@ def swapped_pairs(
 
     Job i is no longer. So i, the jobs between, and j end no later than those that stood there. With release dates that
     takes equal lengths, and i released no later. Job j breaks no arc, and its cost rises by no more than i's falls.
+    For that, i's cost must rise at least as fast at every time: it weighs no less and is due no later. A count rises
+    only at its due date, so those must be equal. And if j weighs nothing, any job's cost rises as fast.
     """
     pairs = _are_alike(jobs, deadlines, rank) & ~jobs.arcs.T & _at_most(jobs.length * is_timed)
     if jobs.has_releases and jobs.case.machine.varies and is_timed:

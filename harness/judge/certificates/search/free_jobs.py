@@ -16,7 +16,9 @@ _LONGEST_ROW, _MOST_PARTS, _MOST_JOBS = 50_000_000, 20_000_000, 5_000
 
 def exceeds(jobs: Jobs, total: Sum, limit: int) -> bool:
     """Whether the sum is past the limit in every sequence."""
-    is_plain = len(total.terms) == 1 and not total.per_change and not total.per_last_end and total.dtype is not object
+    if total.dtype is object:
+        raise LimitError("its costs do not fit in 64 bits")
+    is_plain = len(total.terms) == 1 and not total.per_change and not total.per_last_end
     require(is_plain and total.terms[0].weight.min() >= 0, "it takes a criterion for a plain sum over free jobs")
     (term,), origin = (
         total.terms,
@@ -93,7 +95,8 @@ def _solve_parts(
     """Solve the last of the `pending` parts, or add those that it needs, and so on for a while.
 
     By Szwarc (1993), the longest job need not end once the next is due, nor before one that it has passed could have
-    run from its own due date. Return how many parts are pending and solved, and the cost of the last.
+    run from its own due date. Some place is always left: the first at which it ends before the next is due, or else
+    the last. Return how many parts are pending and solved, and the cost of the last.
     """
     best = 0
     for _ in range(100_000):

@@ -33,7 +33,7 @@ class Costs(NamedTuple):
     lower: np.ndarray
     upper: np.ndarray
     is_safe: np.ndarray  # by row and job: the job surely meets its deadline
-    may_swap: np.ndarray  # by job before and job: they are of one kind, and no arc that was given orders them
+    may_swap: np.ndarray  # by job before and job: they are of one kind, and no arc forbids the other order
     precedes: np.ndarray
     rank: np.ndarray
 
@@ -84,7 +84,8 @@ class Grid:
         """Forward, a job's row is that of its moment: the whole steps since the start, times `parts`.
 
         Rows must rise, so a job that may be shorter than a step *slips* to a later row if need be. Where some time is
-        no whole number of steps, a move may cross one row more than its duration does.
+        no whole number of steps, a move may cross one row more than its duration does. So if s whole steps have passed
+        at a job's moment, its row is from s × `parts` to that plus the number of jobs that may slip.
         """
         claim, (self._step, parts) = self.claim, (hints.number(name, ROOM, least=1) for name in ("step", "parts"))
         released = np.maximum(claim.released - claim.start, 0)
@@ -151,6 +152,9 @@ class Grid:
                     self.is_open[part, :-1] &= least <= claim.room[at]
                 if not is_exact:
                     upper[part, :-1, at] = -(-claim.costs(at, jobs, first[part], last[part], np.maximum) // unit)
-        may_swap = (claim.kind[:-1, None] == claim.kind[:-1]) & ~claim.arcs & self._allows_swaps
+        # Forward, two jobs that nothing orders may be neighbours either way round, so without slips both durations
+        # between them are true to within a step.
+        is_ordered = claim.arcs if claim.backward else claim.precedes
+        may_swap = (claim.kind[:-1, None] == claim.kind[:-1]) & ~is_ordered & self._allows_swaps
         is_safe = (first >= claim.opens) & (last <= claim.closes)
         return Costs(lower, upper, is_safe, np.pad(may_swap, (0, 1)), np.ascontiguousarray(claim.precedes), claim.rank)

@@ -38,7 +38,7 @@ class Jobs:
     def _on_clock(self, times: list[Exact]) -> np.ndarray:
         units = [time * self.clock for time in times]
         assert all(unit.denominator == 1 for unit in units), "the clock is fine enough for every time"
-        if sum(units) >= ROOM * len(units) or max(units) >= ROOM // 4:
+        if max(units) >= ROOM // 4:
             raise LimitError("its times do not fit in 64 bits")
         return np.array(list(map(int, units)), dtype=np.int64)
 

@@ -1,22 +1,35 @@
 """Following the hints of one claim. Whatever they leave goes to the program over subsets."""
 
-from harness.judge.certificates.fields import Fields, RefusedError, require
+from harness.judge.certificates.fields import Fields, LimitError, RefusedError, require
 from harness.judge.certificates.search.claim import Claim
 from harness.judge.certificates.search.graph import Graph
 from harness.judge.certificates.search.grid import Grid
 from harness.judge.certificates.search.lengths import Lengths
 from harness.judge.certificates.search.subsets import has_no_counterexample
 
+_MOST_GUIDES, _MOST_ENTRIES = 16, 400_000_000  # the second counts the nodes and edges of the branches that wait
+
 
 def replay(claim: Claim, hints: Fields) -> bool:
-    """Whether the claim holds. A *branch* has `steps` that prune its graph, and then two `sides` or some `guides`."""
+    """Whether the claim holds.
+
+    A *branch* has `steps` that prune its graph. It then has two `sides`, on which a `job` lies by a `row` or after it,
+    or else some *guides*: the multipliers by whose bounds the program over subsets prunes.
+    """
     if hints.is_null("grid") or claim.size < 3:
         return has_no_counterexample(claim)
     grid, multipliers = Grid(claim, Fields(hints.get("grid", dict))), hints.list_of("multipliers", dict)
-    pending = [(Graph(grid), Fields(hints.get("root", dict)))]
+    pending, limits = [(Graph(grid), Fields(hints.get("root", dict)))], claim.jobs.case.limits
     while pending:
+        limits.check()
+        if (
+            sum(graph.job.size + (0 if graph.edges is None else graph.edges[1].size) for graph, _ in pending)
+            > _MOST_ENTRIES
+        ):
+            raise LimitError("its branches are too many for the checker's memory")
         graph, branch = pending.pop()
         for step in branch.list_of("steps", list):
+            limits.check()
             if not graph.is_empty:
                 _take_step(graph, step, multipliers)
         if graph.is_empty:
@@ -26,8 +39,11 @@ def replay(claim: Claim, hints: Fields) -> bool:
             job, row = branch.number("job", claim.size), branch.number("row", 2**31, least=-(2**31))
             pending += [(graph.on_one_side(job, row, is_late), Fields(sides[is_late])) for is_late in (False, True)]
             continue
-        guides = [Lengths(grid, Fields(multipliers[at])) for at in branch.numbers("guides", len(multipliers))]
-        require(guides, "it is malformed: a branch has neither sides nor guides")
+        chosen = branch.numbers("guides", len(multipliers))
+        require(
+            0 < len(chosen) <= _MOST_GUIDES, f"it is malformed: a branch needs sides, or 1 to {_MOST_GUIDES} guides"
+        )
+        guides = [Lengths(grid, Fields(multipliers[at])) for at in chosen]
         graph.list_edges(guides[-1])
         if not graph.is_empty and not has_no_counterexample(claim, graph, guides):
             return False

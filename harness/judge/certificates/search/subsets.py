@@ -104,6 +104,8 @@ class _Program:
     def unbeaten(self, prefixes: _Prefixes) -> np.ndarray:
         """Prefixes of one set are *rivals* if the same can follow them: forward, they must end in one kind.
 
+        Backward there are no changeovers, and a set says by itself whether a group's set-up falls on the next move.
+
         One beats a rival if its moment is no later and its sums are no greater, in order. Then the jobs that follow
         end no later, which costs no more unless some cost falls with time. If one may, rivals need equal moments.
         """
