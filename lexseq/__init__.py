@@ -4,6 +4,7 @@ The names in `__all__` are the public interface. Every submodule is private. doc
 through them.
 """
 
+from lexseq.all_optima import Optima, optima
 from lexseq.criteria.user_defined import (
     completion_cost,
     lateness_cost,
@@ -32,6 +33,7 @@ __all__ = [
     "InputError",
     "Instance",
     "NotApplicableError",
+    "Optima",
     "PriorityCriterion",
     "Reduction",
     "Solution",
@@ -45,6 +47,7 @@ __all__ = [
     "front",
     "lateness_cost",
     "max_cost",
+    "optima",
     "position_cost",
     "read",
     "read_all",

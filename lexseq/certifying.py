@@ -6,9 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from lexseq.certificates import FORMAT, Certificate, making, prove_conflict, prove_optimum, stamped
+from lexseq.certificates import (
+    FORMAT,
+    OUT_OF_TIME,
+    Certificate,
+    NoCertificateError,
+    making,
+    prove_conflict,
+    prove_optimum,
+    stamped,
+)
 from lexseq.criteria.conditions import bounded_criteria
 from lexseq.fronts import below, bounded_criterion
+from lexseq.guards.errors import InfeasibleError, UndecidedError
 from lexseq.problem.feasibility import job_positions
 from lexseq.problem.instance import Instance, read_by
 from lexseq.routes.problem import Problem
@@ -30,7 +40,13 @@ def certify(
     with one_solve(time_limit, None), making():
         if optimal is None:
             problem = problem_of(read_by(instance, bounded_criteria(subject_to)), criteria)
-            return stamped(instance, subject_to, prove_conflict(instance, problem, subject_to))
+            try:
+                problem_of(instance, criteria, subject_to)
+            except InfeasibleError as error:
+                return stamped(instance, subject_to, prove_conflict(instance, problem, subject_to, error))
+            except UndecidedError:
+                raise NoCertificateError(OUT_OF_TIME) from None
+            raise NoCertificateError("some sequence meets the conditions")
         sequences = [job_positions(instance, ids) for ids in (optimal if is_front else [optimal])]
         problem = problem_of(instance, criteria, subject_to, known=sequences[0])
         proof = (
@@ -40,22 +56,22 @@ def certify(
 
 
 def _prove_front(instance: Instance, problem: Problem, points: Sequence[np.ndarray]) -> Certificate:
-    """A proof of the least maximal cost, and for each point, from the greatest maximal cost down, one that the other
-    criterion cannot be less while that cost stays below the point before.
+    """A proof of the least value of the bounded criterion. And for each point, from its greatest value down, one that
+    the other criterion cannot be less while it stays below the point before.
     """
     bounded = bounded_criterion(problem)
-    maximum, other = problem.objectives[bounded], problem.objectives[1 - bounded]
+    held, other = problem.objectives[bounded], problem.objectives[1 - bounded]
     descending = points[::-1] if bounded == 0 else points
     left: Problem | None = replace(problem, objectives=[other])
     steps = []
     for jobs in descending:
         if left is not None:
             steps.append(prove_optimum(instance, left, jobs))
-            left = below(left, maximum, jobs)
+            left = below(left, held, jobs, lambda: descending[-1])
     return {
         "certificate": FORMAT,
         "criteria": [item.name for item in problem.objectives],
         "points": [instance._jobs.ids.values.take(jobs).tolist() for jobs in points],
-        "least": prove_optimum(instance, replace(problem, objectives=[maximum]), descending[-1]),
+        "least": prove_optimum(instance, replace(problem, objectives=[held]), descending[-1]),
         "steps": steps,
     }

@@ -1,13 +1,15 @@
-"""`front`: every best trade-off between two criteria, one of which is a maximal cost."""
+"""`front`: every best trade-off between two criteria."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext, suppress
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
 from lexseq.criteria.conditions import Conditions
+from lexseq.criteria.limits import Limit, Limits, are_met
 from lexseq.criteria.objective import Objective, TimeCost, is_maximal_cost, reported
 from lexseq.criteria.registry import Criteria
 from lexseq.graphs.poset import TooLargeError
@@ -15,13 +17,13 @@ from lexseq.guards import budget
 from lexseq.guards.errors import InputError, NotApplicableError
 from lexseq.problem.feasibility import job_positions
 from lexseq.problem.instance import Instance
-from lexseq.problem.solution import Solution, placed
+from lexseq.problem.solution import Solution, placed, rows_of
 from lexseq.routes import preferred
 from lexseq.routes.problem import Problem
 from lexseq.solving import check_options, one_solve, problem_of, solve_problem
 from lexseq.subject_to import with_deadlines
 
-_SECONDS_FOR_THE_END = 0.2  # past the limit, for the point of least maximal cost
+_SECONDS_FOR_THE_END = 0.2  # past the limit, for the point at the far end
 
 
 def front(
@@ -37,8 +39,9 @@ def front(
 ) -> list[Solution]:
     """Return a solution for each Pareto point of two criteria, in order of the first. The options are `solve`'s.
 
-    A point is Pareto if no sequence is better on one criterion and as good on the other. At least one criterion must
-    be a maximal cost. The other is minimised again and again, each time with that cost held below its last value.
+    A point is Pareto if no sequence is better on one criterion and as good on the other. One criterion is minimised
+    again and again, each time with the other held below its last value. That is a maximal cost if there is one, and
+    else the second. So of two sums, put second the one that takes fewer values.
 
     The front is complete exactly if every status is "optimal". At the time limit, or on Ctrl-C, the points that are
     proven keep that status. Others, with the status "feasible", then stand for the part that was not reached.
@@ -52,52 +55,62 @@ def front(
         problem = problem_of(instance, criteria, subject_to, workers, seed)
         objectives, bounded = problem.objectives, bounded_criterion(problem)
         in_turn = replace(problem, objectives=[objectives[1 - bounded], objectives[bounded]])
-        found = list(_descend(instance, in_turn, algorithm))
+        least = cache(partial(solve_problem, replace(problem, objectives=[objectives[bounded]]), "auto"))
+        found = list(_descend(instance, in_turn, algorithm, least))
         if found[-1].status != "optimal":
             # A step that minimised one criterion alone is proven only by the next, which was cut short.
             found[-2:] = [replace(step, status="feasible") if step.proven < 2 else step for step in found[-2:]]
             with budget.extended(max(budget.remaining(), _SECONDS_FOR_THE_END)):
-                far_end = solve_problem(replace(problem, objectives=[objectives[bounded]]), "auto")
-            found.append(replace(far_end, status="feasible"))
+                found.append(replace(least(), status="feasible"))
     return _best_points(instance, problem, found)
 
 
 def bounded_criterion(problem: Problem) -> int:
-    """Which of the two criteria is held below a bound: the first that is a maximal cost."""
-    names = [objective.name for objective in problem.objectives]
-    if len(names) != 2:
-        raise InputError(f"A front needs exactly two criteria, not {len(names)}.")
-    for at, objective in enumerate(problem.objectives):
-        if is_maximal_cost(objective):
-            return at
-    raise InputError(
-        f"A front needs a maximal cost, such as Lmax, Tmax or max_wT. Neither {names[0]} nor {names[1]} is one."
-    )
+    """Which of the two criteria is held below a bound: the second, unless the first is a maximal cost."""
+    if len(problem.objectives) != 2:
+        raise InputError(f"A front needs exactly two criteria, not {len(problem.objectives)}.")
+    return 0 if is_maximal_cost(problem.objectives[0]) else 1
 
 
-def below(problem: Problem, maximum: Objective, jobs: np.ndarray) -> Problem | None:
-    """The problem with a maximal cost held below its value on a sequence, or None if it cannot be.
+def below(problem: Problem, bounded: Objective, jobs: np.ndarray, least: Callable[[], np.ndarray]) -> Problem | None:
+    """The problem with a criterion held below its value on a sequence, or None if it cannot be.
 
-    That is decided whatever the time limit, unless it is NP-hard.
+    `least` gives a sequence that is optimal for that criterion. For a maximal cost without limits it is not needed, and
+    the matter is decided whatever the time limit, unless it is NP-hard.
     """
-    assert isinstance(maximum, TimeCost)
-    with nullcontext() if problem.timing.varies else budget.extended(math.inf):
-        ends = np.minimum(problem.latest_ends, maximum.latest_ends(maximum.greatest_cost(jobs), strictly=True))
-        tighter, conflict = with_deadlines(problem, ends)
-    return tighter if conflict is None else None
+    if isinstance(bounded, TimeCost) and is_maximal_cost(bounded):
+        if problem.limits is not None and not bounded.value(least()) < bounded.value(jobs):
+            return None
+        known = None if problem.limits is None else least()
+        with nullcontext() if problem.timing.varies else budget.extended(math.inf):
+            ends = np.minimum(problem.latest_ends, bounded.latest_ends(bounded.greatest_cost(jobs), strictly=True))
+            tighter, conflict = with_deadlines(problem, ends, known)
+        limits = problem.limits and Limits(problem.limits.each, least())
+        return replace(tighter, limits=limits) if conflict is None else None
+    limit = Limit(bounded, bounded.value(jobs), strictly=True)
+    if not are_met([limit], least()):
+        return None
+    others = [other for other in (problem.limits.each if problem.limits else ()) if other.objective is not bounded]
+    return replace(problem, limits=Limits([*others, limit], least()))
 
 
-def _descend(instance: Instance, problem: Problem, algorithm: str) -> Iterator[Solution]:
-    """Yield solutions of ever less maximal cost, which is the second criterion, until one is unproven or the least.
+def _descend(instance: Instance, problem: Problem, algorithm: str, least: Callable[[], Solution]) -> Iterator[Solution]:
+    """Yield solutions that are ever better on the second criterion, until one is unproven or is the `least`.
 
     Each is optimal for the first criterion. If it is not for the second too, the next one ties with it and beats it.
     """
+
+    def proven_least() -> np.ndarray:
+        if least().status != "optimal":
+            raise budget.OutOfTimeError
+        return rows_of(least())
+
     left: Problem | None = problem
     while left is not None:
         solution = _solve_step(left, algorithm)
         try:
             if solution.status == "optimal":
-                left = below(left, problem.objectives[1], job_positions(instance, solution.sequence))
+                left = below(left, problem.objectives[1], job_positions(instance, solution.sequence), proven_least)
                 if left is not None:
                     budget.check()
         except (budget.OutOfTimeError, TooLargeError, KeyboardInterrupt):

@@ -12,6 +12,7 @@ import numpy as np
 
 from lexseq import kernels
 from lexseq.criteria.conditions import Conditions, bind_conditions, bounded_criteria, condition_texts
+from lexseq.criteria.limits import are_met
 from lexseq.criteria.objective import Objective
 from lexseq.criteria.registry import Criteria, criterion_texts
 from lexseq.graphs.order import Constraints
@@ -21,11 +22,11 @@ from lexseq.guards.errors import InfeasibleError, InputError, NotApplicableError
 from lexseq.guards.log import log
 from lexseq.problem.feasibility import job_positions, require_feasible
 from lexseq.problem.instance import Id, Instance, objectives_of, read_by, require_instance
-from lexseq.problem.solution import Outcome, Solution, changed
+from lexseq.problem.solution import Outcome, Solution, changed, rows_of
 from lexseq.reporting import Progress, Reporter, solution_of, wants_bounds
 from lexseq.routes import ROUTES, polynomial, preferred
 from lexseq.routes.problem import Problem
-from lexseq.subject_to import constrained, with_deadlines
+from lexseq.subject_to import constrained, limited, with_deadlines
 
 if TYPE_CHECKING:
     from lexseq.search.whole import WholeState
@@ -60,9 +61,9 @@ def solve(
     `algorithm` forces one of those in docs/algorithms.md, or raises `NotApplicableError` with the condition that
     fails. `workers` is CP-SAT's thread count. `compiled` forces numba on or off for inner loops.
 
-    `subject_to` lists bounds on maximal costs, such as `"Lmax(due=deadline) <= 0"`, or pairs of a criterion
-    and its bound. If no sequence meets them, `InfeasibleError` names jobs that cannot all be on time. With release
-    dates or `setups` that may take long to decide, and `UndecidedError` says that the time ran out first.
+    `subject_to` lists bounds on criteria, such as `"Lmax(due=deadline) <= 0"` and `"sum_U <= 3"`, or pairs of a
+    criterion and its bound. If no sequence meets them, `InfeasibleError` says why. With release dates, `setups` or a
+    limit on a sum that may take long to decide, and `UndecidedError` says that the time ran out first.
 
     `seed` steers the random choices of local search and CP-SAT. `initial` is a feasible sequence that the answer is
     never worse than. `progress` is called with a `Solution` when the sequence or the bound improves, at most about ten
@@ -85,6 +86,9 @@ def solve(
         if start is not None and problem.deadlines is not None and not problem.meets_deadlines(start):
             late = start[(problem.timing.ends(start) > problem.deadlines.ends[start]).argmax()]
             raise InputError(f"initial: The sequence is infeasible: job {instance._name_job(late)} breaks subject_to.")
+        if start is not None and problem.limits is not None:
+            for limit in (limit for limit in problem.limits.each if not are_met([limit], start)):
+                raise InputError(f"initial: The sequence is infeasible: it breaks {limit}.")
         if certify:
             problem = replace(problem, settings=replace(problem.settings, accounts=[]))
         solution = solve_problem(problem, algorithm, None if start is None else start.tolist(), progress)
@@ -103,7 +107,7 @@ def _certified(
         with making():
             criterion_texts(criteria or [])
             condition_texts(subject_to)
-            proof = prove_optimum(instance, problem, solution.__dict__["_rows"])
+            proof = prove_optimum(instance, problem, rows_of(solution))
             return changed(solution, certificate=stamped(instance, subject_to, proof))
     except NoCertificateError as error:
         return changed(solution, reason=f"{solution.reason}; {NO_CERTIFICATE} {error}")
@@ -122,7 +126,7 @@ def _certifying_conflicts(
             criterion_texts(criteria or [])
             condition_texts(subject_to)
             problem = problem_of(read_by(instance, bounded_criteria(subject_to)), criteria)
-            error.certificate = stamped(instance, subject_to, prove_conflict(instance, problem, subject_to))
+            error.certificate = stamped(instance, subject_to, prove_conflict(instance, problem, subject_to, error))
         raise
 
 
@@ -168,7 +172,12 @@ def problem_of(
         instance = read_by(instance, bounded_criteria(subject_to))
     objectives, threads = objectives_of(instance, criteria), min(int(workers), _MOST_WORKERS)
     problem = Problem(objectives, instance._constraints, threads, seed=int(seed))
-    return constrained(problem, bind_conditions(subject_to, objectives[0].jobs), known)
+    conditions, limits = bind_conditions(subject_to, objectives[0].jobs)
+    return limited(constrained(problem, conditions, known), conditions, limits, known, _solve_until_stopped)
+
+
+def _solve_until_stopped(problem: Problem, progress: Progress) -> Solution:
+    return solve_problem(problem, "auto", progress=progress)
 
 
 def _checked_initial(instance: Instance, initial: Sequence[Id] | Solution) -> np.ndarray:
@@ -215,7 +224,9 @@ class _Run:
         from lexseq.search.whole import WholeProblem, new_state
 
         problem = self.problem
-        whole = WholeProblem(problem.objectives, problem.constraints, problem.deadlines, _relaxed_optimum)
+        whole = WholeProblem(
+            problem.objectives, problem.constraints, problem.deadlines, _relaxed_optimum, problem.limits
+        )
         state = new_state(whole, problem.settings, problem.seed)
         state.listener = self.reporter
         if self._initial is not None:

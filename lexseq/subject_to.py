@@ -1,22 +1,27 @@
-"""From the conditions of `subject_to` to a problem with deadlines."""
+"""From the conditions of `subject_to` to a problem with deadlines and limits, and a sequence that meets them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
 from lexseq.algorithms.deadlines import DeadlineRule, Deadlines, Trial
-from lexseq.arithmetic.rational import brief, quotient
+from lexseq.arithmetic.rational import Rational, brief, quotient
 from lexseq.criteria.conditions import Condition
+from lexseq.criteria.limits import Limit, Limits, are_met
 from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
 from lexseq.guards.errors import InfeasibleError, UndecidedError
+from lexseq.problem.solution import Solution, rows_of
 from lexseq.routes.problem import Problem
 
 _MOST_NAMED = 10  # jobs in a message
 _LEAST_SECONDS = 0.5  # for a search, since there is no answer at all without its result
+
+#: Solves a problem, and tells a function of each better solution.
+Solve = Callable[[Problem, Callable[[Solution], None]], Solution]
 
 
 def constrained(problem: Problem, conditions: Sequence[Condition], known: np.ndarray | None = None) -> Problem:
@@ -36,13 +41,88 @@ def constrained(problem: Problem, conditions: Sequence[Condition], known: np.nda
         if budget.clock().is_stopped:
             raise budget.OutOfTimeError from None
         cause = "The search outgrew its memory" if isinstance(error, TooLargeError) else "The time ran out"
-        raise UndecidedError(
-            f"{cause} before a sequence was found that meets {_listed(conditions)}, or a proof that there is none. "
-            "Allow more time, or minimise the bounded cost to see how near a sequence comes."
-        ) from None
+        raise _undecided(cause, conditions) from None
     if conflict is None:
         return within
     raise _explained(problem, conditions, ends, conflict)
+
+
+def _undecided(cause: str, conditions: Sequence[Condition | Limit]) -> UndecidedError:
+    return UndecidedError(
+        f"{cause} before a sequence was found that meets {_listed(conditions)}, or a proof that there is none. "
+        "Allow more time, or minimise the bounded cost to see how near a sequence comes."
+    )
+
+
+class OverLimitError(InfeasibleError):
+    """The least value of a limited criterion is over its limit, given the deadlines and the limits before it."""
+
+    def __init__(
+        self, message: str, problem: Problem | None = None, least: Solution | None = None, number: int = 0
+    ) -> None:
+        """The `problem` is to minimise that criterion, `least` is its solution, and `number` the limit's place."""
+        super().__init__(message)
+        self.problem, self.least, self.number = problem, least, number
+
+
+class _IsMet(BaseException):
+    """Ends the search for a sequence that meets a limit."""
+
+
+def limited(
+    problem: Problem, conditions: Sequence[Condition], limits: Sequence[Limit], known: np.ndarray | None, solve: Solve
+) -> Problem:
+    """The problem, which has the deadlines of the `conditions`, with limits too. The errors are `constrained`'s.
+
+    Unless a `known` sequence meets them all, each limited criterion is minimised in turn, within the limits before it,
+    until its own is met.
+    """
+    sequence = known if known is not None and problem.meets_deadlines(known) and are_met(limits, known) else None
+    for number, limit in enumerate(limits):
+        if sequence is None or not are_met([limit], sequence):
+            relaxed = replace(problem, objectives=[limit.objective])
+            with budget.extended(max(budget.remaining(), _LEAST_SECONDS)):
+                least = _until_met(limit, relaxed, solve)
+            if not are_met([limit], sequence := rows_of(least)):
+                raise _failure([*conditions, *limits[:number]], limit, relaxed, least, number)
+        if not limit.objective.is_constant:
+            problem = with_limit(problem, limit, sequence)
+    return problem
+
+
+def with_limit(problem: Problem, limit: Limit, sequence: np.ndarray) -> Problem:
+    """The problem with one more limit, given a sequence that meets it and all the other conditions."""
+    return replace(problem, limits=Limits([*(problem.limits.each if problem.limits else ()), limit], sequence))
+
+
+def _until_met(limit: Limit, problem: Problem, solve: Solve) -> Solution:
+    """The first solution that meets the limit, or else the best."""
+    met: list[Solution] = []
+
+    def stop_if_met(solution: Solution) -> None:
+        if not met and are_met([limit], rows_of(solution)):
+            met.append(solution)
+            raise _IsMet
+
+    try:
+        return solve(problem, stop_if_met)
+    except _IsMet:
+        return met[0]
+    finally:
+        budget.clock().set_alarm(math.inf, lambda: None)
+
+
+def _failure(
+    earlier: Sequence[Condition | Limit], limit: Limit, problem: Problem, least: Solution, number: int
+) -> Exception:
+    bound = least.values[0] if least.status == "optimal" else least.lower_bound
+    if least.status != "optimal" and (not isinstance(bound, Rational) or limit.allows(bound)):
+        if budget.clock().is_stopped:
+            return budget.OutOfTimeError()
+        return _undecided("The time ran out" if budget.remaining() <= 0 else "The search gave up", [*earlier, limit])
+    assert bound is not None
+    fault = f"{'within the others, ' * bool(earlier)}{limit.objective.name} is at least {brief(bound)}"
+    return OverLimitError(f"No sequence meets {_listed([*earlier, limit])}: {fault}.", problem, least, number)
 
 
 def latest_ends(conditions: Sequence[Condition]) -> np.ndarray:
@@ -75,7 +155,7 @@ def _by_lawler(problem: Problem, ends: np.ndarray) -> Trial:
     return DeadlineRule(timing.without_delays() if timing.varies else timing, problem.constraints).attempt(ends)
 
 
-def _listed(conditions: Sequence[Condition]) -> str:
+def _listed(conditions: Sequence[Condition | Limit]) -> str:
     return " and ".join(map(str, conditions))
 
 

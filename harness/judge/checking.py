@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from harness.judge.ceilings import ceilings_under
 from harness.judge.certificates import certified_front, certified_optimum, check_conflict, opened
 from harness.judge.certificates.case import Limits
 from harness.judge.certificates.fields import Fields, LimitError, RefusedError, require
@@ -37,15 +38,15 @@ def check_certificate(
     is_conflict = not fields.list_of("criteria", str)
     opened(certificate, [] if is_conflict else criteria)
     instance = as_criteria_read(instance, criteria, subject_to)
-    on_time = on_time_under(instance, subject_to)
+    on_time, ceilings = on_time_under(instance, subject_to), ceilings_under(instance, subject_to)
     if fields.get("certificate", int) > 1:
         _require_same_problem(instance, [] if is_conflict else criteria, subject_to, fields)
     try:
         if is_conflict:
-            check_conflict(instance, certificate, on_time, limits)
+            check_conflict(instance, certificate, on_time, limits, ceilings)
             return []
         check = certified_front if is_for_a_front(certificate) else certified_optimum
-        return check(instance, criteria, certificate, on_time, limits)
+        return check(instance, criteria, certificate, on_time, limits, ceilings)
     except MemoryError:
         raise LimitError("the checker has run out of memory") from None
     except RefusedError as error:

@@ -8,6 +8,7 @@ from math import inf
 from operator import le
 from typing import NamedTuple
 
+from harness.judge.ceilings import Ceiling
 from harness.judge.definitions import Definition, State, define
 from harness.judge.machine import Machine, group_keys
 from harness.judge.maxima import OnTime, always
@@ -46,16 +47,20 @@ def enumerate_optimum(instance: Instance, criteria: Sequence[str], on_time: OnTi
     return next(iter(enumerate_front(instance, criteria, on_time)), [])
 
 
-def enumerate_front(instance: Instance, criteria: Sequence[str], on_time: OnTime = always) -> list[list[int | str]]:
-    """The same, but a sequence for each Pareto point, in lexicographic order of their values."""
+def enumerate_front(
+    instance: Instance, criteria: Sequence[str], on_time: OnTime = always, ceilings: Sequence[Ceiling] = ()
+) -> list[list[int | str]]:
+    """The same, but a sequence for each Pareto point under any `ceilings`, in lexicographic order of their values."""
     instance = as_criteria_read(instance, criteria)
     definitions = [define(instance, criterion) for criterion in criteria]
+    definitions += [define(ceiling.instance, ceiling.criterion) for ceiling in ceilings]
     whole = Stretch(range(len(instance)), Machine(instance), *_constraints(instance))
     complete = extend([([definition.start for definition in definitions], ())], whole, definitions, on_time)
     points: list[Prefix] = []
     for states, jobs in complete:
         values = [definition.finish(state) for definition, state in zip(definitions, states, strict=True)]
-        _add_unless_dominated(points, values, jobs)
+        if all(map(Ceiling.allows, ceilings, values[len(criteria) :])):
+            _add_unless_dominated(points, values[: len(criteria)], jobs)
     return [[instance.ids[job] for job in jobs] for _, jobs in sorted(points, key=lambda prefix: prefix[0])]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from harness.judge.ceilings import ceilings_under
 from harness.judge.machine import Machine, group_keys
 from harness.judge.maxima import on_time_under
 from lexseq.guards.errors import shorten
@@ -34,6 +35,9 @@ def check_conditions(instance: Instance, jobs: list[int], subject_to: Sequence[s
         for job, end in zip(jobs, ends, strict=True):
             if not on_time(job, end):
                 raise InfeasibleError(f"job {shorten(instance.ids[job])} ends at {end}, too late for {condition}")
+        for ceiling in ceilings_under(instance, [condition]):
+            if not ceiling.allows(value := ceiling.value_of(jobs)):
+                raise InfeasibleError(f"{ceiling.criterion} is {value}, too much for {condition}")
 
 
 def _each_job_once(instance: Instance, sequence: Sequence[object]) -> list[int]:

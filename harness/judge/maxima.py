@@ -10,7 +10,6 @@ from harness.judge.machine import numbers
 from harness.records.values import Exact
 from lexseq.criteria.conditions import parse_condition
 from lexseq.criteria.registry import parse as parse_criterion
-from lexseq.guards.errors import InputError
 from lexseq.problem.access import as_condition_reads
 from lexseq.problem.instance import Instance
 
@@ -57,11 +56,13 @@ def held_to(on_time: OnTime, maximum: Maximum, bound: Exact, strictly: bool = Fa
 
 
 def on_time_under(instance: Instance, subject_to: Sequence[str]) -> OnTime:
-    """The deadlines of conditions such as "Lmax <= 0". A maximum is within a bound exactly if every cost is."""
+    """The deadlines of conditions such as "Lmax <= 0". A maximum is within a bound exactly if every cost is.
+
+    The conditions on other criteria are left to `ceilings_under`.
+    """
     on_time: OnTime = always
     for criterion, bound, strictly in map(parse_condition, subject_to):
         maximum = maximum_of(as_condition_reads(instance, criterion, bound), criterion)
-        if maximum is None or not maximum.rises:
-            raise InputError(f"subject_to cannot bound {criterion}, which is no maximum of rising costs on these data.")
-        on_time = held_to(on_time, maximum, mpq(bound.numerator, bound.denominator), strictly)
+        if maximum is not None and maximum.rises:
+            on_time = held_to(on_time, maximum, mpq(bound.numerator, bound.denominator), strictly)
     return on_time

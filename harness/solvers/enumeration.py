@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import lexseq
+from harness.judge.ceilings import ceilings_under
 from harness.judge.enumeration import MOST_JOBS, enumerate_front
 from harness.judge.maxima import on_time_under
 from lexseq.problem.access import as_criteria_read
@@ -15,7 +16,9 @@ def solve_by_enumeration(
     if len(instance) > MOST_JOBS:
         raise lexseq.NotApplicableError(f"Enumeration takes at most {MOST_JOBS} jobs.")
     instance = as_criteria_read(instance, criteria, subject_to)
-    sequences = enumerate_front(instance, criteria, on_time_under(instance, subject_to))
+    sequences = enumerate_front(
+        instance, criteria, on_time_under(instance, subject_to), ceilings_under(instance, subject_to)
+    )
     if not sequences:
         raise lexseq.InfeasibleError(f"No sequence meets {' and '.join(subject_to)}.")
     return sequences if front else sequences[0]

@@ -6,6 +6,7 @@ trusted. A *place* counts along the certificate's own sequence from 0.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,13 +18,15 @@ from lexseq.certificates.stages import prove_by_stages
 from lexseq.criteria.conditions import Conditions, bind_conditions, condition_texts
 from lexseq.criteria.registry import WEIGHTED_SUM, parse
 from lexseq.guards import budget
-from lexseq.guards.errors import NotApplicableError
+from lexseq.guards.errors import InfeasibleError, NotApplicableError
 from lexseq.jobs.timing import Timing
 from lexseq.problem.fingerprint import fingerprint
 from lexseq.problem.instance import Instance
+from lexseq.problem.solution import rows_of
+from lexseq.routes import polynomial
 from lexseq.routes.problem import Problem
 from lexseq.search.coverage import MOST_FOR_TABLES
-from lexseq.subject_to import latest_ends
+from lexseq.subject_to import OverLimitError, latest_ends
 
 Certificate = dict[str, Any]
 
@@ -72,6 +75,8 @@ def _by_the_first_method(instance: Instance, problem: Problem, optimal: np.ndarr
     varying, names = problem.without_constants(), [item.name for item in problem.objectives if not item.is_constant]
     if not names or problem.size == 1:
         return left_whole(problem, optimal)[:2]
+    if problem.limits is not None:
+        return _within_limits(instance, varying, optimal)
     if problem.timing.varies or any(parse(name)[0] == WEIGHTED_SUM for name in names):
         pieces = left_whole(problem, optimal)
     elif proven := prove_by_priority(varying, optimal, instance.decomposition) or prove_by_stages(varying):
@@ -91,9 +96,30 @@ def _by_the_first_method(instance: Instance, problem: Problem, optimal: np.ndarr
     return optimal, prove_by_claims(varying, optimal)
 
 
-def prove_conflict(instance: Instance, problem: Problem, subject_to: Conditions | None) -> Certificate:
-    """A proof that no sequence meets the conditions. Its places are those of a sequence that keeps the rest."""
-    timing, deadlines = problem.timing, latest_ends(bind_conditions(subject_to, problem.objectives[0].jobs))
+def _within_limits(instance: Instance, problem: Problem, optimal: np.ndarray) -> Proven:
+    """Only the checker's search knows limits. But another proof will do, if the optimum without them meets them."""
+    if (found := polynomial(problem)) is not None:
+        sequence, proof = _by_the_first_method(instance, replace(problem, limits=None), np.asarray(found.sequence))
+        if problem.meets_limits(sequence):
+            return sequence, proof
+    if (cause := uncovered(problem)) is not None:
+        raise NotApplicableError(f"under a limit on a sum, the checker does not cover {cause}")
+    return optimal, prove_by_claims(problem, optimal)
+
+
+def prove_conflict(
+    instance: Instance, problem: Problem, subject_to: Conditions | None, error: InfeasibleError
+) -> Certificate:
+    """A proof of the `error` that no sequence meets the conditions.
+
+    It proves the least value of a limited sum, or has a sequence that keeps the arcs and groups, for its places.
+    """
+    if isinstance(error, OverLimitError) and error.problem and error.least:
+        if error.least.status != "optimal":
+            raise NoCertificateError(OUT_OF_TIME)
+        least = prove_optimum(instance, error.problem, rows_of(error.least))
+        return {"certificate": FORMAT, "criteria": [], "limit": error.number, "least": least}
+    timing, deadlines = problem.timing, latest_ends(bind_conditions(subject_to, problem.objectives[0].jobs)[0])
     sequence, conflict = DeadlineRule(Timing(timing.length) if timing.varies else timing, problem.constraints).attempt(
         deadlines
     )

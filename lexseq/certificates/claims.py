@@ -38,7 +38,7 @@ _MOST_LATE_WEIGHT = 10**7
 
 def uncovered(problem: Problem) -> str | None:
     """What the checker's search does not cover in a problem, if anything."""
-    for objective in problem.objectives:
+    for objective in [*problem.objectives, *(problem.limits.objectives if problem.limits else ())]:
         others = [name for name, _ in simple_criteria([objective.name]) if name not in _SUMS]
         if others and not is_maximal_cost(objective):
             return f"{objective.name}, whose costs fall with time" if objective.maximal else objective.name
@@ -47,7 +47,7 @@ def uncovered(problem: Problem) -> str | None:
 
 def prove_by_claims(problem: Problem, optimal: np.ndarray) -> dict[str, Any]:
     """The proof for an optimal sequence. Raises `NotApplicableError` or `TooLargeError` if there can be none."""
-    claims, maker, sums = [], ClaimMaker(problem, optimal), list[Objective]()
+    claims, maker, sums = [], ClaimMaker(problem, optimal), problem.limits.objectives if problem.limits else []
     for at, objective in enumerate(problem.objectives):
         if objective.maximal:
             assert isinstance(objective, TimeCost)
@@ -159,6 +159,7 @@ class ClaimMaker:
             return self._at_once()
         if sums:
             values = list(replace(piece, windows=None).values_of(self._sequence.tolist()) or ())
+            piece = replace(piece, limits=piece.limits[: len(sums) - 1])
         else:
             piece, values = replace(piece, objectives=[steering(piece)]), [piece.span[1] * piece.has_delays]
         if (claim := self._from_accounts(piece, piece.criteria - 1, is_question=True)) is not None:
@@ -170,8 +171,11 @@ class ClaimMaker:
         problem, group = self._problem, self._problem.constraints.group
         _require_size(problem.size)
         windows = [(0, end) for end in deadlines.tolist()] if (deadlines < problem.timing.horizon).any() else None
-        poset = whole_poset(problem.constraints, self._sequence.tolist())
-        return Piece(sums, poset, None if group is None else group.tolist(), windows)
+        poset, limits = (
+            whole_poset(problem.constraints, self._sequence.tolist()),
+            problem.limits.each if problem.limits else (),
+        )
+        return Piece(sums, poset, None if group is None else group.tolist(), windows, limits=limits)
 
     def _from_accounts(self, piece: Piece, at: int, is_question: bool) -> dict[str, Any] | None:
         for account in self._accounts:

@@ -7,6 +7,7 @@ from functools import partial
 
 from ortools.sat.python import cp_model
 
+from lexseq.arithmetic.column import INT64_ROOM
 from lexseq.arithmetic.rational import Exact
 from lexseq.cpsat.circuit_model import CircuitModel
 from lexseq.cpsat.expressions import expression_of, value_of_bound
@@ -15,8 +16,10 @@ from lexseq.cpsat.interval_model import IntervalModel
 from lexseq.cpsat.model import Model
 from lexseq.cpsat.ordering_model import OrderingModel
 from lexseq.cpsat.running import Answer, run_solver
+from lexseq.criteria.limits import Limit
 from lexseq.criteria.tardiness import LateJobs
 from lexseq.graphs.poset import TooLargeError
+from lexseq.guards.errors import NotApplicableError
 from lexseq.guards.limits import is_supervised
 from lexseq.problem.piece import Piece
 
@@ -64,7 +67,9 @@ def solve_with_cpsat(piece: Piece, report: Report, kind: str | None, workers: in
         if earliest > piece.start + piece.time[job] or latest < model.horizon:
             model.cp.add_linear_constraint(model.end(job), earliest, min(latest, model.horizon))
     model.hint()
-    for stage, expression in enumerate(expressions):
+    for limit, expression in zip(piece.limits, expressions, strict=False):
+        model.cp.add(expression <= _most_of(limit))
+    for stage, expression in list(enumerate(expressions))[len(piece.limits) :]:
         model.cp.minimize(expression)
         flat = None if isinstance(expression, int) else cp_model.FlatIntExpr(expression)
         tell = partial(_report_answer, model, stage, expression if flat is None else flat.offset, report)
@@ -75,6 +80,13 @@ def solve_with_cpsat(piece: Piece, report: Report, kind: str | None, workers: in
         model.cp.clear_hints()
         model.cp.proto.solution_hint.vars.extend(range(len(values)))
         model.cp.proto.solution_hint.values.extend(values)
+
+
+def _most_of(limit: Limit) -> int:
+    """The greatest value that a limit allows its criterion's expression, which is far within 64 bits."""
+    if not limit.is_whole:
+        raise NotApplicableError(f"CP-SAT cannot state {limit} exactly in 64-bit integers.")
+    return min(limit.most, INT64_ROOM)
 
 
 def _report_answer(model: Model, stage: int, constant: int, report: Report, answer: Answer) -> None:

@@ -1,4 +1,7 @@
-"""The conditions of `subject_to`, such as `Lmax(due=deadline) <= 0`: each bounds a maximal cost."""
+"""The conditions of `subject_to`, such as `Lmax(due=deadline) <= 0` or `sum_U <= 3`.
+
+A bound on a maximal cost is a deadline for each job. A bound on any other criterion is a `Limit`.
+"""
 
 import math
 import operator
@@ -9,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lexseq.arithmetic.rational import Rational, brief, exact, spell
-from lexseq.criteria.objective import Objective, TimeCost, bind, is_maximal_cost
+from lexseq.criteria.limits import Limit
+from lexseq.criteria.objective import TimeCost, bind, is_maximal_cost
 from lexseq.criteria.registry import AnyCriterion, as_criteria, criterion_texts, parse
 from lexseq.guards.errors import InputError, shorten
 from lexseq.jobs.table import Jobs
@@ -49,19 +53,20 @@ def parse_condition(text: str) -> tuple[str, Rational, bool]:
     """
     match = re.fullmatch(r"(.*?)(<=|≤|<)([^<≤=)]*)", text, re.DOTALL)
     if not match or not match[1].strip():
-        raise InputError(
-            f"{shorten(text)} is not a condition. Write a maximal cost, <= or <, and a number: {_EXAMPLE}."
-        )
+        raise InputError(f"{shorten(text)} is not a condition. Write a criterion, <= or <, and a number: {_EXAMPLE}.")
     return match[1].strip(), _number(match[3].strip(), text), match[2] == "<"
 
 
-def bind_conditions(conditions: Conditions | None, jobs: Jobs) -> list[Condition]:
+def bind_conditions(conditions: Conditions | None, jobs: Jobs) -> tuple[list[Condition], list[Limit]]:
     """Check what a caller gave as `subject_to`, and bind it to the jobs."""
-    bound = []
-    for parts in _parts(conditions):
-        maximum = bind(as_criteria([parts[0]])[0], jobs_under(parts[0], parts[1], jobs))
-        bound.append(Condition(_as_maximal_cost(maximum), *parts[1:]))
-    return bound
+    on_maxima, limits = [], []
+    for criterion, bound, strictly in _parts(conditions):
+        objective = bind(as_criteria([criterion])[0], jobs_under(criterion, bound, jobs))
+        if isinstance(objective, TimeCost) and is_maximal_cost(objective):
+            on_maxima.append(Condition(objective, bound, strictly))
+        else:
+            limits.append(Limit(objective, bound, strictly))
+    return on_maxima, limits
 
 
 def condition_texts(conditions: Conditions | None) -> list[str]:
@@ -102,15 +107,6 @@ def jobs_under(criterion: AnyCriterion, bound: Rational, jobs: Jobs) -> Jobs:
     """The jobs as a condition reads them. A job whose cell of dates is empty has no deadline."""
     column = parse(criterion)[1].get("due") if isinstance(criterion, str) else None
     return jobs.with_open_dates(column, bound) if column else jobs
-
-
-def _as_maximal_cost(objective: Objective) -> TimeCost:
-    if not isinstance(objective, TimeCost) or not is_maximal_cost(objective):
-        raise InputError(
-            f"subject_to can bound only a maximum of costs that never fall with time, such as Lmax, Tmax or max_wT. "
-            f"On these data {objective.name} is none."
-        )
-    return objective
 
 
 def _number(value: object, condition: object) -> Rational:

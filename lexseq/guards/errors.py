@@ -52,7 +52,8 @@ class InfeasibleError(InputError):
 class UndecidedError(RuntimeError):
     """The search ended with neither a sequence that meets `subject_to` nor a proof that there is none.
 
-    Only release dates and `setups` can make that hard. Allow more time, or give an `initial` sequence that meets it.
+    Release dates, `setups` and limits on sums can make that hard. Allow more time, or give an `initial` sequence
+    that meets it.
 
     Here jobs of even lengths would have to fill an odd time exactly, which takes long to refute.
 

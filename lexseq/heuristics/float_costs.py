@@ -109,6 +109,25 @@ def guide_level(late: Level) -> Level:
     return Level(late.clock, [guide], late.spread, 0.0)
 
 
+def with_priced(level: Level, priced: Sequence[tuple[float, Level | None]]) -> Level | None:
+    """A level with others added, or None if one cannot be. At a price of 1, another varies as much as the level."""
+    total = level
+    for price, other in priced:
+        if other is None or not np.array_equal(other.clock, level.clock):
+            return None
+        total = _plus(total, other, price * (level.spread or 1) / (other.spread or 1))
+    return total._replace(step=0.0)
+
+
+def _plus(total: Level, level: Level, factor: float) -> Level:
+    return total._replace(
+        terms=total.terms + [term._replace(weights=factor * term.weights) for term in level.terms],
+        spread=total.spread + factor * level.spread,
+        per_change=total.per_change + factor * level.per_change,
+        per_makespan=total.per_makespan + factor * level.per_makespan,
+    )
+
+
 def level_weights(levels: Sequence[Level]) -> list[float]:
     """Powers of 2, so that whole costs stay exact."""
     weights, least_step = [], 1.0
@@ -236,13 +255,7 @@ def _weighted_sum(objective: SumOfCosts | WeightedSum, stretch: Stretch) -> Leve
         is_on_clock = isinstance(part, TimeCost | TotalSetup) and (not part.maximal or isinstance(part, Makespan))
         if not is_on_clock or (level := level_of(part, stretch)) is None:
             return None
-        factor = multiple * level.worth
-        total = total._replace(
-            terms=total.terms + [term._replace(weights=factor * term.weights) for term in level.terms],
-            spread=total.spread + factor * level.spread,
-            per_change=total.per_change + factor * level.per_change,
-            per_makespan=total.per_makespan + factor * level.per_makespan,
-        )
+        total = _plus(total, level, multiple * level.worth)
     return total
 
 

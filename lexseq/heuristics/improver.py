@@ -13,7 +13,16 @@ from lexseq.criteria.tardiness import LateJobs
 from lexseq.graphs.order import Constraints
 from lexseq.heuristics.delayed_moves import FloatDelays
 from lexseq.heuristics.delayed_search import DelayedSearch, delayed_search_is_compiled
-from lexseq.heuristics.float_costs import Level, Stretch, combined, guide_level, level_of, level_weights, window_level
+from lexseq.heuristics.float_costs import (
+    Level,
+    Stretch,
+    combined,
+    guide_level,
+    level_of,
+    level_weights,
+    window_level,
+    with_priced,
+)
 from lexseq.heuristics.iterated import LocalSearch, new_schedule, search_is_compiled
 from lexseq.heuristics.moves import Units, far_side, shift
 from lexseq.jobs.timing import Timing
@@ -141,8 +150,12 @@ class Improver:
         work: float,
         seed: int,
         lowers_maxima: bool = True,
+        prices: Sequence[float] = (),
     ) -> None:
-        """`windows` are by job. `work` is about how many moves will be tried, and decides whether to compile."""
+        """`windows` are by job. `work` is about how many moves will be tried, and decides whether to compile.
+
+        The leading criteria that have `prices` do not come first. They are added, at those prices, to the next one.
+        """
         self._neighbourhood, stretch = neighbourhood, neighbourhood.stretch
         self._place = np.zeros(int(stretch.jobs.max()) + 1, dtype=np.int32)
         self._place[stretch.jobs] = np.arange(len(stretch.jobs))
@@ -150,13 +163,16 @@ class Improver:
         #: How many leading criteria the float costs stand for.
         self.criteria_covered = 0
         guided = None
-        for objective in objectives:
+        priced = [(price, self._level(item, sequence, False)) for price, item in zip(prices, objectives, strict=False)]
+        for objective in objectives[len(prices) :]:
             level = self._level(objective, sequence, lowers_maxima)
+            if level is not None and priced:
+                level = with_priced(level, priced)
             if level is None or (levels and not np.array_equal(level.clock, levels[0].clock)):
                 break
             levels.append(level)
-            self.criteria_covered += 1
-            if isinstance(objective, LateJobs) and guided is None:
+            self.criteria_covered, priced = self.criteria_covered + len(priced) + 1, []
+            if isinstance(objective, LateJobs) and guided is None and not prices:
                 guided, self._late_jobs = [*levels, guide_level(level)], objective
         self._search: LocalSearch | None = None
         #: If other criteria follow a count of late jobs, a second search that minds only that count.

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from lexseq.criteria.limits import Limit
 from lexseq.criteria.non_adjacent import PositionCost
 from lexseq.criteria.objective import Objective, State, TimeCost
 from lexseq.graphs.order import Constraints
@@ -22,6 +23,9 @@ class Piece:
     """Jobs to be ordered, the criteria and constraints on them, and what comes before them.
 
     The search needs every criterion but the last to be a sum; only CP-SAT takes maxima anywhere.
+
+    A piece with `limits` is the whole problem, and their criteria come first among its own. Each counts as proven from
+    the start, with the limit for its value. But of two orders, one beats the other only if it is no worse on each.
     """
 
     objectives: Sequence[Objective]
@@ -31,6 +35,7 @@ class Piece:
     start: int = 0  # in the clock's units
     position: int = 0  # the number of jobs before it
     states: tuple[State, ...] | None = None  # of the criteria, after those jobs
+    limits: Sequence[Limit] = ()
 
     @cached_property
     def time(self) -> list[int]:
@@ -109,19 +114,30 @@ class Piece:
         return all(objective.regular for objective in self.objectives) and self.has_only_deadlines()
 
     def values_of(self, sequence: list[int]) -> tuple[State, ...] | None:
-        """The states after the piece in that order, or None if a job then ends outside its window.
+        """The states after the piece in that order, or None if it misses a window or is over a limit.
 
         Nothing follows a piece with delays, so there an unranked state is given as its value times its unit.
         """
         windows, ends = self.windows, self.timing.walk(sequence, self.start)
         if windows and not all(windows[job][0] <= end <= windows[job][1] for job, end in ends):
             return None
-        states = zip(self.objectives, self.states_after(sequence), strict=True)
-        is_whole = self.has_delays
-        return tuple(
+        states, is_whole = self.states_after(sequence), self.has_delays
+        if not self.allows(states):
+            return None
+        values = [
             objective.value_of_state(state) * objective.unit if is_whole and objective.unranked_states else state
-            for objective, state in states
-        )
+            for objective, state in zip(self.objectives, states, strict=True)
+        ]
+        return *self.limit_values, *values[len(self.limits) :]
+
+    def allows(self, states: Sequence[State]) -> bool:
+        """Whether the states after the last job are within the limits."""
+        return all(limit.allows_state(state) for limit, state in zip(self.limits, states, strict=False))
+
+    @cached_property
+    def limit_values(self) -> tuple[int, ...]:
+        """What the limited criteria count as in every feasible order."""
+        return tuple(limit.most for limit in self.limits)
 
     def gathered(self, jobs: list[int]) -> list[int]:
         """An order of the piece's jobs, with each string gathered where its first job stands."""
@@ -162,6 +178,13 @@ class Piece:
         """The same piece, moved to start after `jobs`."""
         *_, (_, start) = self.timing.walk(jobs, self.start)
         return replace(self, start=start, position=self.position + len(jobs), states=self.states_after(jobs))
+
+
+def within_limits(values: list[State], limit_values: Sequence[int]) -> list[State] | None:
+    """What some whole values count as, if the first ones have limits: see `Piece`. None if one is over its limit."""
+    if any(value > most for value, most in zip(values, limit_values, strict=False)):
+        return None
+    return [*limit_values, *values[len(limit_values) :]]
 
 
 def is_separable(objective: Objective) -> bool:

@@ -97,6 +97,11 @@ def known_rows(solution: Solution, jobs: Jobs) -> np.ndarray | None:
     return np.asarray(rows)
 
 
+def rows_of(solution: Solution) -> np.ndarray:
+    """The sequence of a solution that has been `placed`, as rows of the instance."""
+    return solution.__dict__["_rows"]
+
+
 class Outcome(NamedTuple):
     """An algorithm's result, in job positions and exact numbers."""
 

@@ -49,7 +49,8 @@ class Route(NamedTuple):
         from lexseq.search.stand_ins import WithStandIns
 
         assert self.searches is not None
-        if problem.delays and not problem.timing.varies and all(item.takes_stand_ins for item in problem.objectives):
+        takes_stand_ins = problem.limits is None and all(item.takes_stand_ins for item in problem.objectives)
+        if problem.delays and not problem.timing.varies and takes_stand_ins:
             padded = WithStandIns(state, problem.deadlines, self.takes_bounds)
             parts = {"objectives": padded.objectives, "constraints": padded.constraints, "deadlines": padded.deadlines}
             self.searches(replace(problem, **parts), padded.state)  # type: ignore[arg-type]
@@ -71,7 +72,8 @@ def _solve_leading(state: "WholeState", count: int) -> bool:
     from lexseq.search.whole import take_optimum
 
     objectives, keep = state.scope.objectives[:count], partial(take_optimum, state)
-    if (found := polynomial(Problem(objectives, state.scope.constraints, keep=keep))) is not None:
+    leading = Problem(objectives, state.scope.constraints, limits=state.scope.limits, keep=keep)
+    if (found := polynomial(leading)) is not None:
         log.info("A polynomial algorithm solved (%s).", ", ".join(objective.name for objective in objectives))
         keep(found.sequence, count)
     return found is not None
@@ -88,6 +90,8 @@ def _carlier(problem: Problem, state: "WholeState") -> None:
     rules.require_maximal(problem.objectives)
     if problem.constraints.group is not None:
         raise NotApplicableError("the instance has groups")
+    if problem.limits is not None:
+        raise NotApplicableError("it knows no limits on sums")
     from lexseq.search.driver import solve_by_carlier
 
     solve_by_carlier(state)

@@ -8,6 +8,7 @@ import numpy as np
 from lexseq.algorithms.deadlines import Deadlines
 from lexseq.arithmetic.column import INT64_ROOM
 from lexseq.criteria.completion import any_order
+from lexseq.criteria.limits import Limits, are_met
 from lexseq.criteria.objective import Objective
 from lexseq.graphs.order import Constraints
 from lexseq.guards.errors import NotApplicableError
@@ -26,6 +27,7 @@ class Problem:
     deadlines: Deadlines | None = None  # from `subject_to`, unless every sequence meets them
     seed: int = 0
     settings: Settings = field(default_factory=in_force)
+    limits: Limits | None = None  # from `subject_to` too
     #: Takes a sequence that is optimal for so many leading criteria, from an algorithm that may yet be cut short.
     keep: Callable[[np.ndarray, int], None] = lambda sequence, proven: None
 
@@ -36,8 +38,9 @@ class Problem:
 
     @property
     def delays(self) -> Delays:
-        """Those of the timing, unless neither a criterion nor a deadline could notice them."""
-        is_timed = self.deadlines is not None or any(objective.reads_timing for objective in self.objectives)
+        """Those of the timing, unless no criterion, deadline or limit could notice them."""
+        objectives = [*self.objectives, *(self.limits.objectives if self.limits else ())]
+        is_timed = self.deadlines is not None or any(objective.reads_timing for objective in objectives)
         return self.timing.delays if is_timed else Delays.NONE
 
     def without_constants(self) -> "Problem":
@@ -62,8 +65,14 @@ class Problem:
         """Whether every job of a sequence ends in time."""
         return self.deadlines is None or bool((self.timing.ends(sequence) <= self.deadlines.ends[sequence]).all())
 
+    def meets_limits(self, sequence: Sequence[int] | np.ndarray) -> bool:
+        """Whether a sequence is within every limit."""
+        return self.limits is None or are_met(self.limits.each, sequence)
+
     def solved(self, sequence: Sequence[int] | np.ndarray, is_proven: bool = True) -> Outcome:
-        """The outcome for a sequence. An algorithm that ignores deadlines applies only if its optimum meets them."""
+        """The outcome for a sequence. An algorithm that ignores conditions applies only if its optimum meets them."""
         if not self.meets_deadlines(np.asarray(sequence)):
             raise NotApplicableError("it knows no deadlines, and its sequence misses one of subject_to")
+        if not self.meets_limits(sequence):
+            raise NotApplicableError("it knows no limits on sums, and its sequence is over one of subject_to")
         return Outcome(sequence, len(self.objectives) * is_proven)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from lexseq.criteria.objective import Objective, TimeCost
 from lexseq.guards import budget
 from lexseq.heuristics.improver import Improver, Neighbourhood
+from lexseq.heuristics.within_limits import PricedImprover, improver_for
 from lexseq.problem.piece import Window, narrowed, overlap
 from lexseq.search.bounds import bucket_bounds, reachable_ends
 from lexseq.search.whole import QUICK_SECONDS, WholeState, compare_with_bounds
@@ -16,7 +17,7 @@ _SLICES_A_PHASE = 20
 
 def search_locally(state: WholeState, work: float = math.inf) -> None:
     """Better the sequence and the bound until they meet, `work` moves have been tried, or `OutOfTimeError`."""
-    size = state.scope.size
+    size, limits = state.scope.size, state.scope.each_limit
     budget.check()
     neighbourhood = Neighbourhood.of_instance(state.scope.timing, state.scope.constraints, state.sequence)
     compare_with_bounds(state)
@@ -26,8 +27,11 @@ def search_locally(state: WholeState, work: float = math.inf) -> None:
             proven, windows = state.proven, windows_of_proven_maxima(state)
             bounds = _bounds(state, state.scope.objectives[proven], windows)
             objectives = [item for at, item in enumerate(state.scope.objectives) if at >= proven or not item.maximal]
+            objectives = [*(limit.objective for limit in limits), *objectives]
         budget.check()
-        improver = Improver(objectives, neighbourhood, windows, state.sequence, work, state.seed, lowers_maxima)
+        improver = improver_for(
+            limits, objectives, neighbourhood, windows, state.sequence, work, state.seed, lowers_maxima
+        )
         was_compiled = neighbourhood.is_compiled(work)
         has_maximum = any(objective.maximal for objective in objectives)
         slices = 0
@@ -50,7 +54,7 @@ def search_locally(state: WholeState, work: float = math.inf) -> None:
         lowers_maxima = not lowers_maxima
 
 
-def _run_slices(improver: Improver, amount: int, seconds_to_value: float) -> list[int] | None:
+def _run_slices(improver: Improver | PricedImprover, amount: int, seconds_to_value: float) -> list[int] | None:
     """One slice of the search. Under a time limit, so many that valuing their result is the lesser part of the time."""
     better = improver.run(amount)
     if seconds_to_value >= QUICK_SECONDS and budget.remaining() < math.inf:
@@ -60,13 +64,13 @@ def _run_slices(improver: Improver, amount: int, seconds_to_value: float) -> lis
     return better
 
 
-def _try_neighbours(state: WholeState, improver: Improver, trials: int) -> None:
+def _try_neighbours(state: WholeState, improver: Improver | PricedImprover, trials: int) -> None:
     """A walk by exact values, which takes every random move that is no worse."""
     sequence, values = state.sequence, list(state.values)
     for _ in range(trials):
         budget.check()
         neighbour = improver.neighbour(sequence)
-        if (new_values := state.scope.values_of(neighbour)) <= values:
+        if (new_values := state.scope.values_of(neighbour)) is not None and new_values <= values:
             sequence, values = neighbour, new_values
     state.offer(sequence)
 

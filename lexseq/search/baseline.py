@@ -16,19 +16,20 @@ def solve_baseline(state: WholeState, deadlines: Deadlines | None, kind: str | N
     """
     from lexseq.cpsat.stages import solve_with_cpsat
 
-    problem = state.scope
+    problem, limits = state.scope, state.scope.each_limit
     if not state.is_found:
         state.start_from(problem.any_sequence())
 
     def report(jobs: list[int], proven: int, bound: Exact | None) -> None:
         state.offer(jobs, even_if_equal=True)
-        state.learn(problem.hidden + proven, bound)
+        state.learn(problem.hidden + proven - len(limits), bound)
 
     windows = None if deadlines is None else [(0, end) for end in deadlines.ends.tolist()]
     group = None if problem.constraints.group is None else problem.constraints.group.tolist()
     try:
         poset = whole_poset(problem.constraints, state.sequence)
-        piece = Piece(problem.objectives[problem.hidden :], poset, group, windows)
+        objectives = [*(limit.objective for limit in limits), *problem.objectives[problem.hidden :]]
+        piece = Piece(objectives, poset, group, windows, limits=limits)
         solve_with_cpsat(piece, report, kind, workers, state.seed)
     except TooLargeError as error:
         problem.note = f"{error}, so the sequence is merely feasible"

@@ -49,7 +49,9 @@ def solve_by_engine(task: Task) -> Turns[Proof]:
     yield least_work
     piece, ceiling = sums_of(state), state.values if state.is_question else None
     account = task.new_account(piece) if piece.has_delays or not piece.has_groups() else None
-    goal = Goal(state.settings, state.seed, kernels_for(piece).mode(), None, state.proven, ceiling, account)
+    goal = Goal(
+        state.settings, state.seed, kernels_for(piece).mode(), None, state.proven, ceiling, account, piece.limit_values
+    )
 
     def report(jobs: list[int] | None, claim: Claim) -> None:
         if jobs is not None:

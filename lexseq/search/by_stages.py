@@ -4,8 +4,8 @@ A search that keeps one best order for each set of jobs goes wrong when a maximu
 Take (Lmax, sum_C): the order of the first jobs with the least Lmax so far may pay for it in sum_C, and in vain,
 if a later job is later still. So a stage ends at each maximum. Once that is proven, it becomes a window for every
 job's end, and the next stage solves again within the windows, for all the sums so far and the criteria up to the next
-maximum. With the earlier maxima out of the way, each piece of a stage can be solved alone. With delays no
-reduction or split holds, so the one piece is the whole problem.
+maximum. With the earlier maxima out of the way, each piece of a stage can be solved alone. With delays or with
+limits on sums no reduction or split holds, so the one piece is the whole problem.
 
 Every maximum is a `TimeCost` whose costs are monotone, so the ends that keep it at its optimum form one window.
 """
@@ -26,7 +26,8 @@ def solve_by_stages(state: WholeState, methods: Methods) -> None:
     `unranked_states`. The reductions keep every optimum of those, so the incumbent comes through them unchanged.
     """
     objectives, constraints = state.scope.objectives, state.scope.constraints
-    dominant, keep_all = ((), True) if state.scope.delays else dominant_criteria(objectives)
+    limits = state.scope.each_limit
+    dominant, keep_all = ((), True) if state.scope.delays or limits else dominant_criteria(objectives)
     group = None if constraints.group is None else constraints.group.tolist()
     poset = reduced_poset(dominant, keep_all, constraints, state.sequence)
     draft = poset.jobs()
@@ -35,8 +36,9 @@ def solve_by_stages(state: WholeState, methods: Methods) -> None:
         is_last = count == len(objectives)
         if count > state.proven and (objective.maximal or is_last):
             numbers = [at for at in range(count - 1) if not objectives[at].maximal] + [count - 1]
-            stage = Piece([objectives[at] for at in numbers], poset, group, windows).ordered_as(draft)
-            split = SeriesSplit(state, stage, numbers, _value_of)
+            own = [*(limit.objective for limit in limits), *(objectives[at] for at in numbers)]
+            stage = Piece(own, poset, group, windows, limits=limits).ordered_as(draft)
+            split = SeriesSplit(state, stage, [-1] * len(limits) + numbers, _value_of)
             with split.under_way():
                 solve_pieces(split, dominant, methods)
             state.accept(split.proof(count))

@@ -54,7 +54,7 @@ class Family(NamedTuple):
 def _of_subsets() -> Examples:
     return {
         steps.list_steps: (_RULES, steps.Followers(*[_WIDE] * 8), *_SLICE),
-        steps.undominated: (steps.Rivals(1, *[_WIDE] * 5), 2),
+        steps.undominated: (steps.Rivals(1, 0, *[_WIDE] * 6), 2),
     }
 
 
@@ -63,7 +63,7 @@ def _of_network() -> Examples:
     from lexseq.search.network import graph, pruning, suffixes, timeline
     from lexseq.search.network.nodes import Multipliers, Nodes, Tables
 
-    tables, nodes = Tables(1, 1, _NARROW, _WIDE, _WIDE, _TINY, 1), Nodes(_NARROW, _NARROW, _WIDE)
+    tables, nodes = Tables(1, 1, 0, _NARROW, _WIDE, _WIDE, _TINY, 1), Nodes(_NARROW, _NARROW, _WIDE)
     times, edges = timeline.Timeline(nodes, _NARROW, _WIDE), graph.Graph(nodes, _NARROW, _NARROW, _WIDE)
     multipliers = Multipliers(_WIDE, _WIDE, _WIDE, 0, 0)
     labels = _NARROW, _WIDE, _WIDE, multipliers, 0, 0, 0
@@ -90,7 +90,7 @@ def _of_network() -> Examples:
 def _of_delays() -> Examples:
     from lexseq.search.delayed import graph, prefixes, timeline
 
-    tables = timeline.Tables(1, 1, 1, 0, _NARROW, _WIDE, _FLAGS, _WIDE, _WIDE, _WIDE, _WIDE, _FLAGS, _WIDE, _WIDE, 1)
+    tables = timeline.Tables(1, 1, 1, 0, 0, _NARROW, _WIDE, _FLAGS, _WIDE, _WIDE, _WIDE, _WIDE, _FLAGS, _WIDE, _WIDE, 1)
     multipliers, kinds = timeline.Multipliers(_WIDE, _WIDE, _WIDE, _WIDE, 0, 0), timeline.Kinds(_WIDE, _WIDE, _NARROW)
     labels, edges = timeline.Lengths(_WIDE, _NARROW, _WIDE), graph.Graph(*[_NARROW] * 4)
     return {

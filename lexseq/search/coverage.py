@@ -45,6 +45,11 @@ def _is_sum(objective: Objective, piece: Piece) -> bool:
     return isinstance(objective, TimeCost | PositionCost) and not objective.maximal
 
 
+def is_additive(piece: Piece) -> bool:
+    """Whether all of a piece's criteria are such sums, and any limits are on whole ones."""
+    return all(_is_sum(objective, piece) for objective in piece.objectives) and _of_limits(piece) is None
+
+
 def _of_size(size: int, most: int) -> str | None:
     return None if size <= most else f"it takes at most {most:,} jobs"
 
@@ -55,7 +60,11 @@ def _of_sums(task: Task) -> str | None:
         return "no sum is left to prove"
     if piece.states is not None or not all(_is_sum(objective, piece) for objective in piece.objectives[:count]):
         return "the costs depend on more than a job, its end, its position and its set-up"
-    return _of_size(len(piece.poset), MOST_FOR_TABLES)
+    return _of_limits(piece) or _of_size(len(piece.poset), MOST_FOR_TABLES)
+
+
+def _of_limits(piece: Piece) -> str | None:
+    return None if all(limit.is_whole for limit in piece.limits) else "it takes limits only on sums of whole costs"
 
 
 def of_compiled_program(task: Task) -> str | None:
@@ -77,6 +86,10 @@ def of_engine(task: Task) -> str | None:
         return "with delays, it takes only costs of ends and set-ups that never fall with time"
     if task.state.settings.is_checkable and piece.has_groups() and not piece.has_delays:
         return "the checker of certificates does not solve groups on two levels"
+    if piece.limits and piece.has_groups() and not piece.has_delays:
+        return "it solves each group by itself, which a limit on a sum does not allow"
+    if any(Additive(limit.objective).per_makespan for limit in piece.limits):
+        return "it takes no limit that counts the last end"
     return _of_sums(task)
 
 
@@ -87,7 +100,7 @@ def of_questions(task: Task) -> str | None:
         return "it is for a maximum, once the sums before it are proven"
     if piece.states is not None or not all(_is_sum(objective, piece) for objective in piece.objectives[:-1]):
         return "the criteria before the maximum are no sums"
-    return _of_size(len(piece.poset), MOST_FOR_TABLES)
+    return _of_limits(piece) or _of_size(len(piece.poset), MOST_FOR_TABLES)
 
 
 def of_any_criteria(task: Task) -> str | None:

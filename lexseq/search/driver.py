@@ -67,7 +67,7 @@ def _prove(state: WholeState, methods: PieceMethods) -> None:
     `pieces.solve_pieces` then *finds a good sequence* for each piece, *bounds* it, and *closes the gap*.
     """
     problem, objectives = state.scope, state.scope.objectives
-    with_priorities = 0 if problem.delays else priority_prefix(objectives)
+    with_priorities = 0 if problem.delays or problem.limits else priority_prefix(objectives)
     if problem.delays:
         _prove_leading_maxima(state)
     if (
@@ -168,7 +168,7 @@ def _solve_free_jobs(state: WholeState) -> None:
 def _prove_leading_maxima(state: WholeState) -> None:
     """With delays, prove the criteria that meet a quick bound, and those that Carlier's method covers."""
     problem = state.scope
-    is_covered = problem.timing.changeover is None and problem.constraints.group is None
+    is_covered = problem.timing.changeover is None and problem.constraints.group is None and not problem.limits
     compare_with_bounds(state)
     while is_covered and CARLIER not in state.settings.without and not state.is_solved:
         *_, maximum = leading = problem.objectives[: state.proven + 1]

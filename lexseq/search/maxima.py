@@ -60,7 +60,9 @@ def by_questions(state: PieceState, answer: Callable[[PieceState], None], improv
         if (within := windows_within(maximum, jobs, piece.start, asked, strictly=True)) is None:
             return False
         narrow = {job: overlap(windows[job], window) for job, window in zip(jobs, within, strict=True)}
-        question = state.for_part(replace(piece.ordered_as(state.sequence), objectives=sums, windows=narrow))
+        limits = piece.limits[: len(sums) - 1]  # the last value of a question is a limit in any case
+        ordered = piece.ordered_as(state.sequence)
+        question = state.for_part(replace(ordered, objectives=sums, windows=narrow, limits=limits))
         question.ask_for(values)
         answer(question)
         if question.is_found:

@@ -127,8 +127,8 @@ def piece_bound(state: PieceState, criterion: int) -> State | None:
 class SeriesSplit(Split):
     """A piece that falls into smaller ones in series, each of which is solved at the time when it really starts.
 
-    `numbers` are the places of the piece's criteria among those of the whole. `in_whole_units` turns a bound on the
-    costs of one of them into a bound as the whole holds it.
+    `numbers` are the places of the piece's criteria among those of the whole, or −1 for a limit. `in_whole_units` turns
+    a bound on the costs of one of them into a bound as the whole holds it.
     """
 
     def __init__(
@@ -140,10 +140,10 @@ class SeriesSplit(Split):
     ) -> None:
         super().__init__(whole, piece.poset.jobs())
         self._piece, self._numbers, self._in_whole_units = piece, numbers, in_whole_units
-        can_split = not piece.has_delays and not any(objective.unranked_states for objective in piece.objectives)
+        can_split = not (piece.has_delays or piece.limits or any(item.unranked_states for item in piece.objectives))
         self._posets: list[Poset] = piece.poset.series() if can_split else [piece.poset]
         self._are_independent = replace(piece, states=None).has_own_costs
-        self._proven = sum(number < whole.proven for number in numbers) if self._are_independent else 0
+        self._proven = sum(number < whole.proven for number in numbers) if self._are_independent else len(piece.limits)
 
     def unsolved(self) -> Iterator[PieceState]:
         """Unless each piece has costs of its own, its best order may depend on what the pieces before it leave.

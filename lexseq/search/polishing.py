@@ -4,6 +4,7 @@ import numpy as np
 
 from lexseq.guards import budget
 from lexseq.heuristics.improver import Improver, Neighbourhood
+from lexseq.heuristics.within_limits import PricedImprover, improver_for
 from lexseq.problem.piece import Piece
 from lexseq.search.pieces import PieceState
 from lexseq.search.turns import WORK_A_MOVE, Turns
@@ -23,7 +24,9 @@ def search_piece(state: PieceState, moves: float) -> Turns[None]:
         yield WORK_A_MOVE * done
         budget.check()
         start = state.sequence if state.is_found else piece.poset.jobs()
-        improver = improver or Improver(piece.objectives, neighbourhood, piece.windows, start, moves, state.seed)
+        improver = improver or improver_for(
+            piece.limits, piece.objectives, neighbourhood, piece.windows, start, moves, state.seed
+        )
         done += (amount := int(min(moves / 10, max(state.settings.moves_a_slice, 200 * len(start)))) + 1)
         if (better := improver.run(amount)) and state.offer(piece.gathered(better)) and has_maximum:
             improver = None  # the windows that stand for the maximum are out of date
@@ -34,12 +37,14 @@ class Polisher:
 
     def __init__(self, piece: Piece, seed: int) -> None:
         self._piece, self._seed = piece, seed
-        self._improver: Improver | None = None
+        self._improver: Improver | PricedImprover | None = None
 
     def __call__(self, order: np.ndarray, moves: int) -> np.ndarray:
         piece, jobs = self._piece, self._piece.jobs_of(order.tolist())
         if self._improver is None:
             neighbourhood = Neighbourhood.of_piece(piece)
-            self._improver = Improver(piece.objectives, neighbourhood, piece.windows, jobs, 100 * moves, self._seed)
+            self._improver = improver_for(
+                piece.limits, piece.objectives, neighbourhood, piece.windows, jobs, 100 * moves, self._seed
+            )
         self._improver.restart(jobs)
         return np.array(piece.poset.elements_along(self._improver.run(moves) or jobs))

@@ -65,6 +65,10 @@ class Settings:
     large_graph: int = 3_000_000  # edges, from which such a beam goes before the graph is pruned
     deepest_branch: int = 30
 
+    # All the optima.
+    unfolded_jobs: int = 9  # so few are listed by the program over subsets, and more by questions
+    counts_by_unfolding: bool = True  # as far as memory allows, and else by questions
+
     # The caps on memory. A method that meets one gives way to the next.
     most_nodes: int = 6_000_000  # of one graph
     most_edges: int = 60_000_000

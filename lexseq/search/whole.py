@@ -9,6 +9,7 @@ import numpy as np
 
 from lexseq.algorithms.deadlines import Deadlines
 from lexseq.arithmetic.rational import Exact
+from lexseq.criteria.limits import Limits, are_met
 from lexseq.criteria.objective import Objective, TimeCost, is_maximal_cost
 from lexseq.graphs.order import Constraints
 from lexseq.guards import budget
@@ -32,7 +33,7 @@ class WholeProblem:
     """All the jobs.
 
     Any `deadlines` become a *hidden* criterion in front of the others, which is proven from the start. The search
-    counts it like any other, and only `outcome` leaves it out.
+    counts it like any other, and only `outcome` leaves it out. A sequence that breaks the `limits` has no values.
     """
 
     def __init__(
@@ -41,12 +42,14 @@ class WholeProblem:
         constraints: Constraints,
         deadlines: Deadlines | None,
         polynomial: Polynomial,
+        limits: Limits | None = None,
     ) -> None:
         hidden = [] if deadlines is None else [deadlines.as_criterion(objectives[0].jobs)]
         self.objectives, self.constraints, self.hidden = [*hidden, *objectives], constraints, len(hidden)
         self.criteria, self.size, self._deadlines = len(self.objectives), constraints.within.size, deadlines
-        self.timing = objectives[0].jobs.timing
-        self.delays = self.timing.delays if any(item.reads_timing for item in self.objectives) else Delays.NONE
+        self.timing, self.limits, self.each_limit = objectives[0].jobs.timing, limits, limits.each if limits else ()
+        is_timed = any(item.reads_timing for item in [*self.objectives, *(limits.objectives if limits else ())])
+        self.delays = self.timing.delays if is_timed else Delays.NONE
         #: How long the exact values of a sequence take. With products or roots of many jobs it may be seconds.
         self.seconds_to_value = 0.0
         #: Why the search could not finish, if not for lack of time; and whether CP-SAT had a part in it.
@@ -60,11 +63,15 @@ class WholeProblem:
 
     def any_sequence(self) -> list[int]:
         """A feasible sequence."""
+        if self.limits is not None:
+            return self.limits.sequence.tolist()
         return any_sequence(self.constraints) if self._deadlines is None else self._deadlines.sequence.tolist()
 
-    def values_of(self, sequence: Sequence[int]) -> list[Exact]:
-        """The exact values of a sequence."""
+    def values_of(self, sequence: Sequence[int]) -> list[Exact] | None:
+        """The exact values of a sequence, or None if it is over a limit."""
         began, jobs = budget.now(), np.array(sequence)
+        if not are_met(self.each_limit, jobs):
+            return None
         values = [objective.value(jobs) for objective in self.objectives]
         for value in values:
             getattr(value, "estimate", None)  # an irrational's digits, which every comparison will need
@@ -89,20 +96,25 @@ WholeState = SearchState[WholeProblem]
 
 
 def new_state(problem: WholeProblem, settings: Settings, seed: int) -> WholeState:
-    """The state in which a search begins. With deadlines, it has the one sequence that is known to meet them."""
+    """The state in which a search begins. With conditions, it has the one sequence that is known to meet them."""
     state = SearchState(problem, settings, seed, proven=problem.hidden)
-    if problem.hidden:
+    if problem.hidden or problem.limits:
         state.start_from(problem.any_sequence())
     return state
 
 
 def take_optimum(state: WholeState, sequence: Sequence[int] | np.ndarray, proven: int) -> None:
-    """Take in a sequence that is optimal for so many leading criteria. A first one is not valued until it must be."""
+    """Take in a sequence that is optimal for so many leading criteria. A first one is not valued until it must be.
+
+    It may come from a method that ignores the limits, and says nothing if it is over one.
+    """
     jobs = np.asarray(sequence).tolist()
+    if not are_met(state.scope.each_limit, jobs):
+        return
     if not state.is_found:
         state.start_from(jobs)
     elif not state.offer(jobs) and jobs != state.sequence and state.scope.has_time_to_value:
-        state.accept(Proof(state.scope.values_of(jobs)[:proven]))  # which the incumbent must not beat
+        state.accept(Proof((state.scope.values_of(jobs) or [])[:proven]))  # which the incumbent must not beat
     state.learn(proven)
 
 

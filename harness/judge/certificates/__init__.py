@@ -17,6 +17,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from harness.judge.ceilings import Ceiling
 from harness.judge.certificates.case import Case, Limits
 from harness.judge.certificates.fields import Fields, RefusedError, require
 from harness.judge.certificates.pieces import NO_STEPS, check_pieces
@@ -49,8 +50,9 @@ def certified_optimum(
     certificate: object,
     on_time: OnTime = always,
     limits: Limits = _NO_LIMITS,
+    ceilings: Sequence[Ceiling] = (),
 ) -> list[Exact]:
-    """Return the optimal values that a certificate proves, among the sequences in which every job is `on_time`.
+    """Return the optimum that a certificate proves, among the sequences `on_time` and under the `ceilings`.
 
     Raises `RefusedError`, which says what is malformed or which step fails, or its subclass `LimitError`.
 
@@ -60,13 +62,14 @@ def certified_optimum(
     True
     """
     fields = opened(certificate, criteria)
-    case = _case(instance, criteria, fields.get("sequence", list), on_time, limits)
+    case = _case(instance, criteria, fields.get("sequence", list), on_time, limits, ceilings)
     method = fields.get("method", str)
     require(method in _METHODS, "its method must be stages, pieces or search")
     require(method != "stages" or not case.machine.varies, NO_STEPS)
     if varying := [at for at, criterion in enumerate(criteria) if not _is_constant(criterion, case.machine)]:
         left = replace(case, criteria=[criteria[at] for at in varying], values=[case.values[at] for at in varying])
-        _METHODS[method](left, fields)
+        binding = [ceiling for ceiling in ceilings if not _is_constant(ceiling.criterion, case.machine)]
+        _METHODS[method](replace(left, ceilings=binding), fields)
     return case.values
 
 
@@ -84,38 +87,55 @@ def certified_front(
     certificate: object,
     on_time: OnTime = always,
     limits: Limits = _NO_LIMITS,
+    ceilings: Sequence[Ceiling] = (),
 ) -> list[list[Exact]]:
     """Return the Pareto points that a certificate proves to be all, in order of the first of two criteria.
 
-    Take its points from the greatest maximal cost down. For each, a step proves that the other criterion cannot be less
-    while that cost is below the point before. No cost is below the last point's. So every sequence is matched or
-    beaten, on both criteria, by the first point whose cost is no greater than its own. This trusts no theorem.
+    One criterion is *bounded*. Take the points from its greatest value down. For each, a step proves that the other
+    criterion cannot be less while the bounded one is below the point before. It is never below the last point's. So
+    every sequence is matched or beaten, on both criteria, by the first point whose bounded value is no greater than its
+    own. This trusts no theorem.
     """
     fields = opened(certificate, criteria)
     instance = as_criteria_read(instance, criteria)
-    points = [_case(instance, criteria, ids, on_time, limits).values for ids in fields.list_of("points", list)]
+    points = [
+        _case(instance, criteria, ids, on_time, limits, ceilings).values for ids in fields.list_of("points", list)
+    ]
     steps = fields.list_of("steps", dict)
     require(len(criteria) == 2 and len(points) == len(steps) > 0, "it needs two criteria, and a step for each point")
     require(all(one[0] < other[0] and one[1] > other[1] for one, other in pairwise(points)), "a point is out of order")
     least = Fields(fields.get("least", dict))
-    bounded = 0 if _are_the_same(least.list_of("criteria", str), criteria[:1]) else 1
+    bounded = 1 if _are_the_same(least.list_of("criteria", str), criteria[1:]) else 0
     maximum = maximum_of(instance, criteria[bounded])
-    if maximum is None or not maximum.rises:
-        raise RefusedError(f"it takes {criteria[bounded]} for a maximum of rising costs")
-    descending, within = points[::-1] if bounded == 0 else points, on_time
+    descending, within, under = points[::-1] if bounded == 0 else points, on_time, ceilings
     for point, step in zip(descending, steps, strict=True):
-        optimum = certified_optimum(instance, [criteria[1 - bounded]], step, within, limits)
+        optimum = certified_optimum(instance, [criteria[1 - bounded]], step, within, limits, under)
         require(optimum == [point[1 - bounded]], "a step finds a point that it does not list")
-        within = held_to(on_time, maximum, point[bounded], strictly=True)
-    optimum = certified_optimum(instance, [criteria[bounded]], fields.get("least", dict), on_time, limits)
+        if maximum is not None and maximum.rises:
+            within = held_to(on_time, maximum, point[bounded], strictly=True)
+        else:
+            under = [*ceilings, Ceiling(instance, criteria[bounded], point[bounded], strictly=True)]
+    optimum = certified_optimum(instance, [criteria[bounded]], fields.get("least", dict), on_time, limits, ceilings)
     require(optimum == [descending[-1][bounded]], f"it does not list the least {criteria[bounded]}")
     return points
 
 
-def check_conflict(instance: Instance, certificate: object, on_time: OnTime, limits: Limits = _NO_LIMITS) -> None:
-    """Refuse a certificate unless it proves that no sequence has every job `on_time`."""
+def check_conflict(
+    instance: Instance,
+    certificate: object,
+    on_time: OnTime,
+    limits: Limits = _NO_LIMITS,
+    ceilings: Sequence[Ceiling] = (),
+) -> None:
+    """Refuse a certificate unless it proves that no sequence has every job `on_time` and is under the `ceilings`."""
     fields = opened(certificate, [])
-    case = _case(instance, [], fields.get("sequence", list), always, limits)
+    if fields.has("limit"):
+        *earlier, ceiling = ceilings[: fields.number("limit", len(ceilings)) + 1]
+        (least,) = certified_optimum(
+            ceiling.instance, [ceiling.criterion], fields.get("least", dict), on_time, limits, earlier
+        )
+        return require(not ceiling.allows(least), f"its least {ceiling.criterion} shows no conflict")
+    case = _case(instance, [], fields.get("sequence", list), always, limits, ())
     if fields.has("claim"):
         from harness.judge.certificates.search import check_deadlines
 
@@ -137,7 +157,14 @@ def opened(certificate: object, criteria: Sequence[str]) -> Fields:
     return fields
 
 
-def _case(instance: Instance, criteria: Sequence[str], ids: list[object], on_time: OnTime, limits: Limits) -> Case:
+def _case(
+    instance: Instance,
+    criteria: Sequence[str],
+    ids: list[object],
+    on_time: OnTime,
+    limits: Limits,
+    ceilings: Sequence[Ceiling],
+) -> Case:
     """The problem along a sequence of the certificate, which must keep every constraint."""
     try:
         jobs = checked_positions(instance, ids)
@@ -148,6 +175,8 @@ def _case(instance: Instance, criteria: Sequence[str], ids: list[object], on_tim
     time = list(map(machine.lengths.__getitem__, jobs))
     case = Case(instance, criteria, on_time, machine, jobs, time, machine.ends(jobs), values, limits)
     require(all(map(on_time, jobs, case.ends)), "its own sequence misses a deadline")
+    for ceiling in ceilings:
+        require(ceiling.allows(ceiling.value_of(jobs)), f"its own sequence is over the limit on {ceiling.criterion}")
     return case
 
 

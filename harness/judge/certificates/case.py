@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from harness.judge.ceilings import Ceiling
 from harness.judge.certificates.fields import LimitError
 from harness.judge.machine import Machine
 from harness.judge.maxima import OnTime
@@ -42,6 +43,8 @@ class Case:
     values: list[Exact]  # of the sequence, by criterion
     limits: Limits
     start: Exact = 0  # when the machine is free for these jobs
+    #: The sequence is under them. Only the search heeds them: to leave one out can only make more sequences count.
+    ceilings: Sequence[Ceiling] = ()
 
     @cached_property
     def group_starts(self) -> list[int]:

@@ -96,7 +96,10 @@ def _check_by_search(case: Case, jobs: Level, proof: Fields) -> None:
     by_place = case.jobs[places], case.time[places], case.ends[places]
     start = case.ends[first] - case.time[first]
     check_search(
-        Part(case.instance, case.criteria, always, case.machine, *by_place, [], case.limits, start, tuple(arcs)), proof
+        Part(
+            case.instance, case.criteria, always, case.machine, *by_place, [], case.limits, start, own_arcs=tuple(arcs)
+        ),
+        proof,
     )
     jobs.cut(*piece)
 

@@ -26,6 +26,7 @@ def _is_beaten(tables: Tables, first: int, row: int, second: int, end: int) -> b
     """Whether two jobs of one kind, which end in these rows, do better the other way round.
 
     Where the grid is rounded, the other order is charged for rows that are late enough to allow for every error.
+    It must cost no more under each criterion that has a limit, and a saving there only breaks a tie.
     """
     width, criteria, error = tables.width, tables.criteria, 2 * tables.spread
     early = row - tables.length[first] + tables.length[second]
@@ -37,14 +38,16 @@ def _is_beaten(tables: Tables, first: int, row: int, second: int, end: int) -> b
         return False
     if not (tables.allowed[early * width + second] and tables.allowed[late * width + first]):
         return False
+    saves = False
     for criterion in range(criteria):
         kept = tables.costs[(row * width + first) * criteria + criterion]
         kept += tables.costs[(end * width + second) * criteria + criterion]
         other = tables.costs[(early * width + second) * criteria + criterion] + 2 * tables.rounding[criterion]
         other += tables.costs[(late * width + first) * criteria + criterion]
-        if kept != other:
+        if other > kept or (other < kept and criterion >= tables.limited):
             return other < kept
-    return late < end or tables.rank[first] > tables.rank[second]
+        saves |= other < kept
+    return saves or late < end or tables.rank[first] > tables.rank[second]
 
 
 @helper

@@ -208,6 +208,7 @@ class Grid(Table):
             width=self.width,
             rows=self.rows,
             criteria=self.criteria,
+            limited=len(arrays.limits),
             spread=self.spread,
             duration=flat(self.duration.astype(np.int32)),
             earliest=flat(self.earliest),

@@ -16,6 +16,7 @@ class Tables(NamedTuple):
     width: int  # the number of jobs, and one for the dummy
     rows: int
     criteria: int
+    limited: int  # how many of the first criteria have limits, and are not minimised
     spread: int  # 1 if the grid is rounded, and else 0
     duration: Integers  # by job before and job: the rows from one end to the next, or −1 if it may not follow
     earliest: Integers  # by job: the row to which its release date holds it back

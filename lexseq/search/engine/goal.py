@@ -27,6 +27,8 @@ class Goal(NamedTuple):
     #: The values of a question, if this is one. See `SearchState.ask_for`.
     ceiling: Sequence[Exact] | None = None
     account: Account | None = None
+    #: The `limit_values` of the piece.
+    limits: Sequence[int] = ()
 
     def from_scratch(self) -> "Goal":
         """The goal for another table, of which nothing is known."""

@@ -4,6 +4,9 @@ One order beats another if its costs are lexicographically less or, where all ar
 lower number. Among the optimal sequences take the first in that dictionary order of job numbers. No run in it is
 beaten, since the exchange would give a better or an earlier one. So all beaten runs may be forbidden together.
 
+Under limits on sums, the other order must besides cost no more under each limited criterion. Those come last in the
+comparison, just before the numbers.
+
 Where the table is rounded, the least that a run may cost is compared with the most that the other order may.
 """
 
@@ -21,12 +24,14 @@ def may_follow(tables: Tables, first: int, second: int, end: int) -> bool:
     if tables.precedes[first * size + second]:
         return tables.precedes[first * size + second] == 1
     middle, other_middle = free_before(tables.time, second, end), free_before(tables.time, first, end)
+    saves = False
     for criterion in range(tables.criteria):
         kept = cost_of(tables, first, middle, criterion) + cost_of(tables, second, end, criterion)
         other = upper_cost_of(tables, second, other_middle, criterion) + upper_cost_of(tables, first, end, criterion)
-        if kept != other:
+        if kept < other or (kept > other and criterion >= tables.limited):
             return kept < other
-    return first < second
+        saves |= kept > other
+    return first < second and not saves
 
 
 @inline
@@ -54,12 +59,13 @@ def is_beaten(tables: Tables, first: int, second: int, third: int, end: int) -> 
         (first_is_free and third_is_free, third, second, first),
     ):
         if is_feasible:
-            gain = 0
+            gain, saves = 0, False
             for criterion in range(tables.criteria):
                 gain = _cost_of_three(tables, tables.costs, first, second, third, end, criterion)
                 gain -= _cost_of_three(tables, tables.upper_costs, one, two, three, end, criterion)
-                if gain:
+                if gain < 0 or (gain > 0 and criterion >= tables.limited):
                     break
-            if gain > 0 or (gain == 0 and one < first):
+                saves |= gain > 0
+            if gain > 0 or (gain == 0 and (saves or one < first)):
                 return True
     return False

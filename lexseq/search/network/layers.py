@@ -38,7 +38,9 @@ class Suffixes(Layers):
     ) -> None:
         """`graphs` is the graph as labelled for each bound, and `first_ends` are those of each job's nodes."""
         self._table, self._state, self._graphs, self._bounds, self._may_tie = table, state, graphs, bounds, may_tie
-        super().__init__(-np.arange(table.size), table.criteria, table.true_time.sum(keepdims=True), table.mode)
+        super().__init__(
+            -np.arange(table.size), table.criteria, len(table.limits), table.true_time.sum(keepdims=True), table.mode
+        )
         (self._job, self._end), flat = (np.asarray(values) for values in graphs[-1].nodes[:2]), table.mode.flat
         self.first = self.first._replace(node=np.array([len(self._job) - 1], np.int32))
         self._words, self._successors = self.first.left.shape[1], flat(bitsets(table.arcs))
@@ -83,7 +85,10 @@ class Suffixes(Layers):
             if (is_allowed := table.meets_windows(job, end)) is not None:
                 parent, node, job, end = (values[is_allowed] for values in (parent, node, job, end))
             added = table.true_costs(job, self._end[node], end)
-            yield self._stepped(labels, parent, job, end - table.true_time[job], added)._replace(node=node)
+            grown = self._stepped(labels, parent, job, end - table.true_time[job], added)._replace(node=node)
+            for criterion, most in enumerate(table.limits):
+                grown = grown.take(table.units[criterion].are_within(grown.costs[criterion], most, may_tie=True))
+            yield grown
 
     def _layer(self, labels: Labels, spare: np.ndarray) -> Layer:
         assert labels.node is not None

@@ -11,6 +11,7 @@ class Tables(NamedTuple):
 
     size: int  # the number of jobs. It is also the number of a dummy job, of no time and no cost, at either end
     criteria: int
+    limited: int  # how many of the first criteria have limits, and are not minimised
     time: Integers
     costs: Integers  # by end, job and criterion: the least that the job may cost there
     upper_costs: Integers  # the most

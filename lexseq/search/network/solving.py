@@ -27,7 +27,7 @@ def solve_sums(sums: Sums, goal: Goal, polish: Polish | None = None, report: Rep
     """
     if not goal.mode.compiled and sums.costs.size > _CELLS_A_SECOND * (1 + budget.remaining_in_all() / 10):
         raise TooLargeError("the table is too large to be interpreted")
-    table = CostTable(sums, goal.mode)
+    table = CostTable(sums, goal.mode, goal.limits)
     if not table.allowed.any(axis=0).all():
         return Proof(None)
     state = goal.state_for(table, report)

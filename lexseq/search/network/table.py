@@ -1,6 +1,7 @@
 """The engine's table where there are no delays: whole costs for each criterion, job and end."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from lexseq.graphs.poset import TooLargeError
 from lexseq.guards import budget
 from lexseq.jobs.timing import Timing
 from lexseq.kernels import Mode
+from lexseq.problem.piece import within_limits
 from lexseq.search.engine.interfaces import Path, Table, Tuning
 from lexseq.search.network.nodes import Multipliers, Tables
 from lexseq.search.network.tabulating import MOST_OBJECT_CELLS, Sums
@@ -46,7 +48,8 @@ class CostTable(Table):
         deepest_rounded=4,
     )
 
-    def __init__(self, sums: Sums, mode: Mode) -> None:
+    def __init__(self, sums: Sums, mode: Mode, limits: Sequence[int] = ()) -> None:
+        self.limits = limits
         time, costs, allowed, precedes, self._rounded = sums
         self.time, self.allowed, self.arcs, self.mode = time, allowed, precedes, mode
         self.covers = precedes & ~in_two_steps(precedes) if precedes.any() else precedes
@@ -127,7 +130,9 @@ class CostTable(Table):
         time, flat = np.append(self.time, 0).astype(np.int32), self.mode.flat
         costs = flat(self.costs)
         upper_costs = costs if self.is_exact else flat(self.upper_costs)
-        return Tables(self.size, self.criteria, flat(time), costs, upper_costs, flat(precedes), INFINITY)
+        return Tables(
+            self.size, self.criteria, len(self.limits), flat(time), costs, upper_costs, flat(precedes), INFINITY
+        )
 
     @cached_property
     def _least_lags(self) -> np.ndarray:
@@ -174,7 +179,7 @@ class CostTable(Table):
         return Multipliers(flat(weights), flat(prices), flat(lines), shift, count)
 
     def values_of(self, sequence: list[int]) -> list[Exact] | None:
-        """The criteria's true values for an order of all the jobs, or None if it breaks an arc or a window."""
+        """The true values of an order of all the jobs, or None if it breaks an arc, a window or a limit."""
         order = np.array(sequence)
         ends, jobs = self.ends_of(order), np.arange(self.size)
         if not self.allowed[ends, jobs].all() or (self.arcs & (ends[:, None] > ends)).any():
@@ -183,7 +188,8 @@ class CostTable(Table):
         if (meets := self.meets_windows(jobs, true_ends)) is not None and not meets.all():
             return None
         costs = self.true_costs(jobs, ends, true_ends)
-        return [sum(of_jobs.tolist()) + units.least for of_jobs, units in zip(costs, self.units, strict=True)]
+        values = [sum(of_jobs.tolist()) + units.least for of_jobs, units in zip(costs, self.units, strict=True)]
+        return within_limits(values, self.limits)
 
     def greedy_order(self) -> np.ndarray:
         """From the end, take the cheapest job that may end there. That meets the deadlines if any order does."""

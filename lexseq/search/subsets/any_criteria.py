@@ -27,7 +27,7 @@ _WORK_A_LABEL = 4_000
 _Path = Optional[tuple[int, "_Path"]]  # noqa: UP045 (the last element and the path before it, shared among labels)
 
 
-class _Label(NamedTuple):
+class Label(NamedTuple):
     """An order of one initial set."""
 
     states: list[State]  # of the criteria
@@ -44,15 +44,14 @@ def solve_by_subsets(piece: Piece, settings: Settings, dominant: Sequence[Object
     Of two rival orders, the one whose states are lexicographically less is the better. That is exact because only the
     last criterion may be a maximum: an earlier one has been turned into the piece's windows. Where a criterion has
     `unranked_states`, only orders with equal summaries are rivals. Where an earlier end may hurt, only those with equal
-    ends are.
+    ends are. A criterion that has a limit must be no greater by itself.
 
     `dominant` are leading criteria that form a priority-generating vector. They must be all the criteria, or strong.
     """
     yield _WORK_A_LABEL * len(piece.poset) / 4
-    recursion = _Recursion(piece, dominant)
+    recursion = Recursion(piece, dominant)
     bound = ProductBound.of(piece, dominant) if len(piece.poset) >= settings.product_bound_from else None
-    sources = sum(1 << element for element, earlier in enumerate(piece.poset.before) if not earlier)
-    layer = [_Label(list(piece.initial()), 0, sources, piece.start, piece.position, None)]
+    layer = [recursion.first_label()]
     sets_so_far, label_bytes, last_width = 0, _BYTES_A_LABEL, 1
     for layers_left in range(len(piece.poset), 0, -1):
         yield _WORK_A_LABEL * (sets_so_far + expected_labels(len(layer), last_width, layers_left))
@@ -64,14 +63,15 @@ def solve_by_subsets(piece: Piece, settings: Settings, dominant: Sequence[Object
             layer = [label for label, keep in zip(layer, keeps, strict=True) if keep]
         label_bytes = _BYTES_A_LABEL + _bytes_of((layer[0].states, layer[0].done, layer[0].ready))
 
-    path, backwards = min(layer, key=lambda label: label.states).path, []
+    feasible = (label for label in layer if piece.allows(label.states))
+    path, backwards = min(feasible, key=lambda label: label.states[len(piece.limits) :]).path, []
     while path:
         element, path = path
         backwards.append(element)
     return piece.jobs_of(reversed(backwards))
 
 
-class _Recursion:
+class Recursion:
     """The step from one layer to the next."""
 
     def __init__(self, piece: Piece, dominant: Sequence[Objective]) -> None:
@@ -88,38 +88,60 @@ class _Recursion:
         self._unranked = [at for at, objective in enumerate(piece.objectives) if objective.unranked_states]
         types = piece.timing.setup_type if piece.has_delays else None
         self._types = [0 if types is None else int(types[string[-1]]) for string in piece.poset.strings]
-        self._is_timed = piece.has_delays
+        self._is_timed, self._limited = piece.has_delays, len(piece.limits)
         self._is_regular = not self._is_timed or piece.is_regular
 
-    def next_layer(self, layer: list[_Label], most_labels: float) -> list[_Label]:
+    def first_label(self) -> Label:
+        """That of no jobs."""
+        piece = self._piece
+        sources = sum(1 << element for element, earlier in enumerate(piece.poset.before) if not earlier)
+        return Label(list(piece.initial()), 0, sources, piece.start, piece.position, None)
+
+    def grown(self, label: Label, element: int) -> Label | None:
+        """A label with one more element, or None if that misses a window."""
+        if (appended := self._append(label, element)) is None:
+            return None
+        (states, end, position), ready = appended, self._ready_after(label, element)
+        return Label(states, label.done | 1 << element, ready, end, position, (element, label.path))
+
+    def next_layer(self, layer: list[Label], most_labels: float) -> list[Label]:
         """Append to each label each element that may go next, and keep the new labels that none dominates."""
-        kept: dict[Hashable, list[_Label]] = {}
+        kept: dict[Hashable, list[Label]] = {}
         for label in layer:
             budget.check()
             if most_labels < 0:
                 raise TooLargeError("there are too many sets")
-            for element in bits(self._choices(label)):
+            for element in bits(self.choices(label)):
                 if (appended := self._append(label, element)) is None:
                     continue
                 (states, end, position), done = appended, label.done | 1 << element
-                rivals = kept.setdefault(self._key(done, element, states, end), [])
-                if not any(self._dominates(rival.end, rival.states, end, states) for rival in rivals):
+                rivals = kept.setdefault(self.key(done, element, states, end), [])
+                if not any(self.dominates(rival.end, rival.states, end, states) for rival in rivals):
                     ready = rivals[0].ready if rivals else self._ready_after(label, element)
-                    others = [rival for rival in rivals if not self._dominates(end, states, rival.end, rival.states)]
+                    others = [rival for rival in rivals if not self.dominates(end, states, rival.end, rival.states)]
                     most_labels -= len(others) + 1 - len(rivals)
-                    rivals[:] = *others, _Label(states, done, ready, end, position, (element, label.path))
+                    rivals[:] = *others, Label(states, done, ready, end, position, (element, label.path))
         return [label for rivals in kept.values() for label in rivals]
 
-    def _key(self, done: int, last: int, states: list[State], end: int) -> Hashable:
+    def key(self, done: int, last: int, states: list[State], end: int) -> Hashable:
         """What rivals have in common."""
         if not self._is_timed and not self._unranked:
             return done
         return done, self._types[last], self._is_regular or end, *(states[at].summary for at in self._unranked)
 
-    def _dominates(self, end: int, states: list[State], other_end: int, other_states: list[State]) -> bool:
+    def are_alike(self, end: int, other_end: int) -> bool:
+        """Whether no criterion can tell two ends of one set apart."""
+        return end == other_end or not self._is_timed
+
+    def dominates(self, end: int, states: list[State], other_end: int, other_states: list[State]) -> bool:
+        """Whether a label is no worse than its rival, whatever follows."""
+        if limited := self._limited:
+            if any(other < own for own, other in zip(states[:limited], other_states, strict=False)):
+                return False
+            states, other_states = states[limited:], other_states[limited:]
         return (end <= other_end or not self._is_timed) and not other_states < states
 
-    def _choices(self, label: _Label) -> int:
+    def choices(self, label: Label) -> int:
         """The elements worth trying next."""
         choices = label.ready
         if label.path and (rest_of_group := self._group_of[label.path[0]] & ~label.done):
@@ -131,7 +153,7 @@ class _Recursion:
             choices &= self._deadlines.allowed_next(label.done, label.end)
         return choices
 
-    def _append(self, label: _Label, element: int) -> tuple[list[State], int, int] | None:
+    def _append(self, label: Label, element: int) -> tuple[list[State], int, int] | None:
         """The states, end and position after an element, or None if one of its jobs would miss its window."""
         windows, strings = self._piece.windows, self._piece.poset.strings
         states, end, position = label.states, label.end, label.position
@@ -146,7 +168,7 @@ class _Recursion:
             previous = job
         return states, end, position
 
-    def _ready_after(self, label: _Label, element: int) -> int:
+    def _ready_after(self, label: Label, element: int) -> int:
         done, ready = label.done | 1 << element, label.ready ^ 1 << element
         for later in self._covers[element]:
             if not self._piece.poset.before[later] & ~done:

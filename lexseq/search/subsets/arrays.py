@@ -2,6 +2,7 @@
 
 Dominance rules must agree on ties, or together they could drop every optimum. Here they all keep the *canonical* one.
 To find it, read the optimal sequences from the back, and at each place prefer the earlier end, then the higher *rank*.
+Criteria that have limits only break ties: after the other criteria, and before those two rules.
 Without delays a set fixes its future, so there it does not matter which of two equal labels is kept.
 """
 
@@ -18,7 +19,7 @@ from lexseq.criteria.tardiness import DueCost, LateJobs
 from lexseq.criteria.weighted_sums import Additive, SumOfCosts, due_dates_of
 from lexseq.guards.errors import NotApplicableError
 from lexseq.jobs.timing import NO_JOB, Timing
-from lexseq.problem.piece import Piece
+from lexseq.problem.piece import Piece, within_limits
 
 _MOST_DETOURS = 300  # jobs, for which the shortest ways from each to each are worth working out
 
@@ -29,9 +30,10 @@ class PieceArrays:
     A criterion's value is its `least`, plus what the jobs, the changes and the last end cost above their least.
     """
 
-    def __init__(self, piece: Piece) -> None:
+    def __init__(self, piece: Piece, keeps_ties: bool = False) -> None:
+        """If it `keeps_ties`, dominance orders no jobs, so that every optimum is left."""
         self.jobs, self.position = np.array(piece.poset.jobs()), piece.position
-        self.size, self.criteria = len(self.jobs), piece.criteria
+        self.size, self.criteria, self.limits = len(self.jobs), piece.criteria, piece.limit_values
         self.sums = list(map(Additive, piece.objectives))
         self.timing = timing = piece.timing if piece.has_delays else Timing(piece.timing.length)
         #: The machine is free from `start` on, and no job ends after the `horizon`.
@@ -53,7 +55,7 @@ class PieceArrays:
         #: Whether ends matter at all. For `sum_setup` alone they do not.
         self.is_timed = has_costs_of_ends or self.has_deadlines or not self.has_only_deadlines
         self.is_timed |= any(total.per_makespan for total in self.sums)
-        self._order_by_dominance(has_costs_of_ends)
+        self._order_by_dominance(has_costs_of_ends, keeps_ties)
         self._set_windows()
         if self.has_deadlines and timing.varies and not self.is_infeasible:
             self._order_by_deadlines()
@@ -75,10 +77,11 @@ class PieceArrays:
         kinds = types if self.group is None else types + (int(types.max()) + 1) * self.group
         self.kind = np.unique(kinds, return_inverse=True)[1].astype(np.int64)
 
-    def _order_by_dominance(self, has_costs_of_ends: bool) -> None:
+    def _order_by_dominance(self, has_costs_of_ends: bool, keeps_ties: bool) -> None:
         """The rules hold where an earlier end never hurts, and for jobs that are in no string."""
         is_regular = all(total.objective.regular and not total.of_positions for total in self.sums)
         is_movable = ~self.is_chained & ~np.roll(self.is_chained, 1) & (is_regular and self.has_only_deadlines)
+        is_movable &= not keeps_ties
         are_alike = (self.kind[:, None] == self.kind) & is_movable[:, None] & is_movable
         may_go_first = are_alike & self._gains_by_a_swap()
         ranked = np.argsort(-may_go_first.sum(axis=1), kind="stable")
@@ -248,7 +251,7 @@ class PieceArrays:
         return self.timing.ends(self.jobs[order], self.start)
 
     def values_of(self, sequence: list[int]) -> list[Exact] | None:
-        """The values of an order of all the jobs, or None if it breaks an arc, a group or a window."""
+        """The values of an order of all the jobs, or None if it breaks an arc, a group, a window or a limit."""
         order = np.array(sequence)
         ends, place = self.ends(order), np.argsort(order)
         if (ends[place] < self.opens).any() or (ends[place] > self.deadlines).any():
@@ -262,7 +265,7 @@ class PieceArrays:
             costs = self.costs(criterion, np.arange(self.size), ends[place], place)
             of_jobs = sum(costs.tolist()) + sum(self._least_of_jobs[criterion].tolist())
             values.append(total.constant + of_jobs + total.per_change * changes + total.per_makespan * int(ends[-1]))
-        return values
+        return within_limits(values, self.limits)
 
 
 def _least_of_positions(objective: PositionCost, jobs: np.ndarray) -> np.ndarray:

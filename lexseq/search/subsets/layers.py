@@ -53,8 +53,12 @@ class Layers:
 
     are_suffixes = False  # whether the sequence is built from its end
 
-    def __init__(self, rank: np.ndarray, criteria: int, first_moment: np.ndarray, mode: Mode) -> None:
-        """Of two labels that tie, the one whose last job has the higher `rank` is kept."""
+    def __init__(self, rank: np.ndarray, criteria: int, limited: int, first_moment: np.ndarray, mode: Mode) -> None:
+        """Of two labels that tie, the one whose last job has the higher `rank` is kept.
+
+        The first so many criteria are `limited`, and the steps of a subclass keep within their limits.
+        """
+        self._limited = limited
         self.size, self._rank, self._mode, chance = len(rank), rank, mode, random.Random(0)
         self._bit = bitsets(np.eye(self.size, dtype=bool))
         self._codes = np.array([chance.getrandbits(WORD - KIND_BITS) << KIND_BITS for _ in rank])
@@ -68,35 +72,40 @@ class Layers:
         """The labels that no bound rules out. A beam keeps those with the most `slack`."""
         raise NotImplementedError
 
-    def grown(self, labels: Labels, most_steps: int) -> Labels | None:
-        """The undominated labels of the next layer, or None if they take more steps than that."""
+    def every_step(self, labels: Labels, most_steps: int) -> Labels | None:
+        """The labels of the next layer, dominated or not, or None if they are more than that."""
         parts = []
         for part in self._steps(labels):
             parts.append(part)
             if (most_steps := most_steps - part.width) < 0:
                 return None
         self.placed += 1
-        grown = parts[0] if len(parts) == 1 else Labels._make(map(_joined, zip(*parts, strict=True)))
-        del parts
-        if not grown.width:
+        return parts[0] if len(parts) == 1 else Labels._make(map(_joined, zip(*parts, strict=True)))
+
+    def grown(self, labels: Labels, most_steps: int) -> Labels | None:
+        """Those of `every_step` that are undominated."""
+        if (grown := self.every_step(labels, most_steps)) is None or not grown.width:
             return grown
         budget.check()
         left, code, costs = self._compared(grown, labels)
-        numbers = left, code, as_key([grown.moment]), as_key(costs), self._rank.take(grown.job)
-        rivals = Rivals(left.shape[1], *map(self._mode.flat, numbers))
+        limited = [as_key([column]) for columns in costs[: self._limited] for column in columns]
+        in_order = as_key([column for columns in costs[self._limited :] for column in columns])
+        numbers = left, code, as_key([grown.moment]), in_order, self._rank.take(grown.job)
+        by_limit = np.column_stack(limited) if limited else code[:0]
+        rivals = Rivals(left.shape[1], len(limited), *map(self._mode.flat, (*numbers, by_limit)))
         return grown.take(np.asarray(self._mode.call(undominated, rivals, 2 << grown.width.bit_length())) > 0)
 
     def best(self, labels: Labels) -> int:
         """Which label of the last layer has the least values."""
-        return int(as_key(labels.costs).argmin())
+        return int(as_key(labels.costs[self._limited :]).argmin())
 
     def _steps(self, labels: Labels) -> Iterator[Labels]:
         """The new labels, a slice of the old ones at a time."""
         raise NotImplementedError
 
-    def _compared(self, labels: Labels, parents: Labels) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
-        """The words that rivals have in common, a hash of those, and the costs by which rivals are compared."""
-        return labels.left, labels.code, labels.costs
+    def _compared(self, labels: Labels, parents: Labels) -> tuple[np.ndarray, np.ndarray, list[list[np.ndarray]]]:
+        """The words that rivals have in common, a hash of those, and by criterion the columns that are compared."""
+        return labels.left, labels.code, [[costs] for costs in labels.costs]
 
     def _listed(self, kernel: Callable[..., int], count: int, *arguments: object) -> Iterator[list[np.ndarray]]:
         """Call a kernel that lists the steps from so many labels, slice by slice. Each has at most two for a job."""

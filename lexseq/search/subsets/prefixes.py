@@ -28,7 +28,9 @@ class Prefixes(Layers):
 
     def __init__(self, arrays: PieceArrays, mode: Mode) -> None:
         start = arrays.start if arrays.is_timed and not self.are_suffixes else 0
-        super().__init__(arrays.rank, arrays.criteria, np.full(1, start, dtype=arrays.length.dtype), mode)
+        super().__init__(
+            arrays.rank, arrays.criteria, len(arrays.limits), np.full(1, start, dtype=arrays.length.dtype), mode
+        )
         self._arrays, self._slopes = arrays, Slopes(arrays) if arrays.timing.delays else None
 
     def best(self, labels: Labels) -> int:
@@ -55,7 +57,7 @@ class Prefixes(Layers):
         _, firsts, which = np.unique(as_key([end, job.astype(np.int64)]), return_index=True, return_inverse=True)
         return arrays.costs(criterion, job[firsts], end[firsts], place)[which]
 
-    def _compared(self, labels: Labels, parents: Labels) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
+    def _compared(self, labels: Labels, parents: Labels) -> tuple[np.ndarray, np.ndarray, list[list[np.ndarray]]]:
         if self._slopes is None:  # then a set has one end, and the last job's kind does not matter
             return super()._compared(labels, parents)
         left, code = labels.left, labels.code + self._arrays.kind.take(labels.job)

@@ -35,18 +35,18 @@ class Slopes:
         slopes = slopes if self._arrays.timing.release is None else np.minimum(slopes, 0)
         return widened(compact(slopes), 16 * (self._arrays.horizon + 1) * np.abs(slopes).sum())
 
-    def charged(self, labels: Labels, parents_left: np.ndarray) -> list[np.ndarray]:
-        """Columns by which a label that ends no later dominates a rival if it is no greater. None is negative."""
+    def charged(self, labels: Labels, parents_left: np.ndarray) -> list[list[np.ndarray]]:
+        """By criterion, columns by which a label that ends no later dominates if it is no greater. None is negative."""
         columns = []
         for costs, slopes in zip(labels.costs, self._slopes, strict=True):
             if slopes is None:  # then an earlier end may lose any amount, so the criteria before must decide
-                columns += [self._arrays.horizon - labels.moment, costs]
+                columns.append([self._arrays.horizon - labels.moment, costs])
             elif slopes.any():
                 of_left = _totals(slopes, parents_left).take(labels.parent) - slopes.take(labels.job)
                 charges = of_left * (labels.moment - self._arrays.start)
-                columns.append(costs + charges - charges.min())
+                columns.append([costs + charges - charges.min()])
             else:
-                columns.append(costs)
+                columns.append([costs])
         return columns
 
     def ends_apart(self, ends: np.ndarray) -> np.ndarray | None:

@@ -144,18 +144,23 @@ class Rivals(NamedTuple):
     """Orders that may dominate each other. Those of one set that end in one kind have equal `code` and `left`."""
 
     words: int
+    limits: int
     left: Integers
     code: Integers  # a hash of the set, and then the kind in the lowest bits
     end: Integers  # these two keep the order of the true numbers
     cost: Integers
     rank: Integers  # of the last job
+    limited: Integers  # by order and limit: its costs under the criteria that have limits, which `cost` leaves out
 
 
 @inline
 def _dominates(rivals: Rivals, one: int, other: int) -> bool:
-    if rivals.end[one] == rivals.end[other] and rivals.cost[one] == rivals.cost[other]:
-        return rivals.rank[one] >= rivals.rank[other]
-    return rivals.end[one] <= rivals.end[other] and rivals.cost[one] <= rivals.cost[other]
+    is_no_worse = rivals.end[one] <= rivals.end[other] and rivals.cost[one] <= rivals.cost[other]
+    is_equal = rivals.end[one] == rivals.end[other] and rivals.cost[one] == rivals.cost[other]
+    for limit in range(rivals.limits):
+        own, others = rivals.limited[one * rivals.limits + limit], rivals.limited[other * rivals.limits + limit]
+        is_no_worse, is_equal = is_no_worse and own <= others, is_equal and own == others
+    return rivals.rank[one] >= rivals.rank[other] if is_equal else is_no_worse
 
 
 @inline

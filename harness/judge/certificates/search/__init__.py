@@ -16,6 +16,10 @@ Of all the sequences that meet the deadlines, the *canonical* one has the least 
 claim.py says. The claims are checked in order, so no earlier sum can be below its limit. Hence if there is any
 counterexample, the canonical sequence is one. Every rule keeps that sequence, so if nothing is left, the claim holds.
 
+A condition on a sum is one more limit in every claim, and such *capped* sums are listed first. The canonical sequence
+is then chosen among those that keep them, and they only break its ties: after the other sums, and before claim.py's
+rule. So one order beats another only if it is no worse on each capped sum.
+
 The certificate holds only *hints*, which choose among steps that are all valid. A bad hint can cost time, and never
 truth. Every number that decides anything is whole. A claim's hints are its `rule`, which `_holds` lists, and for the
 rule "subsets" these:
@@ -26,8 +30,11 @@ rule "subsets" these:
     root                     the first branch of replay.py
 """
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
+from harness.judge.ceilings import Ceiling
 from harness.judge.certificates.case import Case
 from harness.judge.certificates.fields import Fields, RefusedError, require
 from harness.judge.certificates.search import free_jobs
@@ -46,11 +53,14 @@ def check_search(case: Case, fields: Fields) -> None:
     require(len(proofs) == len(case.criteria), "it needs one claim for each criterion")
     maxima = [maximum_of(case.instance, criterion) for criterion in case.criteria]
     sums = {at: sum_of(jobs, criterion) for at, criterion in enumerate(case.criteria) if maxima[at] is None}
+    capped = [_capped(case, ceiling) for ceiling in case.ceilings]
     for at, (criterion, maximum, proof) in enumerate(zip(case.criteria, maxima, proofs, strict=True)):
         # The sums after this one, up to the next maximum, have no limits, and only break ties.
         next_maximum = next((later for later in range(at, len(maxima)) if maxima[later]), len(maxima))
-        in_order = [total for own, total in sums.items() if own < next_maximum]
-        limits = [total.total(jobs) - (own == at) for own, total in sums.items() if own <= at]
+        in_order = [total for total, _ in capped] + [total for own, total in sums.items() if own < next_maximum]
+        limits = [most for _, most in capped] + [
+            total.total(jobs) - (own == at) for own, total in sums.items() if own <= at
+        ]
         within = on_time
         if maximum is not None:
             require(maximum.rises, f"it takes {criterion} for a maximum of rising costs")
@@ -62,6 +72,14 @@ def check_search(case: Case, fields: Fields) -> None:
                 within = held_to(on_time, maximum, case.values[at], strictly=True)
             on_time = held_to(on_time, maximum, case.values[at])
         require(_holds(jobs, within, in_order, limits, proof), f"it does not rule out a lesser {criterion}")
+
+
+def _capped(case: Case, ceiling: Ceiling) -> tuple[Sum, int]:
+    """A ceiling's criterion as a sum, and the greatest total of that which the ceiling allows."""
+    jobs = Jobs(replace(case, instance=ceiling.instance))
+    total = sum_of(jobs, ceiling.criterion)
+    room = (ceiling.bound - ceiling.value_of(case.jobs)) * total.scale
+    return total, total.total(jobs) + int(math.ceil(room) - 1 if ceiling.strictly else math.floor(room))
 
 
 def check_deadlines(case: Case, on_time: OnTime, fields: Fields) -> None:

@@ -30,6 +30,7 @@ class Claim:
         self, jobs: Jobs, deadlines: np.ndarray, sums: Sequence[Sum], limits: Sequence[int], hints: Fields
     ) -> None:
         self.jobs, self.size, self.sums, self.kind = jobs, jobs.size, sums, jobs.kind
+        self.capped = len(jobs.case.ceilings)  # how many of the first sums
         self.backward, order = hints.get("backward", bool), hints.numbers("order", jobs.size)
         require(sorted(order) == list(range(jobs.size)), "it is malformed: an 'order' must name each job once")
         require(not (self.backward and jobs.case.machine.varies), "it goes backward from a last end that varies")

@@ -2,7 +2,8 @@
 
 The jobs are of one kind, so the changes around them stay as they are. The other order must surely be feasible, and end
 no later. It beats the run if the most that it may cost is less, sum by sum, than the least that the run may; or if
-those are equal, and it ends with a job of higher rank.
+those are equal, and it ends with a job of higher rank. A capped sum must not be greater, and a saving on it
+breaks a tie.
 """
 
 from harness.judge.certificates.search.compiling import inlined
@@ -24,12 +25,14 @@ def is_pair_beaten(moves: Moves, costs: Costs, first: int, row: int, second: int
     early = min(early + moves.spread, last_row)
     if not (costs.is_safe[early, second] and costs.is_safe[last_row, first]):
         return False
+    saves = False
     for at in range(costs.lower.shape[2]):
         gain = int(costs.lower[row, first, at]) + int(costs.lower[last_row, second, at])
         gain -= int(costs.upper[early, second, at]) + int(costs.upper[last_row, first, at])
-        if gain:
+        if gain < 0 or (gain > 0 and at >= costs.capped):
             return gain > 0
-    return costs.rank[first] > costs.rank[second]
+        saves |= gain > 0
+    return saves or costs.rank[first] > costs.rank[second]
 
 
 @inlined
@@ -49,7 +52,7 @@ def is_triple_beaten(moves: Moves, costs: Costs, first: int, second: int, third:
     ):
         early, later = row - length[three] - length[two], row - length[three]
         if is_feasible and costs.is_safe[early, one] and costs.is_safe[later, two] and costs.is_safe[row, three]:
-            gain = 0
+            gain, saves = 0, False
             for at in range(own.shape[2]):
                 gain = (
                     int(own[middle - length[second], first, at])
@@ -57,8 +60,9 @@ def is_triple_beaten(moves: Moves, costs: Costs, first: int, second: int, third:
                     + int(own[row, third, at])
                 )
                 gain -= int(other[early, one, at]) + int(other[later, two, at]) + int(other[row, three, at])
-                if gain:
+                if gain < 0 or (gain > 0 and at >= costs.capped):
                     break
-            if gain > 0 or (gain == 0 and costs.rank[three] > costs.rank[third]):
+                saves |= gain > 0
+            if gain > 0 or (gain == 0 and (saves or costs.rank[three] > costs.rank[third])):
                 return True
     return False

@@ -36,6 +36,7 @@ class Costs(NamedTuple):
     may_swap: np.ndarray  # by job before and job: they are of one kind, and no arc forbids the other order
     precedes: np.ndarray
     rank: np.ndarray
+    capped: int
 
 
 class Grid:
@@ -157,4 +158,12 @@ class Grid:
         is_ordered = claim.arcs if claim.backward else claim.precedes
         may_swap = (claim.kind[:-1, None] == claim.kind[:-1]) & ~is_ordered & self._allows_swaps
         is_safe = (first >= claim.opens) & (last <= claim.closes)
-        return Costs(lower, upper, is_safe, np.pad(may_swap, (0, 1)), np.ascontiguousarray(claim.precedes), claim.rank)
+        return Costs(
+            lower,
+            upper,
+            is_safe,
+            np.pad(may_swap, (0, 1)),
+            np.ascontiguousarray(claim.precedes),
+            claim.rank,
+            claim.capped,
+        )

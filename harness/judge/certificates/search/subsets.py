@@ -120,7 +120,7 @@ class _Program:
         slot_bits = len(job).bit_length() + 1
         mixed = shared @ np.random.default_rng(0).integers(2**62, size=shared.shape[1])  # a hash, which may wrap around
         slot = ((mixed ^ mixed >> 31) * 0x2545F4914F6CDD1D >> 64 - slot_bits) & (1 << slot_bits) - 1
-        return _unbeaten(shared, moment, costs, claim.rank[job], prefixes.node, slot, 1 << slot_bits)
+        return _unbeaten(shared, moment, costs, claim.capped, claim.rank[job], prefixes.node, slot, 1 << slot_bits)
 
 
 class _GuidedProgram(_Program):
@@ -247,20 +247,24 @@ def _list_steps(
 
 
 @inlined
-def _compare(rows: np.ndarray, one: int, other: int) -> int:
-    for column in range(rows.shape[1]):
+def _compare(rows: np.ndarray, one: int, other: int, first_column: int) -> int:
+    for column in range(first_column, rows.shape[1]):
         if rows[one, column] != rows[other, column]:
             return -1 if rows[one, column] < rows[other, column] else 1
     return 0
 
 
 @inlined
-def _beats(moment: np.ndarray, costs: np.ndarray, rank: np.ndarray, node: np.ndarray, one: int, other: int) -> bool:
+def _beats(
+    moment: np.ndarray, costs: np.ndarray, capped: int, rank: np.ndarray, node: np.ndarray, one: int, other: int
+) -> bool:
     """The canonical sequence's prefix is beaten only by a twin in the same node, which can go on just as it does."""
-    order = _compare(costs, one, other)
-    if order == 0 and moment[one] == moment[other]:
+    if moment[one] == moment[other] and _compare(costs, one, other, 0) == 0:
         return rank[one] > rank[other] or node[one] == node[other]
-    return order <= 0 and moment[one] <= moment[other]
+    is_no_worse = moment[one] <= moment[other] and _compare(costs, one, other, capped) <= 0
+    for at in range(capped):
+        is_no_worse = is_no_worse and costs[one, at] <= costs[other, at]
+    return is_no_worse
 
 
 @compiled
@@ -268,6 +272,7 @@ def _unbeaten(
     shared: np.ndarray,
     moment: np.ndarray,
     costs: np.ndarray,
+    capped: int,
     rank: np.ndarray,
     node: np.ndarray,
     slot: np.ndarray,
@@ -283,10 +288,10 @@ def _unbeaten(
         following[new], kept = first[slot[new]], new
         while following[kept] >= 0 and is_kept[new]:
             old = following[kept]
-            is_rival = _compare(shared, old, new) == 0
-            if is_rival and _beats(moment, costs, rank, node, old, new):
+            is_rival = _compare(shared, old, new, 0) == 0
+            if is_rival and _beats(moment, costs, capped, rank, node, old, new):
                 is_kept[new] = False
-            elif is_rival and _beats(moment, costs, rank, node, new, old):
+            elif is_rival and _beats(moment, costs, capped, rank, node, new, old):
                 is_kept[old], following[kept] = False, following[old]
             else:
                 kept = old
