@@ -11,6 +11,7 @@ SIGNATURES = {
     lexseq.Breach: "instance first second sequences values reason",
     lexseq.solve: "instance criteria time_limit algorithm workers compiled subject_to seed initial progress certify",
     lexseq.front: "instance criteria time_limit algorithm workers compiled subject_to seed",
+    lexseq.optima: "instance criteria subject_to time_limit compiled",
     lexseq.draw_front: "points criteria ax",
     lexseq.reduce: "instance criteria",
     lexseq.classify: "instance criterion",
@@ -44,6 +45,7 @@ def test_the_public_names_and_their_arguments():
         lexseq.InfeasibleError,
         lexseq.InputError,
         lexseq.NotApplicableError,
+        lexseq.Optima,
         lexseq.PriorityCriterion,
         lexseq.UndecidedError,
     }

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 import lexseq
+from harness.commands.all_optima import describe_optima
 from harness.commands.file_options import file_options
 from harness.commands.notices import printing_notices
 from harness.commands.status_line import status_line
@@ -30,6 +31,7 @@ from lexseq.problem.access import as_criteria_read, copy_of, number_column
 from lexseq.routes import ALGORITHMS
 from lexseq.solving import NO_CERTIFICATE
 
+_MOST_LISTED = 1000  # optimal sequences
 CHOICES = (
     f"Criteria: {', '.join(CRITERION_NAMES)}.\n\nAlgorithms: auto, {', '.join(ALGORITHMS)}.\n\n"
     f"Formats: {', '.join(FORMATS)}."
@@ -39,8 +41,10 @@ CHOICES = (
 @click.command(epilog=CHOICES)
 @click.argument("file", type=Path)
 @click.option("-c", "--criterion", "criteria", multiple=True, help="Repeat, most important first. Default: the file's.")
-@click.option("--subject-to", multiple=True, metavar="CONDITION", help='Bound a maximal cost, as in "Lmax <= 0".')
+@click.option("--subject-to", multiple=True, metavar="CONDITION", help='Bound a criterion, as in "sum_U <= 3".')
 @click.option("--front", "is_front", is_flag=True, help="Find every Pareto point of two criteria.")
+@click.option("--all", "wants_all", is_flag=True, help="Count the optimal sequences, and list them.")
+@click.option("--most", type=click.IntRange(0), metavar="N", help="With --all, list at most so many (1000).")
 @click.option("--time-limit", type=float, metavar="S", help="Then return the best sequence so far.")
 @click.option("--algorithm", default="auto", metavar="NAME", help="Force one of those below.")
 @click.option("--seed", default=0, type=click.IntRange(0), metavar="N", help="For the random choices of local search.")
@@ -56,6 +60,8 @@ def solve(
     criteria: tuple[str, ...],
     subject_to: tuple[str, ...],
     is_front: bool,
+    wants_all: bool,
+    most: int | None,
     time_limit: float | None,
     algorithm: str,
     seed: int,
@@ -82,6 +88,10 @@ def solve(
         raise InputError("--gantt draws one schedule, and a front has several. Draw the front with --plot.")
     if plot and not is_front:
         raise InputError("--plot draws a front, so it needs --front. Draw a schedule with --gantt.")
+    if most is not None and not wants_all:
+        raise InputError("--most says how many optimal sequences to list, so it needs --all.")
+    if wants_all and (is_front or gantt or out or certificate or algorithm != "auto"):
+        raise InputError("--all prints sequences. It takes no --front, --gantt, --out, --certificate or --algorithm.")
     if verbose:
         logging.basicConfig(format="%(relativeCreated)6.0f ms  %(message)s")
         logging.getLogger("lexseq").setLevel(logging.INFO)
@@ -95,6 +105,13 @@ def solve(
     if not names:
         raise InputError(f"{file} names no criteria. Give one or more with -c: {', '.join(CRITERION_NAMES)}.")
     instance = as_criteria_read(instance, names, subject_to)
+    all_named, due = [*names, *(parse_condition(condition)[0] for condition in subject_to)], _due_column(names)
+    if wants_all:
+        with _printing_conflicts(as_json):
+            found = lexseq.optima(instance, names, subject_to=subject_to, time_limit=time_limit)
+        print(describe_reading(instance, all_named, due), file=sys.stderr)
+        print(describe_optima(found, names, _MOST_LISTED if most is None else most, as_json))
+        return
     options: dict[str, Any] = {"time_limit": time_limit, "algorithm": algorithm, "subject_to": subject_to}
     with _printing_conflicts(as_json), status_line(names) as progress:
         if is_front:
@@ -103,8 +120,6 @@ def solve(
             options |= {"progress": progress, "certify": certificate is not None}
             solutions = [lexseq.solve(instance, names, **options, seed=seed)]
 
-    all_named = [*names, *(parse_condition(condition)[0] for condition in subject_to)]
-    due = _due_column(names)
     print(describe_reading(instance, all_named, due), file=sys.stderr)
     if is_front:
         print(f"[{', '.join(map(_as_json, solutions))}]" if as_json else front_text(names, solutions))

@@ -141,3 +141,14 @@ def test_an_empty_cell_is_no_deadline_and_due_dates_stay_due_dates(run, tmp_path
     assert run("solve", "plan.csv", *hard, "--out", "out.csv", "--gantt", "out.svg", "--certificate", "proof")[0] == 0
     assert (tmp_path / "out.csv").read_text().splitlines()[1:3] == ["1,cut,0,4,3,1,4,4", "2,weld,4,5,9,-4,1,"]
     assert run("check", "plan.csv", "out.csv", *hard, "--certificate", "proof")[0] == 0
+
+
+def test_all_optima_are_counted_and_listed(tmp_path):
+    (tmp_path / "jobs.csv").write_text("id,time,due\na,1,9\nb,1,9\nc,2,2\n")
+    listed = json.loads(lexseq_command("solve", "jobs.csv", "-c", "sum_C", "--all", "--json", cwd=tmp_path).stdout)
+    assert listed == {"values": [7], "count": 2, "sequences": [["a", "b", "c"], ["b", "a", "c"]]}
+    words = "solve", "jobs.csv", "-c", "sum_C", "--subject-to", "sum_U < 1", "--all", "--most", "1"
+    first, _, value, count = lexseq_command(*words, cwd=tmp_path).stdout.splitlines()
+    assert first in ("c, a, b", "c, b, a") and value == "sum_C = 9"
+    assert count.startswith("Optimal sequences: 2. ")
+    assert "--front" in lexseq_command(*words, "--front", cwd=tmp_path, status=2).stderr
