@@ -81,11 +81,21 @@ def _along(runs: pd.DataFrame, axis: str) -> Iterator[Sweep]:
         yield _judged(part, axis, " ".join(filter(None, [part["variant"].iloc[0], *varied])))
 
 
-def claimed(runs: pd.DataFrame) -> np.ndarray:
-    """The bound's value for each run."""
+def claimed(runs: pd.DataFrame, axis: str) -> np.ndarray:
+    """The bound's value for each run. Of a sum, it is that of the term which grows most along the axis.
+
+    Each term hides a constant of its own. So a solver within the bound may grow as fast as any one of them, even one
+    that is small beside the others at these sizes.
+    """
     bound = Bound.parse(runs["bound"].iloc[0])
     columns = AXES | {"T": "total_time"}
-    return bound.at(**{name: runs[columns[name]].to_numpy(float) for name in bound.variables | {"n"}})
+    terms = bound.terms_at(**{name: runs[columns[name]].to_numpy(float) for name in bound.variables | {"n"}})
+
+    def growth(term: np.ndarray) -> float:
+        by_size = pd.Series(term).groupby(runs[AXES[axis]].to_numpy(float)).median().dropna()
+        return by_size.iloc[-1] / by_size.iloc[0] if len(by_size) and by_size.iloc[0] else 0.0
+
+    return terms[0] if len(terms) == 1 else max(terms, key=growth)
 
 
 def finished(runs: pd.DataFrame) -> pd.Series:
@@ -113,7 +123,7 @@ def _judged(runs: pd.DataFrame, axis: str, label: str) -> Sweep:
     last_step = used[used[AXES[axis]] >= sizes[-2]]
 
     def fit(part: pd.DataFrame, measure: str) -> Fit:
-        return _fit(part[AXES[axis]].to_numpy(float), part[measure].to_numpy(float) / claimed(part))
+        return _fit(part[AXES[axis]].to_numpy(float), part[measure].to_numpy(float) / claimed(part, axis))
 
     fits = {measure: fit(used, measure) for measure in TOLERANCE if used[measure].notna().all()}
     if any(found.low > TOLERANCE[measure] for measure, found in fits.items()):

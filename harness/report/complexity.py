@@ -58,6 +58,8 @@ def complexity(frame: pd.DataFrame) -> Section:
     ]
     for name, group in figures.items():
         caption = f"{name}. Thin lines are the claimed bound, drawn through the smallest size."
+        if any("+" in sweep.runs["bound"].iloc[0] for sweep in group):
+            caption += " Of a sum, they show the term that grows most."
         blocks.append(Figure(f"growth {name}", _drawing(group), caption))
     conclusion += "." + f" Exceeding: {'; '.join(exceeding)}." * bool(exceeding)
     if UNKNOWN in verdicts:
@@ -91,7 +93,9 @@ def _drawing(group: list[Sweep]) -> Drawing:
     column, legend = AXES[group[0].axis], {}
     for sweep in group:
         look = legend[_name(sweep)] = looks[_name(sweep)] | {"linestyle": "-"}
-        runs = sweep.runs.assign(claimed=claimed(sweep.runs)).astype(dict.fromkeys([column, *_MEASURES], float))
+        runs = sweep.runs.assign(claimed=claimed(sweep.runs, sweep.axis)).astype(
+            dict.fromkeys([column, *_MEASURES], float)
+        )
         done, late = runs[finished(runs)], runs[runs["seconds"] > 0.9 * runs["time_limit"]]
         for axes, measure in zip(grid, () if done.empty else _MEASURES, strict=False):
             if done[measure].isna().all():  # a program has only its time

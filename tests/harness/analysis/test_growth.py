@@ -189,3 +189,38 @@ def test_the_control_is_correct():
 def test_bounds_are_read(text, value):
     """The usual spellings mean what they say."""
     assert Bound.parse(text).at(n=8, m=2, q=1, T=10) == pytest.approx(value)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"), [("O(n log(n) + T)", 34), ("n^2+2^n+m", 322), ("(n + q) log n", 27), ("T + m (n + T) n", 298)]
+)
+def test_a_bound_may_be_a_sum(text, value):
+    assert Bound.parse(text).at(n=8, m=2, q=1, T=10) == pytest.approx(value)
+
+
+@pytest.mark.parametrize("text", ["n +", "+ n", "n + 1", "n (q + )", "log(n + T)", "(n + q)^2", "2^(n + q)", "(n + T"])
+def test_a_sum_that_cannot_be_read_is_refused(text):
+    with pytest.raises(lexseq.InputError, match="Cannot read the bound"):
+        Bound.parse(text)
+
+
+@pytest.mark.parametrize(
+    ("operations", "verdict"),
+    [(lambda n: n * np.log(n), WITHIN), (lambda n: n * np.log(n) + 500 * n, WITHIN), (lambda n: n**1.5, EXCEEDS)],
+)
+def test_a_sum_allows_each_term_its_own_constant(operations, verdict):
+    """T is 50 n, and so dwarfs n log n. Against the plain sum, the first solver would seem to grow too fast."""
+    frame = runs("n log n + T", lambda n, seed: operations(n))
+    assert [sweep.verdict for sweep in sweeps(frame.assign(total_time=50.0 * frame["n"]))] == [verdict]
+
+
+@pytest.mark.parametrize(("power", "verdict"), [(1, WITHIN), (2, EXCEEDS)])
+def test_a_sum_is_judged_along_the_total_time_too(power, verdict):
+    parts = [
+        runs("n log n + T", lambda n, seed, most=most: 700 + (50 * most) ** power, sizes=[100]).assign(
+            variant=f"time=[1, {most}]", total_time=50.0 * most
+        )
+        for most in (10, 40, 160, 640)
+    ]
+    (sweep,) = sweeps(pd.concat(parts, ignore_index=True))
+    assert (sweep.axis, sweep.verdict) == ("T", verdict)
