@@ -52,7 +52,7 @@ def solution_of(problem: Problem, route: str, outcome: Outcome) -> Solution:
         values=[reported(value) for value in values],
         status="optimal" if is_optimal else "feasible",
         algorithm=route + "+cpsat" * outcome.used_cpsat if route == "exact" else route,
-        reason="; ".join(filter(None, [ROUTES[route].reason, outcome.note])),
+        reason="; ".join(filter(None, [outcome.rule, ROUTES[route].reason, outcome.note])),
         proven=len(values) if is_optimal else varying[outcome.proven],
         lower_bound=None if is_optimal or outcome.bound is None else _from_below(outcome.bound),
         seconds=budget.clock().seconds,

@@ -210,6 +210,8 @@ def _showing(instance: lexseq.Instance, due: str) -> lexseq.Instance:
 
 
 def _as_text(instance: lexseq.Instance, names: list[str], solution: lexseq.Solution, due: str) -> str:
+    from lexseq.routes.textbook import opens_with_rule
+
     lines = [schedule_text(instance, solution, due), ""]
     lines += [f"{name} = {brief(value)}" for name, value in zip(names, solution.values, strict=True)]
     status, reason = solution.status, solution.reason.partition(f"; {NO_CERTIFICATE}")[0]
@@ -217,7 +219,8 @@ def _as_text(instance: lexseq.Instance, names: list[str], solution: lexseq.Solut
         status += f", not proven optimal: {solution.proven} of {len(names)} criteria are proven"
     if solution.lower_bound is not None:
         status += f", and {names[solution.proven]} is at least {brief(solution.lower_bound)}"
-    return "\n".join([*lines, f"Status: {status}", f"Algorithm: {solution.algorithm}, because {reason}"])
+    because = "because of" if opens_with_rule(reason) else "because"
+    return "\n".join([*lines, f"Status: {status}", f"Algorithm: {solution.algorithm}, {because} {reason}"])
 
 
 def _as_json(solution: lexseq.Solution) -> str:

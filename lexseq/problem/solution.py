@@ -111,3 +111,4 @@ class Outcome(NamedTuple):
     used_cpsat: bool = False
     note: str = ""  # why the algorithm could not finish, if not for lack of time
     values: Sequence[Exact] | None = None  # of the sequence, if they are at hand
+    rule: str = ""  # what a textbook calls the algorithm on this problem, if anything

@@ -18,7 +18,12 @@ from lexseq.criteria.tardiness import LateJobs
 from lexseq.graphs.order import Constraints
 from lexseq.guards.errors import NotApplicableError
 from lexseq.problem.solution import Outcome
+from lexseq.routes import textbook
 from lexseq.routes.problem import Problem
+
+
+def _solved_by(rule: str, problem: Problem, sequence: np.ndarray) -> Outcome:
+    return problem.solved(sequence)._replace(rule=rule)
 
 
 def require_priority(objectives: Sequence[Objective]) -> None:
@@ -37,7 +42,8 @@ def by_priority(problem: Problem, trees: bool) -> Outcome:
     for order, what in zip(problem.constraints.orders, ("jobs", "groups"), strict=False):
         if (order.forest if trees else order.code) is None:
             raise NotApplicableError(f"the order among {what} is not {'tree-like' if trees else 'series-parallel'}")
-    return problem.solved(sequence_by_priority(problem.objectives, problem.constraints, trees))
+    rule = textbook.for_priorities(problem.objectives, problem.constraints, trees)
+    return _solved_by(rule, problem, sequence_by_priority(problem.objectives, problem.constraints, trees))
 
 
 def _after_blocks(problem: Problem) -> tuple[Sequence[Objective], Sequence[Objective]]:
@@ -55,7 +61,8 @@ def sorting(problem: Problem) -> Outcome:
         raise NotApplicableError(
             f"{rest[0].name} has no {'strong ' * (len(rest) > 1)}1-priority function on these data"
         )
-    return problem.solved(blocks.sequence_by_sorting(problem.objectives, problem.size))
+    rule = textbook.for_sorting(problem.objectives)
+    return _solved_by(rule, problem, blocks.sequence_by_sorting(problem.objectives, problem.size))
 
 
 def moore(problem: Problem) -> Outcome:
@@ -63,7 +70,8 @@ def moore(problem: Problem) -> Outcome:
     leading, rest = _after_blocks(problem)
     if len(rest) != 1 or not isinstance(late := rest[0], LateJobs) or not 0 <= late.weight.least == late.weight.most:
         raise NotApplicableError("the strong 1-priority-generating criteria must be followed by sum_U alone")
-    return problem.solved(blocks.fewest_late_jobs(late, blocks.block_numbers(leading, problem.size)))
+    sequence = blocks.fewest_late_jobs(late, blocks.block_numbers(leading, problem.size))
+    return _solved_by(textbook.for_late_jobs(leading), problem, sequence)
 
 
 def require_maximal(objectives: Sequence[Objective]) -> Sequence[TimeCost]:
@@ -87,7 +95,8 @@ def _minimise_maxima(
 def lawler(problem: Problem, scanning: bool = False) -> Outcome:
     """Section 5.2: Lawler's passes. With `scanning` they are Algorithm 1 as the paper has it."""
     maxima = require_maximal(problem.objectives)
-    return problem.solved(_minimise_maxima(problem, maxima, problem.constraints, scanning=scanning).sequence)
+    rule = textbook.for_maxima(maxima, problem.constraints, scanning)
+    return _solved_by(rule, problem, _minimise_maxima(problem, maxima, problem.constraints, scanning=scanning).sequence)
 
 
 def block_lawler(problem: Problem) -> Outcome:
@@ -103,7 +112,8 @@ def block_lawler(problem: Problem) -> Outcome:
             raise NotApplicableError("no optimum of the leading criteria meets the deadlines of subject_to")
     if leading:
         problem.keep(in_blocks, len(leading))
-    return problem.solved(_minimise_maxima(problem, maxima, chain, len(leading)).sequence)
+    rule = textbook.for_maxima(maxima, chain, leading=leading)
+    return _solved_by(rule, problem, _minimise_maxima(problem, maxima, chain, len(leading)).sequence)
 
 
 def within_deadlines(problem: Problem, scanning: bool = False) -> Outcome:
@@ -119,19 +129,23 @@ def within_deadlines(problem: Problem, scanning: bool = False) -> Outcome:
             kind = "non-adjacent" if objective.job_priorities is None else "strong non-adjacent"
             raise NotApplicableError(f"{objective.name} has no {kind} priority function on these data")
     block = blocks.block_numbers(rest, problem.size)
-    if fault := broken_condition(block, jobs, order, timed=bool(maxima) or problem.deadlines is not None):
+    is_timed = bool(maxima) or problem.deadlines is not None
+    if fault := broken_condition(block, jobs, order, timed=is_timed):
         raise NotApplicableError(fault)
     deadlines = problem.latest_ends
     if maxima:
         deadlines = _minimise_maxima(problem, maxima, problem.constraints, scanning=scanning).ends
-    return problem.solved(sequence_within_deadlines(np.argsort(-block, kind="stable"), jobs.timing, deadlines, order))
+    sequence = sequence_within_deadlines(np.argsort(-block, kind="stable"), jobs.timing, deadlines, order)
+    rule = textbook.for_deadlines(maxima, rest, problem.constraints, scanning) if is_timed else ""
+    return _solved_by(rule, problem, sequence)
 
 
 def release_order(problem: Problem) -> Outcome:
     """The least makespan with release dates."""
     if len(problem.objectives) > 1 or not isinstance(problem.objectives[0], Makespan):
         raise NotApplicableError("Cmax must be the only criterion that differs between sequences")
-    return problem.solved(sequence_by_release(problem.timing, problem.constraints))
+    rule = textbook.for_release_dates(problem.constraints)
+    return _solved_by(rule, problem, sequence_by_release(problem.timing, problem.constraints))
 
 
 def transformations(problem: Problem) -> Outcome:
