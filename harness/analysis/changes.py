@@ -6,12 +6,17 @@ from statistics import geometric_mean
 
 import pandas as pd
 
+from harness.analysis.comparisons import NEAR_LIMIT
 from harness.analysis.verdicts import JudgedRun
 from harness.records import values
+from harness.records.results import PROOFS
 
 #: A time has changed if it did so by this factor, and by this many seconds.
 FACTOR, LEAST_SECONDS = 1.25, 0.02
-KINDS = ("now wrong", "no longer wrong", "worse", "better", "proof lost", "proof gained", "slower", "faster")
+KINDS = (
+    *("now wrong", "no longer wrong", "worse", "better", "proof lost", "proof gained", "slower", "faster"),
+    "still no answer",
+)
 
 Pair = tuple[JudgedRun, JudgedRun]  # before and after
 
@@ -30,8 +35,11 @@ def change(before: JudgedRun, after: JudgedRun) -> str | None:
     old, new = ((not run.reached, run.reached) for run in (before, after))  # no answer is the worst
     if old != new:
         return "worse" if new > old else "better"
-    if (before.result.status == "optimal") != (after.result.status == "optimal"):
-        return "proof gained" if after.result.status == "optimal" else "proof lost"
+    if (before.result.status in PROOFS) != (after.result.status in PROOFS):
+        return "proof gained" if after.result.status in PROOFS else "proof lost"
+    statuses = {before.result.status, after.result.status}
+    if not after.reached and statuses not in ({"infeasible"}, {"unsupported"}):
+        return "still no answer"  # two failures do not agree
     times = _times(before, after)
     if times and max(times) > max(FACTOR * min(times), min(times) + LEAST_SECONDS):
         return "slower" if times[1] > times[0] else "faster"
@@ -61,12 +69,15 @@ def outcome(run: JudgedRun) -> str:
     return result.status + reached + ("" if result.seconds is None else f" in {result.seconds:.3g} s")
 
 
+def was_stopped(run: JudgedRun) -> bool:
+    """Whether a run timed out, or used nearly all its time without a proof."""
+    is_near_limit = (run.result.seconds or 0) > NEAR_LIMIT * run.task.settings.time_limit
+    return run.result.status == "timeout" or (is_near_limit and run.result.status not in PROOFS)
+
+
 def _times(before: JudgedRun, after: JudgedRun) -> tuple[float, float] | None:
     """The two times, if both runs reached the same values in the same way, and no limit stopped them."""
     old, new = before.result, after.result
     if not old.values or (old.status, old.values) != (new.status, new.values) or not (old.seconds and new.seconds):
         return None
-    was_stopped = (
-        old.seconds > 0.9 * before.task.settings.time_limit or new.seconds > 0.9 * after.task.settings.time_limit
-    )
-    return None if old.status != "optimal" and was_stopped else (old.seconds, new.seconds)
+    return None if was_stopped(before) or was_stopped(after) else (old.seconds, new.seconds)

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from harness.analysis.intervals import student_reach
 from harness.records.results import PROOFS
 
 BASELINE = "cpsat"
 CASE = ["instance", "criteria"]
+NEAR_LIMIT = 0.9  # a solver that watches the clock ends past this share of its time limit
 
 
 def timed(runs: pd.DataFrame) -> pd.DataFrame:
@@ -17,6 +19,18 @@ def timed(runs: pd.DataFrame) -> pd.DataFrame:
     solved = runs["status"].isin(PROOFS)
     runs = runs.assign(solved=solved, seconds=runs["seconds"].where(solved, runs["time_limit"]).clip(lower=1e-7))
     return runs.astype({"n": float, "seconds": float})
+
+
+def spent(runs: pd.DataFrame) -> pd.Series:
+    """The seconds that each run took, whatever it proved. A failed run has none, and a time-out at least its limit."""
+    at_least_limit = runs[["seconds", "time_limit"]].astype(float).max(axis=1)
+    seconds = runs["seconds"].where(runs["status"].isin([*PROOFS, "feasible"]))
+    return seconds.mask(runs["status"] == "timeout", at_least_limit)
+
+
+def reached_limit(runs: pd.DataFrame) -> pd.Series:
+    """Which runs were stopped, or used nearly all their time without a proof."""
+    return ~runs["status"].isin(PROOFS) & (spent(runs) > NEAR_LIMIT * runs["time_limit"])
 
 
 def shared_times(runs: pd.DataFrame) -> pd.DataFrame:
@@ -46,20 +60,6 @@ class Ratio(NamedTuple):
     instances: int
     interval: tuple[float, float] | None  # at 95%, by Student's t on the logarithms; one instance gives none
     sign: str  # "≥" if the baseline ran out of time somewhere, "≤" if the other solver did, and "≈" if both did
-
-
-def student_reach(freedom: int, share: float = 0.95) -> float:
-    """The t for which Student's distribution has this `share` between −t and t. scipy would add 130 MB for it.
-
-    With t = √freedom · tan(angle), the density of the angle is in proportion to cos(angle) ** (freedom − 1).
-
-    >>> round(student_reach(1), 3), round(student_reach(10), 3)
-    (12.706, 2.228)
-    """
-    angles = np.linspace(0, min(np.pi / 2, 12 / np.sqrt(freedom)), 20_001)  # the density past that is below 1e-30
-    density = np.cos(angles) ** (freedom - 1)
-    mass = np.append(0, np.cumsum(density[1:] + density[:-1]))
-    return float(np.sqrt(freedom) * np.tan(np.interp(share * mass[-1], mass, angles)))
 
 
 def mean_speed_up(pairs: pd.DataFrame) -> Ratio | None:

@@ -12,11 +12,12 @@ from gmpy2 import mpq
 from harness.analysis.verdicts import JudgedRun
 
 LEVEL = 0.05
+LEAST_DIFFERENCES = 6  # fewer instances that differ cannot reach the level
 _MOST_STEPS = 3 * 10**8  # in counting the patterns of signs: about a second
 
 
 class PairedTest(NamedTuple):
-    """Two solvers on the instances that both were given."""
+    """Two solvers on the instances that both were given, and at least one answered."""
 
     first: str
     second: str
@@ -33,7 +34,7 @@ def paired_tests(runs: Sequence[JudgedRun]) -> list[PairedTest]:
     """A test for each two solvers among runs that have the same criteria."""
     seeds: dict[str, dict[str, list[np.ndarray]]] = {}
     for run in runs:
-        seeds.setdefault(run.task.solver, {}).setdefault(run.task.instance, []).append(_shortfall(run))
+        seeds.setdefault(run.task.solver, {}).setdefault(run.task.instance, []).append(shortfall(run))
     scores = {
         solver: {instance: np.sum(own, axis=0) / len(own) for instance, own in by.items()}
         for solver, by in seeds.items()
@@ -41,8 +42,9 @@ def paired_tests(runs: Sequence[JudgedRun]) -> list[PairedTest]:
     tests = []
     for first, second in combinations(scores, 2):
         shared = [instance for instance in scores[first] if instance in scores[second]]
+        shared = [at for at in shared if min(scores[first][at][0], scores[second][at][0]) < 1]  # two failures: no tie
         if shared:
-            tests.append(_test(first, second, [scores[second][at] - scores[first][at] for at in shared]))
+            tests.append(paired_test(first, second, [scores[second][at] - scores[first][at] for at in shared]))
     return [
         test._replace(adjusted=adjusted, could_tell=adjusted <= LEVEL or len(tests) * _least_p(test) <= LEVEL)
         for test, adjusted in zip(tests, holm([test.p for test in tests]), strict=True)
@@ -65,7 +67,7 @@ def _least_p(test: PairedTest) -> float:
     return 2.0 ** (1 - test.wins - test.losses)
 
 
-def _shortfall(run: JudgedRun) -> np.ndarray:
+def shortfall(run: JudgedRun) -> np.ndarray:
     """Ways to fall short, the gravest first, in exact numbers.
 
     The first is to give no answer. Then each criterion has three: to miss a best value of 0, by how much, and a gap.
@@ -82,8 +84,11 @@ def _shortfall(run: JudgedRun) -> np.ndarray:
     return ways
 
 
-def _test(first: str, second: str, advantages: list[np.ndarray]) -> PairedTest:
-    """Each instance counts by the gravest way in which the two differ. A graver way outranks any size of a lesser."""
+def paired_test(first: str, second: str, advantages: list[np.ndarray]) -> PairedTest:
+    """The test on the first's advantage on each instance, which is given for each way to fall short.
+
+    Each instance counts by the gravest way in which the two differ. A graver way outranks any size of a lesser.
+    """
     differences = [(int(way), parts[way]) for parts in advantages for way in np.flatnonzero(parts)[:1]]
     if not differences:
         return PairedTest(first, second, len(advantages), 0, 0, 0.0, 1.0)

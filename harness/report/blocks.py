@@ -1,9 +1,11 @@
 """The parts of a report. All text in them is plain; each output format escapes it."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
-from matplotlib.figure import Figure as Drawing
+
+if TYPE_CHECKING:  # `lexseq compare` draws nothing, and need not wait for matplotlib
+    from matplotlib.figure import Figure as Drawing
 
 
 class Heading(NamedTuple):
@@ -31,13 +33,14 @@ class Table(NamedTuple):
 
     name: str
     frame: pd.DataFrame
+    is_shown: bool = True  # else the page only links to its files
 
 
 class Figure(NamedTuple):
     """Shown, and saved under figures/ as PNG and PDF."""
 
     name: str
-    drawing: Drawing
+    drawing: "Drawing"
     caption: str
 
 
@@ -84,6 +87,13 @@ class FileNames:
 def count(number: int, noun: str) -> str:
     """Such as "1 run" and "1,200 runs"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    """A share in per cent, to three decimals unless those would hide it or be too long."""
+    if pd.isna(share):
+        return ""
+    return f"{100 * share:.3f}" if share == 0 or 5e-6 <= abs(share) < 1e4 else f"{100 * share:.1e}"
 
 
 def rounded(value: float) -> str:

@@ -1,25 +1,42 @@
-"""The section on the quality of answers: gaps, hits and paired tests, for experiments with a heuristic."""
+"""The section on the quality of answers: gaps, hits, paired tests and times, for experiments with a heuristic."""
 
 from collections.abc import Sequence
 
 import pandas as pd
 
+from harness.analysis.comparisons import reached_limit, spent
 from harness.analysis.frame import size_classes, tidy
+from harness.analysis.intervals import LEAST_INSTANCES, mean_gap
 from harness.analysis.paired_tests import LEVEL, PairedTest, paired_tests
+from harness.analysis.parameters import ParameterSweep, parameter_sweeps
 from harness.analysis.verdicts import JudgedRun
 from harness.records.results import PROOFS
 from harness.report import quality_figures, style
-from harness.report.blocks import Block, Figure, Heading, Section, Table, Text, count, rounded
+from harness.report.blocks import Block, Figure, Heading, Section, Table, Text, count, percent
+from harness.report.quality_tables import (
+    by_instance,
+    crossed,
+    gap_interval,
+    hits,
+    missed_zeros,
+    missing_answers,
+    summary,
+    times,
+)
 
+_MOST_SHOWN_INSTANCES = 125  # a longer table by instance is only saved
 _METHOD = (
     "A run's gap is (value − best) / |best| on the first criterion on which it differs from the best values known, "
     "published or reached here. A hit equals them on every criterion. A mean gap is taken over a solver's seeds and "
     "then over the instances. A run that misses a best value of 0, or gives no feasible sequence, has no gap; it is "
     "counted in a column of its own. Time to best is the median time at which a run first had its own best sequence. "
-    "For a solver that reports no sequence before it ends, that is the time of the whole run."
+    "For a solver that reports no sequence before it ends, that is the time of the whole run. "
+    "A 95% interval is Student's, over the instances' means. There is none for fewer than "
+    f"{LEAST_INSTANCES} instances, or if all agree. A time is marked ≥ if a run that was stopped enters it."
 )
 _TESTS = (
     "Wilcoxon's two-sided signed-rank test on each instance's mean gap over the seeds; tied instances are left out. "
+    "One that neither solver answered is not even a tie. "
     "Its p-value is exact, with tied ranks too, for up to 800 instances. "
     "From worst to best, the ranks are: giving no answer, missing a best value of 0, a gap on an earlier criterion, "
     "and a gap on a later one. Holm's method corrects for the pairs of the table, "
@@ -58,16 +75,17 @@ def quality(runs: Sequence[JudgedRun]) -> Section:
 
 def _study(name: str, runs: list[JudgedRun]) -> Section:
     frame = tidy(runs)
-    frame["jobs"] = size_classes(frame["n"])
+    frame = frame.assign(jobs=size_classes(frame["n"]), spent=spent(frame), reached_limit=reached_limit(frame))
+    has_plots, by_size = runs[0].task.shown.plots, frame.sort_values("n", kind="stable")
     blocks: list[Block] = [Heading(name, 3), Text(_references(runs))]
-    if runs[0].task.shown.plots:
+    if has_plots:
         blocks += _figures(name, runs)
-    blocks.append(Table(f"{name} gaps", _summary(frame.sort_values("n", kind="stable"), ["jobs"])))
-    factors = _swept_factors(runs, frame)
-    for factor in factors:
-        blocks += [Text(f"By {factor}:"), Table(f"{name} gaps by {factor}", _summary(frame, [factor]))]
-    if len(factors) > 1:
-        blocks += [Text("Mean gap (%) by all the factors:"), Table(f"{name} gaps by all", _crossed(frame, factors))]
+    blocks.append(Table(f"{name} gaps", summary(by_size, by_size[["jobs", "solver"]])))
+    if frame["jobs"].nunique() > 1:
+        blocks += [Text("Over all sizes:"), Table(f"{name} gaps overall", summary(frame, frame[["solver"]]))]
+    blocks += _by_factors(name, frame, _swept_factors(runs, frame))
+    for sweep in parameter_sweeps(runs, frame):
+        blocks += _by_parameter(name, sweep, has_plots)
     if len(runs[0].task.criteria) > 1:
         blocks += [
             Text("Runs by the first criterion on which they differ from the best. Gaps on different ones are pooled."),
@@ -75,6 +93,8 @@ def _study(name: str, runs: list[JudgedRun]) -> Section:
         ]
     if tests := paired_tests(runs):
         blocks += [Text(_TESTS), Table(f"{name} tests", pd.DataFrame(map(_test_row, tests)))]
+    blocks += _running_times(name, by_size, has_plots)
+    blocks += _by_instance(name, runs, frame)
     return Section([_conclusion(name, frame)], blocks)
 
 
@@ -103,67 +123,59 @@ def _figures(name: str, runs: list[JudgedRun]) -> list[Block]:
     return [*blocks, Figure(f"{name} gap profile", quality_figures.gap_profile(runs, looks), caption)]
 
 
-def _swept_factors(runs: list[JudgedRun], frame: pd.DataFrame) -> list[str]:
-    """The generator's options that vary, which become columns of the frame; and groups, if those were swept."""
-    factors = ["groups"] if len({run.task.recipe.groups for run in runs}) > 1 else []
+def _swept_factors(runs: list[JudgedRun], frame: pd.DataFrame) -> pd.DataFrame:
+    """A column for each of the generator's options that vary; and for groups, if those were swept."""
+    factors = frame[["groups"] if len({run.task.recipe.groups for run in runs}) > 1 else []].copy()
     for option in dict.fromkeys(option for run in runs for option in run.task.recipe.options or {}):
         settings = [str((run.task.recipe.options or {}).get(option, "")) for run in runs]
         if len(set(settings)) > 1:
-            frame[option] = settings
-            factors.append(option)
+            factors[option] = settings
     return factors
 
 
-def _hits(runs: pd.DataFrame) -> int:
-    return int((runs["gap"] == 0).sum())
+def _by_factors(name: str, frame: pd.DataFrame, factors: pd.DataFrame) -> list[Block]:
+    blocks: list[Block] = []
+    for factor in factors.columns:
+        keys = pd.concat([factors[factor], frame["solver"]], axis=1)
+        blocks += [Text(f"By {factor}:"), Table(f"{name} gaps by {factor}", summary(frame, keys))]
+    if len(factors.columns) > 1:
+        blocks += [Text("Mean gap (%) by all the factors:"), Table(f"{name} gaps by all", crossed(frame, factors))]
+    return blocks
 
 
-def _missing_answers(runs: pd.DataFrame) -> int:
-    return int(runs["values"].isna().sum())
+def _by_parameter(name: str, sweep: ParameterSweep, has_plots: bool) -> list[Block]:
+    title, instances = (
+        f"{name} {sweep.solver} by {sweep.parameter}",
+        count(sweep.runs["instance"].nunique(), "instance"),
+    )
+    text = f"{sweep.solver} by its parameter {sweep.parameter}, on the {instances} that all its variants were given"
+    pooled = f", and over all values of {', '.join(sweep.others)}" if sweep.others else ""
+    keys = sweep.runs["setting"].to_frame(sweep.parameter)
+    blocks: list[Block] = [Text(f"{text}{pooled}:"), Table(title, summary(sweep.runs, keys))]
+    if has_plots and (drawing := quality_figures.by_parameter(sweep)) is not None:
+        caption = f"The means of the table above against {sweep.parameter}, with 95% intervals where there are any."
+        blocks.append(Figure(title, drawing, caption))
+    return blocks
 
 
-def _missed_zeros(runs: pd.DataFrame) -> int:
-    """An answer has no gap only if it misses a best value of 0."""
-    return int((runs["values"].notna() & runs["gap"].isna()).sum())
+def _running_times(name: str, frame: pd.DataFrame, has_plots: bool) -> list[Block]:
+    blocks: list[Block] = [Text("Running times, with or without a proof:"), Table(f"{name} times", times(frame))]
+    timed = frame[frame["spent"].notna()]
+    if has_plots and timed["n"].nunique() > 1 and frame["machine"].nunique() == 1:
+        drawing = quality_figures.time_by_size(timed, style.looks(list(frame["solver"].unique())))
+        caption = "Mean time by size, with 95% intervals where there are any. A stopped run counts at its limit."
+        blocks.append(Figure(f"{name} time by size", drawing, caption))
+    return blocks
 
 
-def _mean_gap(runs: pd.DataFrame) -> float:
-    return runs.groupby("instance")["gap"].mean().mean()
-
-
-def _percent(gap: float) -> str:
-    return "" if pd.isna(gap) else f"{100 * gap:.3f}" if gap == 0 or 5e-6 <= gap < 1e4 else f"{100 * gap:.1e}"
-
-
-def _summary(frame: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    rows = [
-        {
-            **dict(zip([*by, "solver"], key, strict=True)),
-            "instances": runs["instance"].nunique(),
-            "runs": len(runs),
-            "mean gap (%)": _percent(_mean_gap(runs)),
-            "worst gap (%)": _percent(runs["gap"].max()),
-            "hits": _hits(runs),
-            "proofs": int(((runs["status"] == "optimal") & (runs["verdict"] != "wrong")).sum()),
-            "time to best (s)": rounded(runs["seconds_to_best"].median()),
-            "missed a 0": _missed_zeros(runs),
-            "no answer": _missing_answers(runs),
-            "wrong": int((runs["verdict"] == "wrong").sum()),
-        }
-        for key, runs in frame.groupby([*by, "solver"], sort=False)
+def _by_instance(name: str, runs: list[JudgedRun], frame: pd.DataFrame) -> list[Block]:
+    gaps, values, seconds = by_instance(runs, frame)
+    return [
+        Text("By instance, each solver's mean gap (%) over its seeds, its best values, and its mean time (s):"),
+        Table(f"{name} gaps by instance", gaps, is_shown=len(gaps) <= _MOST_SHOWN_INSTANCES),
+        Table(f"{name} values by instance", values, is_shown=False),
+        Table(f"{name} times by instance", seconds, is_shown=False),
     ]
-    table = pd.DataFrame(rows)
-    return table.drop(columns=[name for name in ("missed a 0", "no answer", "wrong") if not table[name].any()])
-
-
-def _crossed(frame: pd.DataFrame, factors: list[str]) -> pd.DataFrame:
-    """A row for each combination of the factors, and a column for each solver."""
-    rows = [
-        [*key, *(_percent(_mean_gap(cell[cell["solver"] == solver])) for solver in frame["solver"].unique())]
-        for key, cell in frame.groupby(factors, sort=False)
-    ]
-    solvers = [f"{solver} (solver)" if solver in factors else solver for solver in frame["solver"].unique()]
-    return pd.DataFrame(rows, columns=[*factors, *solvers])
 
 
 def _first_differences(frame: pd.DataFrame, criteria: list[str]) -> pd.DataFrame:
@@ -198,11 +210,12 @@ def _conclusion(name: str, frame: pd.DataFrame) -> str:
 
 
 def _hits_and_misses(runs: pd.DataFrame) -> str:
-    text = f"{_hits(runs):,} of {len(runs):,}"
-    if (gap := _mean_gap(runs)) > 0:
-        text += f", mean gap {_percent(gap)}%"
-    if no_answer := _missing_answers(runs):
+    text = f"{hits(runs):,} of {len(runs):,}"
+    if (gap := mean_gap(runs)).value > 0:
+        text += f", mean gap {percent(gap.value)}%"
+        text += f" (95%: {gap_interval(gap)})" if gap.interval else ""
+    if no_answer := missing_answers(runs):
         text += f", no answer in {no_answer:,}"
-    if missed_zero := _missed_zeros(runs):
+    if missed_zero := missed_zeros(runs):
         text += f", an optimum of 0 missed in {missed_zero:,}"
     return text

@@ -1,12 +1,16 @@
-"""Figures of gaps. Each shows one criterion, since gaps on different criteria have no common scale."""
+"""Figures of a study. Those of gaps alone show one criterion, since different criteria have no common scale."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from harness.analysis.intervals import Mean, mean_gap, mean_time
+from harness.analysis.parameters import ParameterSweep
 from harness.analysis.references import gap
 from harness.analysis.verdicts import JudgedRun
 from harness.records import values
@@ -16,6 +20,9 @@ from harness.report.timing_figures import Looks
 _MOMENTS = 200
 _LINEAR_BELOW = 0.01  # per cent: the scale of gaps is logarithmic above this, and reaches 0
 _WIDEST = 1e12  # per cent
+_LOGARITHMIC_FROM = 20  # the ratio of a parameter's greatest value to its least
+_MOST_TICKS = 4  # up to so many sizes, the axis is marked at just those
+_LONGEST_TICK = 20  # characters
 
 
 def differing_criterion(runs: Sequence[JudgedRun]) -> int:
@@ -70,6 +77,57 @@ def gap_profile(runs: Sequence[JudgedRun], looks: Looks) -> Figure:
     _scale_of_gaps(axes, "x")
     style.legend(figure, lines)
     return figure
+
+
+def by_parameter(sweep: ParameterSweep) -> Figure | None:
+    """The mean gap and the mean time against a solver's parameter. None if no run has either."""
+    settings = sweep.runs.groupby("setting", sort=False)
+    panels = {"mean gap (%)": ([mean_gap(runs) for _, runs in settings], 100)}
+    if sweep.runs["machine"].nunique() == 1:
+        panels["mean time (s)"] = ([mean_time(runs) for _, runs in settings], 1)
+    panels = {label: panel for label, panel in panels.items() if any(mean.instances for mean in panel[0])}
+    if not panels:
+        return None
+    labels = list(sweep.runs["setting"].unique())
+    places = sweep.numbers or list(range(len(labels)))
+    look = style.looks([sweep.solver])[sweep.solver] | ({} if sweep.numbers else {"linestyle": ""})
+    figure, grid = style.panels(len(panels))
+    for axes, (label, (means, factor)) in zip(grid, panels.items(), strict=True):
+        _with_intervals(axes, places, means, look, factor)
+        axes.set(xlabel=f"{sweep.parameter} of {sweep.solver}", ylabel=label)
+        axes.set_ylim(bottom=0)
+        if not sweep.numbers:
+            short = [text if len(text) <= _LONGEST_TICK else f"…{text[1 - _LONGEST_TICK :]}" for text in labels]
+            axes.set_xticks(places, short, rotation=30 if len("".join(short)) > 30 else 0)
+            axes.set_xlim(-0.5, len(places) - 0.5)
+        elif 0 < _LOGARITHMIC_FROM * places[0] <= places[-1]:
+            style.logarithmic(axes, "x")
+        elif all(place.is_integer() for place in places):
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return figure
+
+
+def time_by_size(runs: pd.DataFrame, looks: Looks) -> Figure:
+    """Each solver's mean time against the number of jobs."""
+    figure, (axes,) = style.panels(1)
+    for solver, own in runs.groupby("solver", sort=False):
+        sizes = [part for _, part in own.groupby("jobs", sort=False)]
+        _with_intervals(axes, [part["n"].mean() for part in sizes], list(map(mean_time, sizes)), looks[str(solver)])
+    axes.set(xlabel="jobs", ylabel="mean time (s)")
+    style.logarithmic(axes, "xy")
+    if runs["n"].nunique() <= _MOST_TICKS:
+        axes.set_xticks(runs["n"].unique().astype(float))
+    style.legend(figure, {solver: looks[solver] for solver in runs["solver"].unique()})
+    return figure
+
+
+def _with_intervals(
+    axes: Axes, places: Sequence[float], means: Sequence[Mean], look: dict[str, Any], factor: float = 1
+) -> None:
+    centres = factor * np.array([mean.value for mean in means])
+    centres[~np.isfinite(centres)] = np.nan
+    low, high = factor * np.array([mean.interval or (np.nan, np.nan) for mean in means]).T
+    axes.errorbar(places, centres, yerr=[centres - low, high - centres], capsize=3, **look)
 
 
 def _steps(run: JudgedRun) -> list[tuple[float, list[str]]]:

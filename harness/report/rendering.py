@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import pandas as pd
 from matplotlib.figure import Figure as Drawing
 from PIL import Image
 
@@ -45,11 +46,9 @@ def render(conclusions: Sequence[str], blocks: Sequence[Block]) -> dict[str, str
             files[block.path] = block.text
             continue
         if isinstance(block, Table):
-            name, text = table_names(block.name), tables.to_markdown(block.frame)
-            item = {"name": name, "cells": tables.cells(block.frame), "numeric": tables.numeric_columns(block.frame)}
-            item["is_folded"] = len(block.frame) > _MOST_OPEN_ROWS
-            forms = {"csv": tables.to_csv(block.frame), "md": text, "tex": tables.to_latex(block.frame)}
+            name, forms = table_names(block.name), tables.in_all_forms(block.frame)
             files |= {f"tables/{name}.{suffix}": form for suffix, form in forms.items()}
+            item, text = _shown_table(name, block.frame, forms) if block.is_shown else _linked_table(name, forms)
         elif isinstance(block, Figure):
             name, (png, pdf) = figure_names(block.name), _pictures(block.drawing)
             files |= {f"figures/{name}.png": png, f"figures/{name}.pdf": pdf}
@@ -75,6 +74,18 @@ def render(conclusions: Sequence[str], blocks: Sequence[Block]) -> dict[str, str
     whole = "\n\n".join([*_opening(conclusions, blocks), *markdown]) + "\n"
     brief = "\n\n".join([*_opening(conclusions, blocks, "report.md"), *headlines]) + "\n"
     return files | {"report.md": whole, "README.md": brief if len(whole) > _LONGEST_README else whole}
+
+
+def _shown_table(name: str, frame: pd.DataFrame, forms: dict[str, str]) -> tuple[dict[str, Any], str]:
+    """What the page needs of a table, and its Markdown."""
+    item = {"name": name, "cells": tables.cells(frame), "numeric": tables.numeric_columns(frame)}
+    return item | {"is_folded": len(frame) > _MOST_OPEN_ROWS}, forms["md"]
+
+
+def _linked_table(name: str, forms: dict[str, str]) -> tuple[dict[str, Any], str]:
+    """The same for a table of which only the files are named."""
+    links = ", ".join(f"[{suffix}](tables/{name}.{suffix})" for suffix in forms)
+    return {"name": name, "suffixes": list(forms)}, f"Table {escape_markdown(name)}: {links}"
 
 
 def _opening(conclusions: Sequence[str], blocks: Sequence[Block], page: str = "") -> list[str]:

@@ -59,6 +59,11 @@ def numeric_columns(frame: pd.DataFrame) -> list[bool]:
     ]
 
 
+def in_all_forms(frame: pd.DataFrame) -> dict[str, str]:
+    """The text of each file that a table is saved as, by its suffix."""
+    return {"csv": to_csv(frame), "md": to_markdown(frame), "tex": to_latex(frame)}
+
+
 def to_csv(frame: pd.DataFrame) -> str:
     """CSV in which no cell starts a spreadsheet formula."""
 

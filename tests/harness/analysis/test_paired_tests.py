@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import rankdata, t
 
-from harness.analysis.comparisons import student_reach
+from harness.analysis.intervals import student_reach
 from harness.analysis.paired_tests import signed_rank_p
 
 
