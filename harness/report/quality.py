@@ -24,7 +24,7 @@ from harness.report.quality_tables import (
     times,
 )
 
-_MOST_SHOWN_INSTANCES = 125  # a longer table by instance is only saved
+_MOST_SHOWN_INSTANCES = 50  # a longer table by instance is only saved
 _METHOD = (
     "A run's gap is (value − best) / |best| on the first criterion on which it differs from the best values known, "
     "published or reached here. A hit equals them on every criterion. A mean gap is taken over a solver's seeds and "
