@@ -23,6 +23,7 @@ _WIDEST = 1e12  # per cent
 _LOGARITHMIC_FROM = 20  # the ratio of a parameter's greatest value to its least
 _MOST_TICKS = 4  # up to so many sizes, the axis is marked at just those
 _LONGEST_TICK = 20  # characters
+_SLANTED: dict[str, Any] = {"rotation": 30, "horizontalalignment": "right", "rotation_mode": "anchor"}
 
 
 def differing_criterion(runs: Sequence[JudgedRun]) -> int:
@@ -98,7 +99,7 @@ def by_parameter(sweep: ParameterSweep) -> Figure | None:
         axes.set_ylim(bottom=0)
         if not sweep.numbers:
             short = [text if len(text) <= _LONGEST_TICK else f"…{text[1 - _LONGEST_TICK :]}" for text in labels]
-            axes.set_xticks(places, short, rotation=30 if len("".join(short)) > 30 else 0)
+            axes.set_xticks(places, short, **(_SLANTED if len("".join(short)) > 30 else {}))
             axes.set_xlim(-0.5, len(places) - 0.5)
         elif 0 < _LOGARITHMIC_FROM * places[0] <= places[-1]:
             style.logarithmic(axes, "x")
