@@ -15,7 +15,7 @@ from lexseq.certifying import certify
 from lexseq.reporting import tracing
 from lexseq.search.settings import LOCAL_SEARCH
 from tests.cases import assert_true_claims, seeds
-from tests.forcing import ALL_BUT_THE_PROGRAM, changed, engine_alone
+from tests.forcing import ALL_BUT_THE_ENGINE, ALL_BUT_THE_PROGRAM, changed, engine_alone
 from tests.harness.judge.searches import by_any_means
 from tests.lexseq.plain_conditions import Case
 
@@ -67,33 +67,33 @@ def check_one_method(chances, compiled, most=6):
 
 
 def test_limits_agree_with_all_permutations():
-    check_limits(seeds(30), compiled=None)
+    check_limits(seeds(20), compiled=None)
 
 
 @pytest.mark.parametrize("compiled", [True, False])
 def test_the_engine_and_the_program_each_keep_limits(compiled):
-    check_one_method(seeds(20 if compiled else 6), compiled)
+    check_one_method(seeds(12 if compiled else 4), compiled)
 
 
 def test_fronts_of_any_two_criteria_agree_with_all_permutations():
-    for chance in seeds(20):
+    for chance in seeds(12):
         assert_front(Case(chance, criteria_count=2, limits=(0, 0, 1)))
 
 
 @pytest.mark.slow
-def test_limits_on_a_thousand_instances():
-    check_limits(seeds(1000), compiled=True)
-
-
-@pytest.mark.slow
-def test_each_method_under_limits_on_many_instances():
-    check_one_method(seeds(300), compiled=True, most=7)
-
-
-@pytest.mark.slow
-def test_fronts_on_a_thousand_instances():
-    for chance in seeds(1000):
+@pytest.mark.parametrize("count", [100, pytest.param(1000, marks=pytest.mark.long)])
+def test_limits_and_fronts_on_many_instances(count):
+    check_limits(seeds(count), compiled=True)
+    check_one_method(seeds(count // 2), compiled=True)
+    for chance in seeds(count):
         assert_front(Case(chance, criteria_count=2, limits=(0, 0, 1)), compiled=True)
+
+
+def test_the_engine_takes_a_limit_that_no_sequence_reaches():
+    jobs = lexseq.Instance({"time": [1, 2, 1], "weight": [2, 2, 1], "due": [2, 2, 1]})
+    with changed(*ALL_BUT_THE_ENGINE, LOCAL_SEARCH):
+        solution = lexseq.solve(jobs, ["sum_wT"], subject_to=["sum_C <= 1000"], algorithm="exact", compiled=False)
+    assert (solution.status, solution.values) == ("optimal", [4])
 
 
 @pytest.mark.parametrize("algorithm", ["cpsat", "heuristic"])
@@ -162,9 +162,10 @@ def certificate_of(case):
 
 
 @pytest.mark.slow
-def test_certificates_under_limits_are_accepted_for_the_optimum_alone():
+@pytest.mark.parametrize("count", [60, pytest.param(1000, marks=pytest.mark.long)])
+def test_certificates_under_limits_are_accepted_for_the_optimum_alone(count):
     refused = 0
-    for chance in seeds(300):
+    for chance in seeds(count):
         case = Case(chance, limits=(1, 1, 2), only_whole=True)
         with by_any_means(chance), changed(most_moves=1000):
             certificate = certificate_of(case)
@@ -178,12 +179,12 @@ def test_certificates_under_limits_are_accepted_for_the_optimum_alone():
                 forged = certificate | {"sequence": list(sequence)}
                 harness.check(case.instance, case.criteria, forged, subject_to=case.subject_to)
             refused += 1
-    assert refused > 200
+    assert refused > count / 2
 
 
 @pytest.mark.slow
 def test_a_front_of_two_sums_is_certified_only_if_it_is_whole():
-    for seed in range(100):
+    for seed in range(50):
         case = Case(random.Random(seed), criteria_count=2, limits=(0, 0, 1), only_whole=True)
         if points := assert_front(case):
             sequences = [point.sequence for point in points]

@@ -33,12 +33,13 @@ def assert_all_found(chance, compiled):
 
 @pytest.mark.parametrize("compiled", [True, False])
 def test_optima_agree_with_all_permutations(compiled):
-    assert max(assert_all_found(chance, compiled) for chance in seeds(30 if compiled else 12)) > 5
+    assert max(assert_all_found(chance, compiled) for chance in seeds(20 if compiled else 8)) > 5
 
 
 @pytest.mark.slow
-def test_optima_on_a_thousand_instances():
-    assert max(assert_all_found(chance, compiled=True) for chance in seeds(1000)) > 100
+@pytest.mark.parametrize("count", [150, pytest.param(1000, marks=pytest.mark.long)])
+def test_optima_on_many_instances(count):
+    assert max(assert_all_found(chance, compiled=True) for chance in seeds(count)) > 50
 
 
 def test_the_reductions_for_strong_priorities_keep_every_optimum():

@@ -43,7 +43,7 @@ class Goal(NamedTuple):
         state = SearchState(table, self.settings, self.seed)
         if self.ceiling is None:
             worst = [units.value_of(TableCost(units.terms * units.greatest)) for units in table.units]
-            state.incumbent = Incumbent(None, worst)
+            state.incumbent = Incumbent(None, [*self.limits, *worst[len(self.limits) :]])
         else:
             state.ask_for(self.ceiling)
         if report is not None:
