@@ -6,14 +6,18 @@ from typing import Literal
 
 from harness.analysis.references import Gap, gap, published_values
 from harness.judge.fronts import decoded, is_covered
+from harness.judge.ratios import Ratio, display_ratio, ratio_of
 from harness.records import values
 from harness.records.provenance import Provenance
 from harness.records.record import Record, with_result
 from harness.records.results import PROOFS, Result, SolveResult
 from harness.records.tasks import Slot, Task
 from harness.records.values import Exact
-from harness.solvers.registry import LIBRARY
+from harness.solvers.registry import LIBRARY, PROVERS, TRUSTED
+from lexseq.arithmetic.rational import exact
 from lexseq.routes import ALGORITHMS
+
+PAST_ITS_RATIO = "past its ratio"  # how the evidence begins for a run that is wrong in that way
 
 
 @dataclass
@@ -29,6 +33,7 @@ class JudgedRun:
     best: list[Exact] | None = None  # the best values known, published or reached; if the run has values
     is_certified: bool = False  # its values are those that a checked certificate proves optimal
     beats_published: bool = False  # a new record, or a contradiction if the published values are called optimal
+    optimum: Exact | None = None  # of the first criterion, if lexseq or a publication has proven it
 
     @property
     def reached(self) -> list[Exact]:
@@ -45,10 +50,19 @@ class JudgedRun:
         """How far its values are from the best."""
         return None if self.best is None else gap(self.reached, self.best)
 
+    @property
+    def ratio(self) -> Ratio | None:
+        """Its first value over the proven optimum, if there is such a ratio."""
+        return None if self.optimum is None else ratio_of(self.reached[0], self.optimum)
+
 
 def judge(records: Iterable[Record[Result]]) -> list[JudgedRun]:
-    """Return the solvers' runs among the records, in their order, each with its verdict."""
-    runs = [JudgedRun(record.task, record.result, record.provenance) for record in with_result(SolveResult, records)]
+    """Return the solvers' runs among the records, in their order, each with its verdict.
+
+    An instance that was left out, as it is outside its experiment's `where`, has no runs.
+    """
+    solved = (record for record in with_result(SolveResult, records) if record.result.status != "left_out")
+    runs = [JudgedRun(record.task, record.result, record.provenance) for record in solved]
     for run in runs:
         if run.result.fault is not None:
             run.verdict, run.evidence = "wrong", run.result.fault
@@ -59,6 +73,7 @@ def judge(records: Iterable[Record[Result]]) -> list[JudgedRun]:
             _compare_with_certificate(feasible)
             _compare_with_published(feasible)
             _compare_fronts(feasible)
+            _hold_to_ratio(feasible)
         _judge_infeasibility(rivals, feasible)
     discredited = {run.task.solver for run in runs if run.verdict == "wrong"}
     for rivals in cases:
@@ -150,6 +165,45 @@ def _compare_fronts(rivals: list[JudgedRun]) -> None:
                 run.verdict, run.is_certified, run.beaten_by = "wrong", False, other.task.slot if other else None
                 run.evidence = f"beaten: its front lacks ({values.display_all(missed)}), which {source}"
                 break
+
+
+def _hold_to_ratio(rivals: list[JudgedRun]) -> None:
+    """Note the first criterion's optimum if it is proven, and find those runs wrong that exceed the claimed ratio.
+
+    The exact solvers are the yardstick, so one that is stopped early is not held to the claim.
+    """
+    least = min(run.best[0] for run in rivals if run.best)
+    prover = next((run for run in rivals if _proves_first(run) and run.reached[0] == least), None)
+    if prover is None and not _is_published_optimum(rivals[0], least):
+        return
+    for run in rivals:
+        run.optimum, claim = least, run.task.shown.ratio
+        if claim is None or run.verdict == "wrong" or run.task.solver in PROVERS:
+            continue
+        if (ratio := run.ratio) is not None and ratio > exact(claim):
+            value, optimum = values.display_all((run.result.values or [])[:1]), values.display(values.encode(least))
+            source = "is published" if prover is None else f"{prover.task.solver} proved"
+            run.verdict, run.beaten_by = "wrong", None if prover is None else prover.task.slot
+            run.evidence = (
+                f"{PAST_ITS_RATIO} of {claim}: its value is {value} and the optimum, which {source}, is {optimum}, "
+                f"so the ratio is {display_ratio(ratio)}"
+            )
+
+
+def _proves_first(run: JudgedRun) -> bool:
+    """A user's solver may claim an optimum, but that is no proof."""
+    is_claimed = run.result.status == "optimal" or (run.result.proven or 0) > 0
+    return is_claimed and run.task.solver in TRUSTED and run.may_be_confirmed
+
+
+def _is_published_optimum(run: JudgedRun, first_value: Exact) -> bool:
+    known = run.task.shown.known if run.task.shown.known_is_optimal else None
+    return known is not None and published_values(known[:1], [first_value]) == [first_value]
+
+
+def blames_lexseq(solver: str, criteria: str, evidence: str) -> bool:
+    """Whether a wrong run is lexseq's fault. A claimed ratio is the user's, as are an own criterion's promises."""
+    return solver in TRUSTED and ".py:" not in criteria and not evidence.startswith(PAST_ITS_RATIO)
 
 
 def _judge_infeasibility(rivals: list[JudgedRun], feasible: list[JudgedRun]) -> None:

@@ -6,15 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from harness.analysis.verdicts import JudgedRun, judge
-from harness.instances.building import build
+from harness.bench.own_problems import instance_for
+from harness.instances.own_code import OwnCodeError
 from harness.instances.smaller import shrink_instance
 from harness.records import provenance
 from harness.records.record import Record
-from harness.records.results import CounterexampleResult, Side
+from harness.records.results import CounterexampleResult, Result, Side
 from harness.records.tasks import Recipe, Slot, Task, digest
 from harness.running.sandbox import Sandbox
 from harness.solvers.user_defined import function_file
 from lexseq import Instance
+from lexseq.criteria.registry import is_own
 from lexseq.formats.json_file import dumps as instance_to_json
 from lexseq.problem.access import copy_of
 
@@ -29,6 +31,7 @@ def duel(sandbox: Sandbox, instance: Instance, task: Task, rival: Task | None = 
     """Run a task's solver on an instance, and then a reference. Return both runs, judged against each other.
 
     The reference is enumeration if the instance is small, else `rival`, else another of the library's solvers.
+    There are no runs if the instance is outside the task's `where`.
     """
     is_small = len(instance) <= ENUMERATED_UP_TO
     if is_small and task.solver != "enumeration":
@@ -57,22 +60,33 @@ def wanted(
         failures = failures[:_ATTEMPTS]
         first = tasks[failures[0].task.slot]
         shown = replace(first.shown, solver_from_here=_solver_as_named_from(folder, first))
-        if first.user_solver is not None and first.user_solver.is_defined:
+        if (first.user_solver is not None and first.user_solver.is_defined) or any(map(is_own, first.criteria)):
             shown = replace(shown, suite_from_here=os.path.relpath(suite, folder))
         key = digest([(run.task.key, run.result.inputs) for run in failures])
+        key = key if shown.ratio is None else digest(key, shown.ratio)
         yield replace(first, kind="counterexample", instance="", solver_seed=None, shown=shown, key=key), failures
 
 
-def find(task: Task, failures: list[JudgedRun], tasks: Mapping[Slot, Task]) -> Record[CounterexampleResult]:
+def find(task: Task, failures: list[JudgedRun], tasks: Mapping[Slot, Task]) -> Record[Result]:
     """Shrink the failures in turn until one is very small, and return the record of the smallest that repeats."""
     found = []
     with Sandbox() as sandbox:
         for run in failures:
-            found.append((_shrunk(sandbox, run, tasks), run.task.recipe))
+            try:
+                found.append((_shrunk(sandbox, run, tasks), run.task.recipe))
+            except OwnCodeError as error:
+                message = str(error)
+                continue
             if found[-1][0].n <= _SMALL_ENOUGH:
                 break
+    if not found:
+        return Record(task, Result(status="error", message=message), provenance.here())
     result, recipe = min(found, key=lambda pair: (not pair[0].repeats, pair[0].n))
     return Record(replace(task, recipe=recipe), result, provenance.here())
+
+
+def _is_lost(sides: list[JudgedRun]) -> bool:
+    return len(sides) == 2 and sides[0].verdict == "wrong"
 
 
 def _jobs(run: JudgedRun) -> int:
@@ -90,19 +104,18 @@ def _shrunk(sandbox: Sandbox, run: JudgedRun, tasks: Mapping[Slot, Task]) -> Cou
     # The planned tasks know where their files are, which a stored one does not.
     task = tasks[run.task.slot]
     rival = None if run.beaten_by is None else tasks[run.beaten_by]
-    instance, _ = build(task.recipe, task.instance_path)
+    instance = instance_for(sandbox, task)
     last_lost = duel(sandbox, instance, task, rival)
     task = replace(task, shown=replace(task.shown, known=None))  # published values do not hold for a smaller instance
 
     def fails(candidate: Instance) -> bool:
         nonlocal last_lost
         sides = duel(sandbox, candidate, task, rival)
-        is_wrong = sides[0].verdict == "wrong"
-        if is_wrong:
+        if is_lost := _is_lost(sides):
             last_lost = sides
-        return is_wrong
+        return is_lost
 
-    repeats = last_lost[0].verdict == "wrong"
+    repeats = _is_lost(last_lost)
     if repeats:
         small = shrink_instance(instance, task.criteria, fails, _SECONDS, task.settings.subject_to)
         evidence = last_lost[0].evidence

@@ -10,7 +10,8 @@ from pathlib import Path
 from tqdm import tqdm
 
 from harness.analysis.verdicts import judge
-from harness.bench import counterexamples
+from harness.bench import counterexamples, hunts
+from harness.bench.own_problems import check_own_problems
 from harness.records import provenance, unfinished
 from harness.records.results import SolveResult
 from harness.records.store import Store, current, open_store
@@ -46,6 +47,7 @@ def run_suite(
     tasks = {task.slot: task for batches in experiments for batch in batches for task in batch}
     _check_plan(suite, experiments, workers, is_local=scheduler is None)
     _check_rerun(rerun, tasks.values())
+    check_own_problems(tasks.values())
     check_user_solvers(tasks.values())
     folder = out or Path("results", suite.path.stem)
     runner = ClusterRunner(scheduler) if scheduler else LocalRunner(workers)
@@ -55,9 +57,17 @@ def run_suite(
         unfinished.mark(
             folder, len(tasks), (record for record in current(store.latest) if record.task.slot not in kept)
         )
-        _run_new_tasks(runner, store, experiments, new, len(tasks))
+        _say(f"{len(new):,} to run, {len(kept):,} reused.")
+        _run_new_tasks(runner, store, experiments, new)
+        hunt_tasks = _hunt(runner, store, suite, tasks, rerun)
+        on_worst = [hunts.runs_on_worst(hunt, store, tasks) for hunt in hunt_tasks]
+        for task in (task for batch in on_worst for task in batch):
+            tasks[task.slot] = task
+            if _is_asked_again(store, task, rerun) or not _reuse(store, task):
+                new.add(task.slot)
+        _run_new_tasks(runner, store, [[batch] for batch in on_worst], new)
         counterexample_slots = _find_counterexamples(store, tasks, suite.path, new)
-        _retire_all_but(store, {*tasks, *counterexample_slots})
+        _retire_all_but(store, {*tasks, *counterexample_slots, *(hunt.slot for hunt in hunt_tasks)})
         store.sync()
         unfinished.unmark(folder)
     return folder
@@ -107,7 +117,7 @@ def _check_plan(suite: Suite, experiments: list[list[Batch]], workers: int | Non
 
 
 def _run_new_tasks(
-    runner: LocalRunner | ClusterRunner, store: Store, experiments: list[list[Batch]], new: set[Slot], planned: int
+    runner: LocalRunner | ClusterRunner, store: Store, experiments: list[list[Batch]], new: set[Slot]
 ) -> None:
     """Run the `new` tasks, one experiment at a time, and store each record as it comes."""
     pending = []
@@ -116,7 +126,6 @@ def _run_new_tasks(
         if any(new_batches):
             pending.append([batch for batch in new_batches if batch])
     count = sum(len(batch) for batches in pending for batch in batches)
-    _say(f"{count:,} to run, {planned - count:,} reused.")
     with tqdm(total=count, unit="run", disable=not count, mininterval=0.1 if sys.stderr.isatty() else 10) as progress:
         for batches in pending:
             progress.set_description(batches[0][0].experiment)
@@ -124,6 +133,31 @@ def _run_new_tasks(
                 for record in records:
                     store.append(record)
                     progress.update()
+
+
+def _hunt(
+    runner: LocalRunner | ClusterRunner, store: Store, suite: Suite, tasks: Mapping[Slot, Task], rerun: Sequence[str]
+) -> list[Task]:
+    """Take each hunt of the suite on from where its record stands, and return their tasks."""
+    hunt_tasks = []
+    for experiment in suite.experiments:
+        if experiment.hunt is None:
+            continue
+        runs = judge(store.latest[slot] for slot in tasks if slot.experiment == experiment.name)
+        wanted = list(hunts.wanted(runs, tasks))
+        hunt_tasks += [hunt.task for hunt in wanted]
+        resumed = {
+            hunt.task.slot
+            for hunt in wanted
+            if not _is_asked_again(store, hunt.task, rerun) and _reuse(store, hunt.task)
+        }
+        legs = hunts.first_legs(
+            wanted, runs, tasks, {slot: store.latest[slot].result for slot in resumed}, experiment.hunt
+        )
+        for leg in legs:
+            _say(f"Hunting for the worst instance of {leg.solver} in {experiment.name}.")
+        hunts.run_legs(runner, store, legs, experiment.hunt)
+    return hunt_tasks
 
 
 def _find_counterexamples(store: Store, tasks: Mapping[Slot, Task], suite: Path, new: set[Slot]) -> list[Slot]:

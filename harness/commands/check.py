@@ -11,6 +11,7 @@ import click
 import lexseq
 from harness.commands.file_options import file_options
 from harness.commands.notices import printing_notices
+from harness.commands.own_criteria import with_own_criteria
 from lexseq.criteria.registry import CRITERION_NAMES
 from lexseq.formats.text import read_text
 from lexseq.inspection.preflight import check_criteria
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 @click.option("--time-limit", type=float, metavar="S", help="For checking one (3600), and for solving without (60).")
 @click.option("--json", "as_json", is_flag=True, help="Print only a JSON object.")
 @file_options("FILE")
+@with_own_criteria
 def check(
     file: Path,
     answer: Path,

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,9 +13,11 @@ import lexseq
 from harness.commands.file_options import file_options
 from harness.commands.notices import printing_notices
 from harness.running import require_posix
-from harness.solvers.registry import HARNESS, TRUSTED
+from harness.solvers.registry import HARNESS
 from harness.suites import BUILT_IN
-from lexseq.inspection.preflight import check_criteria
+
+if TYPE_CHECKING:
+    from harness.analysis.verdicts import JudgedRun
 
 CHOICES = (
     f"Suites: {', '.join(BUILT_IN)}.\n\nSolvers: any algorithm of solve, {', '.join(HARNESS)}, "
@@ -103,9 +105,11 @@ def _report(folder: Path, strict: bool = False) -> None:
 @click.command()
 @click.argument("file", type=Path)
 @click.option("--solver", required=True, help="A solver as a suite names it, relative to this folder.")
+@click.option("-c", "--criterion", "criteria", multiple=True, help="Repeat, most important first. Default: the file's.")
+@click.option("--ratio", metavar="R", help="Hold the solver to this ratio, and not to the optimum.")
 @click.option("--time-limit", default=60, type=click.FloatRange(0.001, 10**7), metavar="S", help="For each solver.")
 @file_options("FILE")
-@click.option("--suite", type=Path, metavar="FILE", help="The suite that defines the solver, if one does.")
+@click.option("--suite", type=Path, metavar="FILE", help="The suite that defines the solver or the criteria.")
 @click.option("--seed", type=click.IntRange(0), metavar="N", help="For such a solver. Default: its first.")
 @click.option("--subject-to", multiple=True, metavar="CONDITION", help="As the experiment has them.")
 @click.option("--front", is_flag=True, help="Ask for every Pareto point.")
@@ -113,6 +117,8 @@ def _report(folder: Path, strict: bool = False) -> None:
 def replay(
     file: Path,
     solver: str,
+    criteria: tuple[str, ...],
+    ratio: str | None,
     time_limit: float,
     reading: dict[str, Any],
     suite: Path | None,
@@ -127,43 +133,39 @@ def replay(
       lexseq replay counterexamples/trees.json --solver mine.py:solve
     """
     require_posix()
-    from harness.bench.counterexamples import duel
-    from harness.bench.suite import check_user_solvers
+    from harness.analysis.verdicts import blames_lexseq
+    from harness.bench.replaying import Question, replayed
     from harness.records import values
-    from harness.records.tasks import Settings, Task
-    from harness.running.sandbox import Sandbox
-    from harness.suites.definitions import as_found_here, entrants
-    from harness.suites.reading import read_suite
+    from harness.records.tasks import Settings
 
     with printing_notices():
         instance = lexseq.read(file, **reading)
-    check_criteria(instance, None, subject_to, front)
-    first, *others = entrants(solver, read_suite(str(suite)).defined if suite else {}, Path())
-    if others:
-        raise lexseq.InputError(f"{solver} stands for several solvers. Name one, such as '{first.name}'.")
-    name, user_solver, seeds = as_found_here(first)
-    seed = seeds[0] if seed is None else seed
     settings = Settings(time_limit, subject_to=subject_to, front=front)
-    task = Task(
-        "solve", criteria=instance.criteria, solver=name, settings=settings, user_solver=user_solver, solver_seed=seed
-    )
-    check_user_solvers([task])
-    with Sandbox() as sandbox:
-        checked, reference = duel(sandbox, instance, task)
+    checked, reference = replayed(instance, Question(solver, list(criteria), settings, ratio, suite, seed))
     for run in (checked, reference):
         result = run.result
         first_jobs = " ".join((result.sequence or [])[:50])
         outcome = _listed(result.status, first_jobs, values.display_all(result.values), result.message)
         print(f"{run.task.solver}: {outcome}")
+    if checked.task.shown.ratio is not None and checked.verdict != "wrong":
+        print(_standing_of_ratio(checked))
     print(f"{solver} is {_listed(checked.verdict, checked.evidence)}")
     if reference.verdict == "wrong":
         print(f"{reference.task.solver} is wrong; {reference.evidence}")
-    wrong = [run.task.solver for run in (checked, reference) if run.verdict == "wrong"]
-    if any(name in TRUSTED for name in wrong):
+    wrong = [run for run in (checked, reference) if run.verdict == "wrong"]
+    if any(blames_lexseq(run.task.solver, ", ".join(run.task.criteria), run.evidence) for run in wrong):
         print("That is a fault of lexseq. Please report it, with the instance.")
     elif checked.result.status == "error":
         raise lexseq.InputError(f"{solver} failed, so nothing was checked.")
     sys.exit(int(bool(wrong)))
+
+
+def _standing_of_ratio(run: "JudgedRun") -> str:
+    from harness.judge.ratios import display_ratio
+
+    if run.ratio is None:
+        return "There is no ratio to check: the solver gave no value, or the optimum is negative or not proven."
+    return f"Its ratio is {display_ratio(run.ratio)}, and the claim is {run.task.shown.ratio}."
 
 
 def _listed(*parts: str | None) -> str:

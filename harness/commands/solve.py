@@ -14,6 +14,7 @@ import lexseq
 from harness.commands.all_optima import describe_optima
 from harness.commands.file_options import file_options
 from harness.commands.notices import printing_notices
+from harness.commands.own_criteria import with_own_criteria
 from harness.commands.status_line import status_line
 from lexseq import InputError
 from lexseq.arithmetic.rational import brief
@@ -55,6 +56,7 @@ CHOICES = (
 @click.option("--out", type=Path, metavar="FILE", help="Write the schedule: CSV, TSV, xlsx or JSON.")
 @click.option("--certificate", type=Path, metavar="OUT", help="Write a proof of optimality, for lexseq check.")
 @file_options("FILE")
+@with_own_criteria
 def solve(
     file: Path,
     criteria: tuple[str, ...],

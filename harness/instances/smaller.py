@@ -1,61 +1,22 @@
 """The moves that make an `Instance` smaller: fewer jobs, fewer arcs, groups and set-ups, and smaller numbers."""
 
 import time
-import warnings
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from harness.instances.draft import Draft, is_number
 from harness.instances.shrinker import shrink
 from lexseq import Instance
 from lexseq.criteria.conditions import parse_condition
 from lexseq.criteria.registry import columns_read
 from lexseq.problem.access import copy_of, delay_columns, job_arcs, sound_columns
 
-Id = int | str
-Arcs = list[tuple[Id, Id]]
-Setups = list[tuple[Id | None, Id, Any]]
-Job = dict[str, Any]  # by column; a column may hold anything
-
 _FEW = 5  # jobs
 _PAIRS_UP_TO = 12  # with this many jobs or fewer, every pair of them is left out too
-
-
-@dataclass(frozen=True)
-class _Draft:
-    """An instance in plain lists, which are easy to change and need not be valid."""
-
-    jobs: list[Job]
-    arcs: Arcs
-    group_arcs: Arcs
-    setups: Setups
-    type_column: str | None
-
-    @classmethod
-    def of(cls, instance: Instance, columns: Sequence[str]) -> "_Draft":
-        rows = zip(*map(instance.column, columns), strict=True)
-        jobs = [dict(zip(columns, row, strict=True)) for row in rows]
-        return cls(
-            jobs,
-            instance.precedence,
-            instance.group_precedence,
-            instance.setups,
-            delay_columns(instance).get("setup_type"),
-        )
-
-    def instance(self, criteria: Sequence[str]) -> Instance:
-        groups = {str(job["group"]) for job in self.jobs if job.get("group") is not None}
-        jobs = [{name: value for name, value in job.items() if groups or name != "group"} for job in self.jobs]
-        labels = ([job.get(self.type_column or ""), job.get("group"), job["id"]] for job in self.jobs)
-        types = {str(next(label for label in choices if label is not None)) for choices in labels}
-        setups = [
-            change for change in self.setups if {str(label) for label in change[:2] if label is not None} <= types
-        ]
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # about columns that a move has made odd
-            return Instance(jobs, self.arcs, _arcs_among(groups, self.group_arcs), criteria=criteria, setups=setups)
 
 
 def shrink_instance(
@@ -71,7 +32,7 @@ def shrink_instance(
     """
     deadline = time.monotonic() + seconds
 
-    def still_fails(candidate: _Draft) -> bool:
+    def still_fails(candidate: Draft) -> bool:
         try:
             return fails(candidate.instance(criteria))
         except ValueError:  # the move made the instance invalid
@@ -84,9 +45,10 @@ def shrink_instance(
         [name for name in instance.columns if name in needed],
         [name for name in instance.columns if name in {*needed, *sound_columns(instance)}],
     ):
-        draft = _Draft.of(instance, columns)
+        draft = Draft.of(instance, columns)
         if fails(draft.instance(criteria)):
-            moves = [_without_jobs, _without_arcs, _without_groups, _with_smaller_setups, _with_smaller_numbers]
+            moves = [_without_jobs, _without_arcs, _without_groups, _with_smaller_setups]
+            moves += [_with_smaller_numbers, _with_smaller_ties]
             return shrink(draft, moves, still_fails, deadline).instance(criteria)
     # The failure needs something that a draft loses, such as a decomposition tree.
     return copy_of(instance, criteria=criteria)
@@ -102,35 +64,32 @@ def few_jobs_of(instance: Instance) -> Instance:
     jobs = [{name: values[job] for name, values in columns.items()} for job in sorted(chosen)]
     inside = np.isin(tails, chosen) & np.isin(heads, chosen)
     arcs = [(instance.ids[tail], instance.ids[head]) for tail, head in zip(tails[inside], heads[inside], strict=True)]
-    return _Draft(jobs, arcs, [], instance.setups, delay_columns(instance).get("setup_type")).instance(
-        instance.criteria
-    )
+    return Draft(jobs, arcs, [], instance.setups, delay_columns(instance).get("setup_type")).instance(instance.criteria)
 
 
-def _without_jobs(draft: _Draft) -> Iterator[_Draft]:
+def _without_jobs(draft: Draft) -> Iterator[Draft]:
     count = len(draft.jobs)
     pairs = map(set, combinations(range(count), 2)) if count <= _PAIRS_UP_TO else ()
     for gone in [*_chunks(count), *pairs]:
-        jobs = [job for position, job in enumerate(draft.jobs) if position not in gone]
-        if not jobs:
+        smaller = draft.without_jobs(gone)
+        if not (jobs := smaller.jobs):
             continue
-        smaller = replace(draft, jobs=jobs, arcs=_arcs_among({str(job["id"]) for job in jobs}, draft.arcs))
         yield smaller
         # If those jobs ran first, the others keep their lateness when due dates move up with them.
         freed_time = sum(draft.jobs[position].get("time") or 0 for position in gone)
-        dates = [name for name in jobs[0] if "due" in name and all(_is_number(job[name]) for job in jobs)]
+        dates = [name for name in jobs[0] if "due" in name and all(is_number(job[name]) for job in jobs)]
         if freed_time and dates:
             yield replace(smaller, jobs=[job | {name: job[name] - freed_time for name in dates} for job in jobs])
 
 
-def _without_arcs(draft: _Draft) -> Iterator[_Draft]:
+def _without_arcs(draft: Draft) -> Iterator[Draft]:
     for gone in _chunks(len(draft.arcs)):
         yield replace(draft, arcs=[arc for position, arc in enumerate(draft.arcs) if position not in gone])
     for gone in _chunks(len(draft.group_arcs)):
         yield replace(draft, group_arcs=[arc for position, arc in enumerate(draft.group_arcs) if position not in gone])
 
 
-def _without_groups(draft: _Draft) -> Iterator[_Draft]:
+def _without_groups(draft: Draft) -> Iterator[Draft]:
     grouped = [position for position, job in enumerate(draft.jobs) if job.get("group") is not None]
     for chunk in _chunks(len(grouped)):
         freed = {grouped[index] for index in chunk}
@@ -138,7 +97,7 @@ def _without_groups(draft: _Draft) -> Iterator[_Draft]:
         yield replace(draft, jobs=jobs)
 
 
-def _with_smaller_setups(draft: _Draft) -> Iterator[_Draft]:
+def _with_smaller_setups(draft: Draft) -> Iterator[Draft]:
     """Fewer changes between types, first of all those whose types are gone; and then shorter ones."""
     setups = draft.instance(()).setups
     if len(setups) < len(draft.setups):
@@ -158,16 +117,31 @@ def _smaller_sizes(size: Any) -> list[Any]:
     ]
 
 
-def _with_smaller_numbers(draft: _Draft) -> Iterator[_Draft]:
+def _with_smaller_numbers(draft: Draft) -> Iterator[Draft]:
     """Whole numbers move towards 1 or -1, so that a positive time stays positive; others become whole."""
     for position, job in enumerate(draft.jobs):
         for name, value in job.items():
-            if name in ("id", "group", draft.type_column) or not _is_number(value):
+            if name in ("id", "group", draft.type_column) or not is_number(value):
                 continue
             for smaller in _smaller_sizes(abs(value)):
                 jobs = list(draft.jobs)
                 jobs[position] = job | {name: smaller if value > 0 else -smaller}
                 yield replace(draft, jobs=jobs)
+
+
+def _with_smaller_ties(draft: Draft) -> Iterator[Draft]:
+    """Equal numbers of a column, or of a job, move together. So a due date that is common to all can shrink too."""
+    cells = [(name, at, value) for name in draft.jobs[0] for at, value in draft.numbers(name).items()]
+    ties: dict[tuple[str | int, Any], list[tuple[str, int]]] = {}
+    for name, at, value in cells:
+        for column_or_job in (name, at):
+            ties.setdefault((column_or_job, value), []).append((name, at))
+    for (_, value), places in ties.items():
+        for smaller in _smaller_sizes(abs(value)) if len(places) > 1 else ():
+            jobs = list(draft.jobs)
+            for name, at in places:
+                jobs[at] = jobs[at] | {name: smaller if value > 0 else -smaller}
+            yield replace(draft, jobs=jobs)
 
 
 def _chunks(count: int) -> Iterator[set[int]]:
@@ -177,27 +151,3 @@ def _chunks(count: int) -> Iterator[set[int]]:
         for start in range(0, count, width):
             yield set(range(start, min(start + width, count)))
         width //= 2
-
-
-def _arcs_among(kept: set[str], arcs: Arcs) -> Arcs:
-    """The arcs among the ids that are `kept`, with a new one for each path through the others."""
-    successors: dict[str, list[Id]] = {}
-    for tail, head in arcs:
-        successors.setdefault(str(tail), []).append(head)
-    among = []
-    for tail in dict.fromkeys(tail for tail, _ in arcs if str(tail) in kept):
-        pending, seen = list(successors[str(tail)]), set()
-        while pending:
-            head = pending.pop()
-            if head in seen:
-                continue
-            seen.add(head)
-            if str(head) in kept:
-                among.append((tail, head))
-            else:
-                pending += successors.get(str(head), [])
-    return among
-
-
-def _is_number(value: object) -> bool:
-    return hasattr(value, "denominator") and not isinstance(value, bool)

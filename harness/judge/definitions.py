@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from harness.judge.machine import Machine, filled, numbers
+from harness.judge.own_criteria import Summarised, called, own_cost, rows_of
 from harness.judge.powers import exponential, power
 from harness.records.values import Exact
-from lexseq.criteria.registry import WEIGHTED_SUM
+from lexseq.criteria.registry import OWN, WEIGHTED_SUM, own_criterion
 from lexseq.criteria.registry import parse as parse_criterion
 from lexseq.problem.access import as_criteria_read, release_column
 from lexseq.problem.instance import Instance
@@ -52,6 +53,8 @@ def define(instance: Instance, criterion: str) -> Definition:
     name, given = parse_criterion(criterion)
     if name == WEIGHTED_SUM:
         return _weighted_sum([(mpq(factor), define(instance, term)) for factor, term in given["terms"]])
+    if name == OWN:
+        return _own(instance, own_criterion(criterion))
     if name == "sum_setup":
         setups = Machine(instance).setups
         return Definition(0, lambda total, job, end, position, previous: total + setups(previous, job))
@@ -79,12 +82,8 @@ def define(instance: Instance, criterion: str) -> Definition:
     }
     (cost,) = (cost for names, cost in costs.items() if name in names)
     if "max" in name:  # Cmax, Lmax, Tmax and each name that starts with max_
-
-        def greatest(most: State, job: int, end: Exact, position: int, previous: int | None) -> State:
-            return cost(job, end, position) if most is None else max(most, cost(job, end, position))
-
-        return Definition(None, greatest, cost=cost)
-    total = Definition(0, lambda total, job, end, position, previous: total + cost(job, end, position), cost=cost)
+        return _greatest(cost)
+    total = _total(cost)
     if name == "sum_exp" and not is_irrational(criterion, instance) and (machine := Machine(instance)).is_plain:
         maps = [(factor * growth(time), growth(time)) for factor, time in zip(weight, machine.time, strict=True)]
         return total._replace(whole=lambda jobs: _compose([maps[job] for job in jobs]))
@@ -107,6 +106,39 @@ def evaluate(instance: Instance, criteria: Sequence[str], jobs: Sequence[int]) -
             state = step(state, job, end, position, previous)
         values.append(mpq(finish(state)))
     return values
+
+
+def _greatest(cost: Cost) -> Definition:
+    def step(most: State, job: int, end: Exact, position: int, previous: int | None) -> State:
+        return cost(job, end, position) if most is None else max(most, cost(job, end, position))
+
+    return Definition(None, step, cost=cost)
+
+
+def _total(cost: Cost) -> Definition:
+    return Definition(0, lambda total, job, end, position, previous: total + cost(job, end, position), cost=cost)
+
+
+def _own(instance: Instance, criterion: Any) -> Definition:
+    """A criterion from a user's file. It has the `kind` of its builder, or else it is a `PriorityCriterion`."""
+    kind = getattr(criterion, "kind", None)
+    if kind is None:
+        summaries = list(map(criterion.summary, rows_of(instance)))
+
+        def joined(state: State, job: int, end: Exact, position: int, previous: int | None) -> State:
+            summary = summaries[job] if state is None else criterion.join(state.summary, summaries[job])
+            return Summarised(criterion, summary)
+
+        return Definition(None, joined, lambda state: state.value)
+    if kind == "start_dependent_makespan":
+        machine = Machine(instance)
+
+        def ended(free_at: State, job: int, end: Exact, position: int, previous: int | None) -> State:
+            start = machine.start(previous, job, free_at)
+            return start + called(criterion.function, start) + machine.time[job]
+
+        return Definition(0, ended)
+    return (_greatest if kind in ("max_cost", "lateness_cost") else _total)(own_cost(instance, criterion))
 
 
 def _testing(cost: list[Exact], passes: list[Exact]) -> Definition:

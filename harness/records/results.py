@@ -1,18 +1,28 @@
 """What came of a task: a class for each kind of task.
 
-A solver's run always has a `SolveResult`. Any other task has the class of its kind if it is "done", and a
-plain `Result` if it failed.
+A solver's run always has a `SolveResult`, and a hunt a `HuntResult`. Any other task has the class of its kind if it is
+"done", and a plain `Result` if it failed.
 """
 
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
-from harness.records.tasks import Task
+from harness.records.tasks import Task, Trail
 
 #: "unfinished" is the status of a task that is still under way, and is never stored.
 #: "infeasible" is a solver's claim that no sequence meets the conditions of `subject_to`.
+#: "left_out" says that the instance is outside the experiment's `where`, so that the solver was not called.
 Status = Literal[
-    "unfinished", "done", "optimal", "infeasible", "feasible", "timeout", "out_of_memory", "error", "unsupported"
+    "unfinished",
+    "done",
+    "optimal",
+    "infeasible",
+    "feasible",
+    "timeout",
+    "out_of_memory",
+    "error",
+    "unsupported",
+    "left_out",
 ]
 #: The statuses that claim a proof.
 PROOFS = ("optimal", "infeasible")
@@ -123,8 +133,24 @@ class CounterexampleResult(Result):
     seed_of_solver: int | None = None  # with which it fails
 
 
+@dataclass(frozen=True, kw_only=True)
+class HuntResult(Result):
+    """The search for a solver's worst instance, so far. It is "done" unless its latest leg failed."""
+
+    trail: Trail = field(default_factory=Trail)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BuildResult(Result):
+    """An instance from a user's generator."""
+
+    text: str  # the content of a JSON file
+
+
 def unfinished(task: Task) -> Result:
     """The result of a task of which nothing is known yet."""
+    if task.leg is not None:
+        return HuntResult(trail=task.leg.trail)
     return SolveResult() if task.kind == "solve" else Result()
 
 

@@ -13,6 +13,7 @@ from harness.records.record import Record
 from harness.records.results import (
     ClaimResult,
     CounterexampleResult,
+    HuntResult,
     InstanceFacts,
     ReductionResult,
     Result,
@@ -20,7 +21,7 @@ from harness.records.results import (
     SolveResult,
     SpeedResult,
 )
-from harness.records.tasks import Recipe, Settings, Shown, Task, UserSolver, digest
+from harness.records.tasks import Recipe, Settings, Shown, Task, Trail, UserSolver, digest
 
 FORMAT = 1
 
@@ -31,6 +32,7 @@ Part = TypeVar("Part")
 _SOLVER_SETTINGS = ("time_limit", "memory_limit", "cpsat_workers", "repeats", "compiled")
 _STUDY_SETTINGS = {"claim": ("trials",), "speed": ("scale",)}
 _LOCAL = ("folder", "parts", "not_inputs")  # of an `UserSolver`
+_RESULT_ALWAYS: dict[str, type[Result]] = {"solve": SolveResult, "hunt": HuntResult}
 _RESULT_WHEN_DONE: dict[str, type[Result]] = {
     "claim": ClaimResult,
     "reduction": ReductionResult,
@@ -85,7 +87,9 @@ def from_stored(stored: JsonObject) -> Record[Result]:
 
 
 def with_key(task: Task, fingerprint: str, solver_hash: str = "") -> Task:
-    """Give a task its key, which also covers the code that runs it: this package's and that of a user's solver."""
+    """Give a task its key, which also covers the code that runs it: this package's and the user's."""
+    if task.own_problem is not None:
+        fingerprint = digest(fingerprint, task.own_problem.files, task.own_problem.libraries)
     key = digest(solver_hash, task.slot, _stored_fields(task.recipe), _stored_settings(task), fingerprint)
     return replace(task, key=key)
 
@@ -107,6 +111,8 @@ def _stored_result(result: Result) -> JsonObject:
     stored = _stored_fields(result)
     if isinstance(result, CounterexampleResult):
         stored["sides"] = [_stored_fields(side) for side in result.sides]
+    if isinstance(result, HuntResult):
+        stored["trail"] = _stored_fields(result.trail)
     facts = stored.pop("facts", None)
     return stored if facts is None else _stored_fields(facts) | stored
 
@@ -117,9 +123,11 @@ def _read_result(stored: JsonObject) -> Result:
         parts["facts"] = _built(InstanceFacts, stored)
     if "sides" in stored:
         parts["sides"] = [_built(Side, side) for side in stored["sides"]]
+    if "trail" in stored:
+        parts["trail"] = _built(Trail, stored["trail"])
     if "trace" in stored:
         parts["trace"] = list(map(tuple, stored["trace"]))
-    result_class: type[Result] = SolveResult if stored["kind"] == "solve" else Result
+    result_class = _RESULT_ALWAYS.get(stored["kind"], Result)
     if stored["status"] == "done":
         result_class = _RESULT_WHEN_DONE.get(stored["kind"], result_class)
     return _built(result_class, stored | parts)

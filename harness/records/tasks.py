@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-#: A "probe" only loads a user's solver, and is never stored.
-Kind = Literal["solve", "probe", "counterexample", "claim", "reduction", "speed"]
+#: A "probe" only loads a user's code, and a "build" only fetches an instance from it. Neither is ever stored.
+Kind = Literal["solve", "probe", "build", "hunt", "counterexample", "claim", "reduction", "speed"]
 
 
 @dataclass(frozen=True)
 class Recipe:
     """What builds an instance: a generator's arguments, a file, or the instance itself as text."""
 
-    family: str | None = None  # the generator's name
+    family: str | None = None  # the generator's name, or FILE.py:NAME
     n: int | None = None
     groups: int | None = None
     file: str | None = None  # the name that the report shows; `Task.instance_path` says where it is
@@ -48,6 +48,7 @@ class Settings:
     scale: float = 1  # of the sizes in the speed study
     subject_to: Sequence[str] = ()  # conditions that every sequence must meet
     front: bool = False  # every Pareto point of the two criteria is wanted
+    where: str | None = None  # FILE.py:NAME of the function that says which instances count
 
     @property
     def demands(self) -> dict[str, Any]:
@@ -80,6 +81,42 @@ class UserSolver:
 
 
 @dataclass(frozen=True)
+class OwnProblem:
+    """Where the user's generator, criteria and class of a task are. It belongs to one machine, and is never stored."""
+
+    folder: str  # from which the task's names of the form FILE.py:NAME start
+    files: dict[str, str]  # the hash of each file that they need, by its path from the folder
+    libraries: dict[str, str]  # the version of each that those import
+
+
+@dataclass(frozen=True)
+class Trail:
+    """How far a hunt has come. Instances are the content of JSON files, and numbers are text; see values.py."""
+
+    steps: int = 0
+    seconds: float = 0
+    climbs: int = 0  # that have been begun
+    at: str | None = None  # the instance that the present climb has reached
+    stalled: int = 0  # the steps since that climb last rose
+    worst: str | None = None
+    ratio: str | None = None  # on the worst instance; "inf" if nothing can be worse
+    failures: int = 0  # the instances on which the solver, the criterion or the class failed
+    first_failure: str | None = None
+
+
+@dataclass(frozen=True)
+class Leg:
+    """A stretch of a hunt, after which its trail is stored."""
+
+    starts: list[str]  # the instances that climbs begin from, in turn
+    ranges: dict[str, tuple[str, str, str]]  # by column: the least and the greatest number, and the unit of a change
+    seed: str
+    trail: Trail
+    until: float = 0  # the seconds of the trail at which the leg ends
+    longest_call: float = 0  # seconds, unless the time limit is less
+
+
+@dataclass(frozen=True)
 class Shown:
     """What affects the report alone, so that a change to it reruns nothing."""
 
@@ -96,6 +133,8 @@ class Shown:
     known_is_optimal: bool = False  # else they are only the best known
     problem: str | None = None  # the row that the experiment fills in the table of reach
     complexity: str | None = None  # of that problem
+    ratio: str | None = None  # that is claimed for every solver, exactly
+    is_hunted: bool = False  # the instance is the worst that a hunt found, and so no part of the experiment's sample
 
 
 class Slot(NamedTuple):
@@ -125,6 +164,8 @@ class Task:
     instance_path: str = ""  # if it comes from a file. A path belongs to one machine, so it is never stored
     user_solver: UserSolver | None = None  # unless the solver is built in
     solver_seed: int | None = None  # if a suite defines the solver
+    own_problem: OwnProblem | None = None  # if the generator, a criterion or `where` is a user's
+    leg: Leg | None = None  # of a hunt. It is never stored
 
     @property
     def slot(self) -> Slot:
@@ -134,6 +175,11 @@ class Task:
 
 #: The tasks on one instance. One worker takes them in turn, so that it builds the instance once.
 Batch = list[Task]
+
+
+def worst_label(solver: str) -> str:
+    """The label of the instance that a solver's hunt has found."""
+    return f"worst for {solver}"
 
 
 def digest(*parts: object) -> str:

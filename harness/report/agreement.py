@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from harness.analysis.verdicts import blames_lexseq
 from harness.report.blocks import Block, Command, Heading, Section, Table, Text, count
-from harness.solvers.registry import TRUSTED
 
 _STATUSES = ("feasible", "timeout", "out_of_memory", "error", "unsupported")
 _MOST_MESSAGES, _MOST_DETAILS = 30, 10
@@ -14,7 +14,9 @@ def who_is_wrong(frame: pd.DataFrame) -> list[str]:
     sentences = []
     for solver, runs in frame.groupby("solver", sort=False):
         if wrong := (runs["verdict"] == "wrong").sum():
-            request = " That is a fault of lexseq. Please report it, with this folder." * (solver in TRUSTED)
+            causes = runs.loc[runs["verdict"] == "wrong", ["solver", "criteria", "evidence"]].to_numpy()
+            is_ours = any(blames_lexseq(*cause) for cause in causes)
+            request = " That is a fault of lexseq. Please report it, with this folder." * is_ours
             sentences.append(f"{solver} is wrong on {wrong:,} of its {count(len(runs), 'run')}.{request}")
     return sentences
 

@@ -21,7 +21,7 @@ def setting(records: Sequence[Record[Result]], damaged: int) -> Section:
     blocks += map(Text, dict.fromkeys(_describe(record.provenance) for record in records))
     experiments: dict[str, list[Task]] = {}
     for task in tasks:
-        if task.kind == "solve":
+        if task.kind == "solve" and not task.shown.is_hunted:
             experiments.setdefault(task.experiment, []).append(task)
     if experiments:
         blocks.append(Table("settings", pd.DataFrame(map(_settings_row, experiments.values()))))
@@ -54,7 +54,7 @@ def _settings_row(tasks: list[Task]) -> dict[str, object]:
             options.setdefault(name, {})[str(value)] = None
     return {
         "experiment": task.experiment + "".join(f", subject to {text}" for text in task.settings.subject_to),
-        "instances": task.recipe.family or "files",
+        "instances": (task.recipe.family or "files") + (f" where {task.settings.where}" if task.settings.where else ""),
         "time limit (s)": f"{task.settings.time_limit:g}",
         "CP-SAT threads": task.settings.cpsat_workers,
         "inner loops": _inner_loops(task),

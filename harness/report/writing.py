@@ -13,10 +13,12 @@ from harness.records.store import FILE, current, open_store
 from harness.records.unfinished import unfinished_run
 from harness.report import agreement, studies, style, tables
 from harness.report.blocks import FileNames
+from harness.report.classes import classes
 from harness.report.complexity import complexity
 from harness.report.fronts import fronts
 from harness.report.published import beaten_published
 from harness.report.quality import heuristics, quality
+from harness.report.ratios import ratios
 from harness.report.reach import reach
 from harness.report.reductions import reductions
 from harness.report.rendering import render
@@ -29,7 +31,7 @@ from lexseq.formats.atomic import write_atomically
 from lexseq.formats.schedule import values_as_json
 
 _ALWAYS_THERE = ("figures", "tables", "counterexamples")
-_FOLDERS = (*_ALWAYS_THERE, "new-best")
+_FOLDERS = (*_ALWAYS_THERE, "new-best", "worst")
 _WRITTEN = ".written"  # lists the report's files in those folders, so that no one else's is ever removed
 
 
@@ -48,13 +50,18 @@ def write_report(folder: Path) -> Summary:
         records = in_order(current(store.latest, unfinished))
         if not records:
             raise InputError(f"{folder / FILE} holds no current record yet.")
-        runs = judge(records)
-        frame, names = tidy(runs), FileNames()
+        all_runs, names = judge(records), FileNames()
+        whole_frame = tidy(all_runs)
+        # A hunt's worst instance has its verdicts, but it would bias every statistic of the sample.
+        runs = [run for run in all_runs if not run.task.shown.is_hunted]
+        frame = whole_frame if len(runs) == len(all_runs) else tidy(runs)
         plotted = {record.task.experiment for record in records if record.task.shown.plots}
-        verdicts = agreement.agreement(frame)
+        verdicts = agreement.agreement(whole_frame)
         with_figures = [
             beaten_published(runs, folder),
             wrong_answers(records, names),
+            classes(records, all_runs),
+            ratios(records, all_runs),
             reach(runs),
             rivals(runs, frame),
             quality(runs),
@@ -75,14 +82,14 @@ def write_report(folder: Path) -> Summary:
                 f"{len(records):,} of the {unfinished.planned:,} tasks planned" if unfinished.planned else "some tasks"
             )
             conclusions.insert(0, f"This report is partial: the run stopped after {done}. The same command resumes it.")
-        conclusions[:0] = agreement.who_is_wrong(frame)  # which matters more than anything else that it did
+        conclusions[:0] = agreement.who_is_wrong(whole_frame)  # which matters more than anything else that it did
         # The verdicts come first among the conclusions, but their long table comes after the figures.
         in_page = [*with_figures, verdicts, *others]
         files = render(conclusions, [block for section in in_page for block in section.blocks])
-        files["runs.csv"] = _as_csv(runs, frame)
+        files["runs.csv"] = _as_csv(all_runs, whole_frame)
         _save(folder, files)
     any_error = any(record.result.status == "error" for record in records)
-    return Summary(conclusions, bool((frame["verdict"] == "wrong").any()), any_error)
+    return Summary(conclusions, bool((whole_frame["verdict"] == "wrong").any()), any_error)
 
 
 def _as_csv(runs: list[JudgedRun], frame: pd.DataFrame) -> str:

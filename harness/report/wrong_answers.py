@@ -10,7 +10,19 @@ import lexseq
 from harness.records import values
 from harness.records.record import Record, with_result
 from harness.records.results import CounterexampleResult, Result, Side
-from harness.report.blocks import Command, Counterexample, Figure, FileNames, Heading, Section, Table, Text, count
+from harness.records.tasks import Task
+from harness.report.blocks import (
+    Block,
+    Command,
+    Counterexample,
+    Figure,
+    FileNames,
+    Heading,
+    Section,
+    Table,
+    Text,
+    count,
+)
 from lexseq.arithmetic.rational import brief
 from lexseq.drawing import draw_any_sequence
 from lexseq.formats.json_file import loads as instance_from_json
@@ -28,37 +40,46 @@ def wrong_answers(records: Sequence[Record[Result]], names: FileNames) -> Sectio
         history = (
             f"Shrunk from {result.found_at}" if result.repeats else f"{result.found_at}, where a second try passed"
         )
-        replay = [
-            "lexseq",
-            "replay",
-            f"counterexamples/{name}.json",
-            "--solver",
-            task.shown.solver_from_here or task.solver,
-        ]
-        if task.shown.suite_from_here:
-            replay += ["--suite", task.shown.suite_from_here, "--seed", str(result.seed_of_solver)]
-            replay += ["--time-limit", f"{task.settings.time_limit:g}"]
-        replay += [word for condition in task.settings.subject_to for word in ("--subject-to", condition)]
-        replay += ["--front"] * task.settings.front
         section.blocks.extend(
             [
                 Heading(f"{task.solver} in {task.experiment}: {', '.join(task.criteria)}", 3, is_headline=True),
                 Text(f"{history}. On {count(result.n, 'job')} the answer is {result.evidence}."),
                 Counterexample(name, result.counterexample),
                 Text("To replay it, from the folder of this report:"),
-                Command(shlex.join(replay)),
+                _replay(f"counterexamples/{name}.json", task, result.seed_of_solver),
             ]
         )
         if number < _MOST_SHOWN:
             section.conclusions.append(
                 f"{task.solver} fails on {count(result.n, 'job')}: see counterexamples/{name}.json beside the report."
             )
-        if number < _MOST_SHOWN and result.n <= _MOST_JOBS:
-            instance = instance_from_json(result.counterexample)
-            jobs = instance.jobs.map(lambda cell: brief(cell) if hasattr(cell, "denominator") else cell)
-            section.blocks.append(Table(name, jobs))
-            section.blocks.append(Figure(name, _drawing(instance, result.sides), "The graph and both schedules."))
+            section.blocks.extend(both_schedules(name, result.counterexample, result.sides))
+    section.conclusions.extend(
+        f"No counterexample was made for {record.task.solver} in {record.task.experiment}. {record.result.message}"
+        for record in records
+        if record.task.kind == "counterexample" and record.result.status == "error"
+    )
     return section
+
+
+def both_schedules(name: str, text: str, sides: list[Side]) -> list[Block]:
+    """The jobs of an instance in JSON, and a figure of two solvers' answers. Nothing if there are many jobs."""
+    instance = instance_from_json(text)
+    if len(instance) > _MOST_JOBS or len(sides) != 2:
+        return []
+    jobs = instance.jobs.map(lambda cell: brief(cell) if hasattr(cell, "denominator") else cell)
+    return [Table(name, jobs), Figure(name, _drawing(instance, sides), "The graph and both schedules.")]
+
+
+def _replay(path: str, task: Task, seed: int | None) -> Command:
+    words = ["lexseq", "replay", path, "--solver", task.shown.solver_from_here or task.solver]
+    if task.shown.suite_from_here:
+        words += ["--suite", task.shown.suite_from_here, *(() if seed is None else ("--seed", str(seed)))]
+        words += ["--time-limit", f"{task.settings.time_limit:g}"]
+    if task.shown.ratio is not None:
+        words += ["--ratio", task.shown.ratio]
+    words += [word for condition in task.settings.subject_to for word in ("--subject-to", condition)]
+    return Command(shlex.join(words + ["--front"] * task.settings.front))
 
 
 def _drawing(instance: lexseq.Instance, sides: list[Side]) -> Drawing:

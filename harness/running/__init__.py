@@ -4,6 +4,7 @@ runner    hands batches of tasks to sandboxes, on this machine (`local`) or thro
 sandbox   starts one worker, watches its time and memory from outside, and kills it at a limit
 worker    the process that does the tasks, one at a time. `solving` is what it does for a solver's run
 phase     a stretch of a task with a time limit of its own, such as one call of a built-in solver
+leg       a stretch of a hunt, which `hunting` does as one task
 attempt   what came of one call of a solver, before it is judged
 
 The folder `user_solvers` calls users' solvers. Those never run in the worker itself, but in processes below it.

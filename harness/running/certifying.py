@@ -12,6 +12,7 @@ from harness.records.tasks import Task
 from harness.solvers.registry import LIBRARY
 from lexseq.certificates import NoCertificateError
 from lexseq.certifying import certify
+from lexseq.criteria.registry import is_own
 from lexseq.guards.errors import InternalError
 from lexseq.problem.access import as_criteria_read
 
@@ -31,6 +32,10 @@ def with_certificate(task: Task, instance: lexseq.Instance, result: SolveResult,
     """
     is_asked = task.settings.certify and task.solver in LIBRARY and not task.solver.startswith("cpsat")
     if not is_asked or result.status not in ("optimal", "infeasible") or result.facts is None:
+        return result
+    if any(
+        map(is_own, task.criteria)
+    ):  # the checker's arguments rest on properties that only built-in ones are known to have
         return result
     problem = repr((result.facts.instance_hash, task.criteria, task.settings.demands))
     if problem not in _latest:

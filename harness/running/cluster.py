@@ -25,6 +25,7 @@ class ClusterRunner:
         except ImportError:
             raise InputError("--scheduler needs Dask. Install the extra: pip install 'lexseq[cluster]'.") from None
         self._files: dict[str, remote.Files] = {}  # by solver
+        self._problems: dict[str, remote.Files] = {}  # by experiment
         logging.getLogger("distributed").setLevel(logging.ERROR)
         try:
             self._client = Client(address, timeout=15, set_as_default=False)
@@ -38,9 +39,9 @@ class ClusterRunner:
         sent: dict[Future, Task] = {}
         for task in (task for batch in batches for task in batch):
             files = _instance_files(task.instance_path), self._solver_files(task)
-            sent[
-                self._client.submit(remote.run, task, *files, provenance.fingerprint(), self._client.id, pure=False)
-            ] = task
+            problem_files = self._problem_files(task)
+            arguments = task, *files, provenance.fingerprint(), self._client.id, problem_files
+            sent[self._client.submit(remote.run, *arguments, pure=False)] = task
         for future in as_completed(list(sent), loop=self._client.loop):
             task = sent.pop(future)
             try:
@@ -62,6 +63,11 @@ class ClusterRunner:
         if task.user_solver is not None and task.solver not in self._files:
             self._files[task.solver] = {name: path.read_bytes() for name, path in files_of(task.user_solver)[0].items()}
         return self._files.get(task.solver, {})
+
+    def _problem_files(self, task: Task) -> remote.Files:
+        if (own := task.own_problem) is not None and task.experiment not in self._problems:
+            self._problems[task.experiment] = {name: Path(own.folder, name).read_bytes() for name in own.files}
+        return self._problems.get(task.experiment, {})
 
     def close(self) -> None:
         """Kill this run's processes on the workers, and leave the cluster running."""

@@ -5,12 +5,13 @@ import os
 import tempfile
 import threading
 from dataclasses import replace
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from harness.records import provenance
 from harness.records.record import Record
 from harness.records.results import Result, SolveResult
-from harness.records.tasks import Task, UserSolver
+from harness.records.tasks import OwnProblem, Task, UserSolver
 from harness.running.sandbox import Sandbox
 from harness.solvers.user_defined import parts_of
 from lexseq import InputError
@@ -56,7 +57,14 @@ class _Workplace:
             self.close()
 
 
-def run(task: Task, instance_files: Files, solver_files: Files, fingerprint: str, client: str) -> Record[Result]:
+def run(
+    task: Task,
+    instance_files: Files,
+    solver_files: Files,
+    fingerprint: str,
+    client: str,
+    problem_files: Files | None = None,
+) -> Record[Result]:
     """Run a task as a local worker would, on cores that no other run on this machine holds."""
     if fingerprint != provenance.fingerprint():
         raise InputError(
@@ -73,7 +81,9 @@ def run(task: Task, instance_files: Files, solver_files: Files, fingerprint: str
     try:
         path = str(place.unpack(instance_files) / Path(task.instance_path).name) if instance_files else ""
         user_solver = task.user_solver and _as_unpacked(task.user_solver, place.unpack(solver_files), task.solver)
-        return _without_foreign_inputs(place.sandbox.run(replace(task, instance_path=path, user_solver=user_solver)))
+        own = task.own_problem and _problem_as_unpacked(task.own_problem, place.unpack(problem_files or {}))
+        here = replace(task, instance_path=path, user_solver=user_solver, own_problem=own)
+        return _without_foreign_inputs(place.sandbox.run(here))
     finally:
         with _lock:
             del _busy[place]
@@ -114,6 +124,21 @@ def _as_unpacked(user_solver: UserSolver, folder: Path, name: str) -> UserSolver
     if differing:
         raise InputError(f"A Dask worker cannot run {name} as this machine would: {'; '.join(differing)}.")
     return here
+
+
+def _problem_as_unpacked(own: OwnProblem, folder: Path) -> OwnProblem:
+    """A user's problem as it is here. Raises `InputError` if its libraries are not the client's."""
+    for library, expected in own.libraries.items():
+        try:
+            found = version(library)
+        except PackageNotFoundError:
+            found = "missing"
+        if found != expected:
+            raise InputError(
+                f"A Dask worker cannot load {', '.join(own.files)} as this machine would: "
+                f"{library} is {found} there and {expected} here."
+            )
+    return replace(own, folder=str(folder))
 
 
 def _without_foreign_inputs(record: Record[Result]) -> Record[Result]:

@@ -17,7 +17,7 @@ from datetime import UTC, datetime
 from harness.records import provenance
 from harness.records.record import Record
 from harness.records.results import Result, unfinished
-from harness.records.tasks import Task
+from harness.records.tasks import OwnProblem, Task
 from harness.running.attempt import Failure
 from harness.running.messages import OTHER_PHASE_SECONDS, Finished, Phase
 from harness.running.process import WorkerProcess
@@ -76,17 +76,21 @@ class Sandbox:
         self._default_memory_limit, self._waits_for_cores = default_memory(neighbours), waits_for_cores
         self._worker: WorkerProcess | None = None
         self._cancelled = False
+        self._loaded: OwnProblem | None = None  # the user's code that the worker has imported
 
     def run(self, task: Task) -> Record[Result]:
         """Return the task's record, whatever happens to the worker."""
         settings = task.settings
+        if self._loaded not in (None, task.own_problem):  # nothing that it has changed may reach other problems
+            self.close()
         memory_limit = settings.memory_limit * _MB if settings.memory_limit else self._default_memory_limit
         # The worker holds a user's solver to the limit, and its own memory is none of that solver's.
         workers_limit = memory_limit if task.user_solver is None else max(memory_limit, self._default_memory_limit)
         wanted_cores = len(provenance.cores()) if settings.alone else settings.cpsat_workers
         with held_cores(wanted_cores, may_wait=lambda: self._waits_for_cores and not self._cancelled) as cores:
-            own_cores = cores[: settings.cpsat_workers] if can_pin() and task.kind == "solve" else ()
+            own_cores = cores[: settings.cpsat_workers] if can_pin() and task.kind in ("solve", "hunt") else ()
             worker, progress = self._worker_within(workers_limit), _Progress(task)
+            self._loaded = task.own_problem
             failure = self._supervise(worker, task, Allowance(own_cores, memory_limit), workers_limit, progress)
         result = progress.result if failure is None else progress.cut_short(failure)
         # A worker that survived a failed allocation is not trusted with another task either.
@@ -102,7 +106,7 @@ class Sandbox:
         """Kill the worker and all that it started."""
         if self._worker is not None:
             self._worker.kill()
-            self._worker = None
+            self._worker = self._loaded = None
 
     def __enter__(self) -> "Sandbox":
         return self

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import lexseq
-from harness.instances.building import instance_of
 from harness.judge.answers import check_answer
 from harness.judge.fronts import decoded
 from harness.records.results import Announce, Result, SolveResult
@@ -14,6 +13,7 @@ from harness.running.built_in import BuiltInCaller
 from harness.running.certifying import with_certificate
 from harness.running.judging import judge_call
 from harness.running.messages import OTHER_PHASE_SECONDS
+from harness.running.own_problems import check_own_problem, instance_in_class
 from harness.running.resources import Allowance
 from lexseq.kernels import forced as forced_compilation
 
@@ -22,9 +22,11 @@ _QUICK_JOBS, _QUICK_SECONDS = 10_000, 1  # within these, a second solve costs li
 
 def run_solver(task: Task, announce: Announce, allowance: Allowance) -> SolveResult:
     """Return the result of a solver's run. Only the calls of the solver count against its time limit."""
-    instance, facts = instance_of(task)
+    instance, facts = instance_in_class(task, announce)
+    if instance is None:
+        return SolveResult(facts=facts, status="left_out")
     announce(OTHER_PHASE_SECONDS, SolveResult(facts=facts))
-    call = _caller(task, instance, announce, allowance)
+    call = caller_for(task, instance, announce, allowance)
 
     attempt = call("time")
     announce(OTHER_PHASE_SECONDS, SolveResult(facts=facts, seconds=attempt.seconds))
@@ -61,10 +63,12 @@ def run_solver(task: Task, announce: Announce, allowance: Allowance) -> SolveRes
 
 
 def probe_solver(task: Task, announce: Announce, allowance: Allowance) -> Result:
-    """Load a user's function, so that a mistake in it is reported before anything runs."""
+    """Load a user's solver, or else a user's problem, so that a mistake in it is reported before anything runs."""
     from harness.running.user_solvers import functions, tree
 
-    assert task.user_solver is not None
+    if task.user_solver is None:
+        check_own_problem(task)
+        return Result(status="done")
     tree.adopts_orphans()
     try:
         functions.check_loads(task.user_solver, allowance)
@@ -73,7 +77,8 @@ def probe_solver(task: Task, announce: Announce, allowance: Allowance) -> Result
     return Result(status="done")
 
 
-def _caller(task: Task, instance: lexseq.Instance, announce: Announce, allowance: Allowance) -> Caller:
+def caller_for(task: Task, instance: lexseq.Instance, announce: Announce, allowance: Allowance) -> Caller:
+    """What calls the task's solver on an instance."""
     if task.user_solver is None:
         return BuiltInCaller(task, instance, announce)
     from harness.running.user_solvers import functions, programs, tree

@@ -2,29 +2,33 @@
 
 import sys
 import traceback
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 from pkgutil import resolve_name
 
+from harness.instances.own_code import own_criteria
 from harness.records.results import Result, SolveResult, Status, unfinished
 from harness.records.tasks import Kind, Task
 from harness.running.messages import Finished, Phase
 from harness.running.resources import Allowance
 from harness.solvers.registry import TRUSTED
 from lexseq import InputError, NotApplicableError
+from lexseq.criteria.registry import is_own
 
 #: For each kind of task, the function that does it. It takes the task and an `Announce`, and returns the result.
 #: They are imported on use, so that a worker holds only the code that its tasks need.
 KINDS: dict[Kind, str] = {
     "solve": "harness.running.solving:run_solver",
     "probe": "harness.running.solving:probe_solver",
+    "build": "harness.running.own_problems:fetch_instance",
+    "hunt": "harness.running.hunting:hunt",
     "claim": "harness.studies.claims:examine_claim",
     "reduction": "harness.studies.reductions:measure_reductions",
     "speed": "harness.studies.speed:measure_speed",
 }
-_RUN_A_SOLVER = ("solve", "probe")  # these take the `Allowance` too
+_RUN_A_SOLVER = ("solve", "probe", "hunt")  # these take the `Allowance` too
 _LONGEST_MESSAGE = 500
 _EXPECTED = (InputError, NotImplementedError, MemoryError, OSError, ImportError)
 
@@ -53,7 +57,8 @@ def _execute(task: Task, allowance: Allowance, channel: Connection) -> Result:
 
     try:
         function = resolve_name(KINDS[task.kind])
-        return function(task, announce, allowance) if task.kind in _RUN_A_SOLVER else function(task, announce)
+        with own_criteria(task.criteria, task.own_problem.folder) if task.own_problem else nullcontext():
+            return function(task, announce, allowance) if task.kind in _RUN_A_SOLVER else function(task, announce)
     except Exception as error:
         status, message = _explain(error)
         result = replace(last_announced, status=status, message=message[:_LONGEST_MESSAGE])
@@ -63,8 +68,11 @@ def _execute(task: Task, allowance: Allowance, channel: Connection) -> Result:
 
 
 def _is_a_fault_of_lexseq(task: Task, error: Exception) -> bool:
-    """Whether its own solver raised what neither the input nor the machine explains, as when a proof is beaten."""
-    return task.solver in TRUSTED and not isinstance(error, _EXPECTED)
+    """Whether its own solver raised what neither the input nor the machine explains, as when a proof is beaten.
+
+    A user's criterion may explain anything, since its promises cannot be checked.
+    """
+    return task.solver in TRUSTED and not isinstance(error, _EXPECTED) and not any(map(is_own, task.criteria))
 
 
 def _explain(error: BaseException) -> tuple[Status, str]:

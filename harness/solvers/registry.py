@@ -14,5 +14,7 @@ HARNESS = {
     "faulty_algorithm_1": "harness.audit.printed:algorithm_1",
 }
 NAMES = (*LIBRARY, *HARNESS)
+#: The solvers that prove the optimum of any problem that they take, given the time.
+PROVERS = ("auto", "exact", "enumeration", *(name for name in ALGORITHMS if name.startswith("cpsat")))
 #: The solvers that lexseq stands for. A wrong answer of theirs is a fault of lexseq.
 TRUSTED = (*LIBRARY, "enumeration", "list_merging")

@@ -1,4 +1,4 @@
-"""A user's solver as files: which ones it consists of, and a hash that changes when any of them does."""
+"""A user's solver or problem as files: which ones it consists of, and a hash that changes when any of them does."""
 
 import ast
 import hashlib
@@ -14,9 +14,11 @@ from functools import cache, lru_cache
 from importlib.metadata import packages_distributions, version
 from pathlib import Path
 
+from harness.instances.own_code import file_of
 from harness.records import provenance
-from harness.records.tasks import Task, UserSolver, digest
+from harness.records.tasks import OwnProblem, Task, UserSolver, digest
 from lexseq import InputError
+from lexseq.criteria.registry import is_own
 
 #: What a solver must be told where an experiment sets it, and the value that stands for not being set.
 DEMANDS: dict[str, object] = {"subject_to": [], "front": False}
@@ -32,7 +34,7 @@ _NOT_THE_USERS = ("/proc", "/sys", "/dev", "/etc", "/usr", "/lib", "/bin", "/var
 def function_file(user_solver: UserSolver) -> Path:
     """Where a function's file is."""
     assert user_solver.function is not None
-    return Path(os.path.abspath(Path(user_solver.folder, user_solver.function.rpartition(":")[0].replace("\\", "/"))))
+    return file_of(user_solver.function, user_solver.folder)
 
 
 def filled_command(task: Task, instance_path: str) -> list[str]:
@@ -105,6 +107,20 @@ def parts_of(user_solver: UserSolver) -> dict[str, str]:
         parts[f"the program {user_solver.command[0]}"] = file_hash(shutil.which(user_solver.command[0]) or "")
     owners = _owners() if packages - {"lexseq", "generators", "harness", "numpy"} else {}
     return parts | {owner: version(owner) for package in sorted(packages) for owner in owners.get(package, ())}
+
+
+def own_problem(names: Iterable[str | None], folder: Path, options: Iterable[object] = ()) -> OwnProblem | None:
+    """The files behind those names that have the form FILE.py:NAME, and any that a generator's `options` name."""
+    root, files, libraries = os.path.abspath(folder), dict[str, str](), dict[str, str]()
+    parameters = {str(number): value for number, value in enumerate(options) if isinstance(value, str)}
+    for name in (name for name in names if name is not None and is_own(name)):
+        if not file_of(name, root).is_file():
+            raise InputError(f"Cannot load {name}: there is no file {file_of(name, root)}.")
+        as_solver = UserSolver(function=name, parameters=parameters, folder=root)
+        its_files, parts = files_of(as_solver)[0], parts_of(as_solver)
+        files |= {part: parts[part] for part in its_files}
+        libraries |= {part: parts[part] for part in parts.keys() - its_files.keys()}
+    return OwnProblem(root, files, libraries) if files else None
 
 
 @cache

@@ -53,6 +53,14 @@ def entrants(name: str, defined: dict[str, list[Entrant]], folder: Path) -> list
     return [Entrant(name, UserSolver(function=name, exact=True, folder=os.path.abspath(folder)))]
 
 
+def as_approximation(entrant: Entrant) -> Entrant:
+    """The entrant where a ratio is in question. Its bare sequence claims no optimum, unless its table says `exact`."""
+    user_solver = entrant.user_solver
+    if user_solver is None or user_solver.is_defined:
+        return entrant
+    return entrant._replace(user_solver=replace(user_solver, exact=False))
+
+
 def as_found_here(entrant: Entrant) -> Entrant:
     """The entrant with the hashes of its files as they are now."""
     user_solver = entrant.user_solver

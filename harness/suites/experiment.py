@@ -1,6 +1,8 @@
 """One experiment of a suite, checked key by key."""
 
+import json
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any
@@ -9,9 +11,12 @@ import generators
 from generators.job_data import JobData
 from generators.options import DELAY_OPTIONS, check_choice, check_flag, check_number
 from harness.instances.building import FILLABLE
+from harness.solvers.registry import PROVERS
 from harness.suites.bounds import Bound
 from lexseq import InputError
+from lexseq.arithmetic.rational import exact, spell
 from lexseq.criteria.conditions import parse_condition
+from lexseq.criteria.registry import is_own
 from lexseq.criteria.registry import parse as parse_criterion
 from lexseq.formats.options import read_options
 from lexseq.formats.readers import FORMATS
@@ -21,6 +26,8 @@ from lexseq.guards.limits import JOBS as MOST_JOBS
 STUDIES = ("claims", "reductions", "speed")
 MOST_RUNS = 1_000_000  # of a suite, all of whose tasks and records are held in memory
 _RANGES = ("time", "weight", "cost", "pass_prob", "rate", "group_setup", "setups")
+# Keys that mean nothing to the harness beside a user's generator, which may therefore have options of these names.
+_FREE_FOR_OWN = ("groups", "setups", "fill", "format", "columns", "start", "unit", "trials", "scale")
 
 
 @dataclass
@@ -44,6 +51,9 @@ class Experiment:
     criteria: list[list[str]] = field(default_factory=list)
     subject_to: list[str] = field(default_factory=list)
     front: bool = False
+    where: str | None = None
+    ratio: str | None = None
+    hunt: float | None = None
     solvers: list[str] = field(default_factory=lambda: ["auto", "cpsat"])
     max_jobs: dict[str, int] = field(default_factory=dict)
     time_limit: float = 60
@@ -63,6 +73,16 @@ class Experiment:
     options: dict[str, list[Any]] = field(default_factory=dict)  # of the generator: the values to sweep
 
     @property
+    def is_about_ratios(self) -> bool:
+        """Whether its solvers are taken for approximations, which claim no optimum."""
+        return self.ratio is not None or self.hunt is not None
+
+    @property
+    def own_criteria(self) -> list[str]:
+        """Those of its criteria that are named FILE.py:NAME."""
+        return list(dict.fromkeys(name for vector in self.criteria for name in vector if is_own(name)))
+
+    @property
     def reading(self) -> dict[str, Any]:
         """How to read its files, as the keywords of `lexseq.read`."""
         return {"format": self.format, "columns": self.columns, "start": self.start, "unit": self.unit}
@@ -71,17 +91,15 @@ class Experiment:
 def checked_experiment(table: dict[str, Any], default_name: str) -> Experiment:
     """Return the experiment that a TOML table describes, or raise `InputError`."""
     table = {"name": default_name, **table}
-    if "family" in table:
-        check_choice("family", table["family"], generators.__all__)
-    options = [item.name for item in fields(JobData)]
-    if "family" in table:
-        options += [*getattr(generators, table["family"]).__kwdefaults__, "group_sizes", "group_graph", *DELAY_OPTIONS]
+    has_own_family = is_own(table.get("family"))
+    options = _own_options(table) if has_own_family else _built_in_options(table)
+    ranges = () if has_own_family else _RANGES
     given: dict[str, Any] = {"options": {}}
     for key, value in table.items():
         if key in _READERS and key not in options:
             given[key] = _READERS[key](key, value)
         elif key in options:
-            is_sweep = isinstance(value, list) and value and (key not in _RANGES or isinstance(value[0], list))
+            is_sweep = isinstance(value, list) and value and (key not in ranges or isinstance(value[0], list))
             given["options"][key] = value if is_sweep else [value]
         else:
             raise unknown("key", key, dict.fromkeys([*_READERS, *options]))
@@ -90,8 +108,54 @@ def checked_experiment(table: dict[str, Any], default_name: str) -> Experiment:
         experiment.bound = dict.fromkeys(experiment.solvers, experiment.bound[""])
     for solver in [*experiment.bound, *experiment.max_jobs]:
         check_choice("solver of this experiment", solver, experiment.solvers)
-    _check_source(experiment, set(table))
+    _check_source(experiment, set(table) - set(options if has_own_family else ()))
+    _check_claim(experiment)
+    if experiment.is_about_ratios and not _has_a_prover(experiment):
+        experiment.solvers.append("auto")
     return experiment
+
+
+def _built_in_options(table: dict[str, Any]) -> list[str]:
+    """The keys that go to a built-in generator, or to the filling of files."""
+    options = [item.name for item in fields(JobData)]
+    if "family" not in table:
+        return options
+    if table["family"] not in generators.__all__:
+        raise unknown("family", table["family"], [*generators.__all__, "FILE.py:FUNCTION"])
+    return [
+        *options,
+        *getattr(generators, table["family"]).__kwdefaults__,
+        "group_sizes",
+        "group_graph",
+        *DELAY_OPTIONS,
+    ]
+
+
+def _own_options(table: dict[str, Any]) -> list[str]:
+    """The keys that go to a user's generator. Whether it takes them is checked when it is loaded."""
+    options = [key for key in table if key not in _READERS or key in _FREE_FOR_OWN]
+    for key in options:
+        try:
+            json.dumps(table[key])
+        except TypeError:
+            raise InputError(f"The option {key} cannot hold a date or a time. Put it in quotes.") from None
+    return options
+
+
+def _check_claim(experiment: Experiment) -> None:
+    """Refuse `where`, `ratio` and `hunt` where they can have no meaning."""
+    if experiment.study and (experiment.where or experiment.is_about_ratios):
+        raise InputError(f"The study {experiment.study} takes none of where, ratio and hunt.")
+    if experiment.front and experiment.is_about_ratios:
+        raise InputError("ratio and hunt are about one value, and a front has many. Remove them, or front.")
+    if experiment.hunt is not None and set(experiment.solvers) <= set(PROVERS):
+        raise InputError("hunt would have no effect, since all the solvers are exact. Add the one to hunt to solvers.")
+
+
+def _has_a_prover(experiment: Experiment) -> bool:
+    """CP-SAT has no model of a user's function."""
+    provers = set(PROVERS) & set(experiment.solvers)
+    return any(not (experiment.own_criteria and name.startswith("cpsat")) for name in provers)
 
 
 def _check_source(experiment: Experiment, keys: set[str]) -> None:
@@ -168,7 +232,23 @@ def _criteria(key: str, value: Any) -> list[list[str]]:
 def _condition(key: str, value: Any) -> str:
     criterion, _, _ = parse_condition(_text("A condition", value))
     parse_criterion(criterion)
+    if is_own(criterion):
+        raise InputError(f"{key} takes built-in criteria only, and {criterion} is your own.")
     return value
+
+
+def _where(key: str, value: Any) -> str:
+    if not is_own(value):
+        raise InputError(f'{key} must be "FILE.py:FUNCTION", not {shorten(value)}.')
+    return value
+
+
+def _ratio(key: str, value: Any) -> str:
+    """Exactly the number that is written: 1.1 is 11/10."""
+    with suppress(InputError):
+        if isinstance(value, int | float | str) and not isinstance(value, bool) and exact(value) >= 1:
+            return spell(exact(value))
+    raise InputError(f'{key} must be a number of at least 1, such as 1.5 or "4/3", not {shorten(value)}.')
 
 
 def checked_key(key: str, value: Any) -> Any:
@@ -219,6 +299,9 @@ _READERS: dict[str, Callable[[str, Any], Any]] = {
     "criteria": _criteria,
     "subject_to": partial(_listed, _condition),
     "front": _checked(check_flag),
+    "where": _where,
+    "ratio": _ratio,
+    "hunt": _checked(check_number, 0.001, 10**7),
     "solvers": partial(_listed, lambda _, name: _text("A solver", name)),
     "max_jobs": partial(_by_solver, _count),
     "time_limit": _checked(check_number, 0.001, 10**7),

@@ -6,14 +6,14 @@ import shlex
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 from harness.records import provenance
 from harness.records.stored_form import with_key
 from harness.records.tasks import Batch, Recipe, Settings, Shown, Task
-from harness.solvers.user_defined import solver_hash
+from harness.solvers.user_defined import own_problem, solver_hash
 from harness.suites import sources
-from harness.suites.definitions import Entrant, as_found_here, entrants
+from harness.suites.definitions import Entrant, as_approximation, as_found_here, entrants
 from harness.suites.experiment import MOST_RUNS, Experiment, checked_key
 from harness.suites.known import published
 from harness.suites.reading import Suite
@@ -36,7 +36,7 @@ def plan(suite: Suite, files: str | None, reading: Mapping[str, str] | None = No
     experiments, room = [], MOST_RUNS
     for order, experiment in enumerate(suite.experiments):
         shown = Shown(command, order, note=experiment.note or None, plots=experiment.plots)
-        shown = replace(shown, problem=experiment.problem, complexity=experiment.complexity)
+        shown = replace(shown, problem=experiment.problem, complexity=experiment.complexity, ratio=experiment.ratio)
         if sources.NAMED_ON_COMMAND_LINE in experiment.files:
             experiment = replace(experiment, **{key: checked_key(key, value) for key, value in reading.items()})
         try:
@@ -93,6 +93,8 @@ def _solver_batches(
     _require_room(runs, room)
     hashes = {entrant.name: solver_hash(entrant.user_solver) for _, entrant in solvers if entrant.user_solver}
     settings = _settings(experiment, found)
+    own_names = [experiment.family, experiment.where, *experiment.own_criteria]
+    own = own_problem(own_names, folder, chain(*experiment.options.values()))
     known = published(folder / os.path.expanduser(experiment.known), found) if experiment.known else {}
     for source in found:
         tasks = []
@@ -107,6 +109,7 @@ def _solver_batches(
                 settings=settings,
                 shown=replace(shown, variant=source.variant, known=values, known_is_optimal=is_optimal),
                 instance_path=source.path,
+                own_problem=own,
             )
             if experiment.study == "reductions":
                 tasks.append(replace(case, kind="reduction"))
@@ -130,7 +133,7 @@ def _solvers(experiment: Experiment, suite: Suite, found: list[sources.Source]) 
     """Each solver of an experiment once, with the name in `solvers` that stands for it."""
     folder = suite.path.parent
     solvers = {
-        entrant.name: (listed, as_found_here(entrant))
+        entrant.name: (listed, as_found_here(as_approximation(entrant) if experiment.is_about_ratios else entrant))
         for listed in experiment.solvers
         for entrant in entrants(listed, suite.defined, folder)
     }
@@ -164,6 +167,7 @@ def _settings(experiment: Experiment, found: list[sources.Source]) -> Settings:
         certify=experiment.certify,
         subject_to=experiment.subject_to or (),
         front=experiment.front,
+        where=experiment.where,
     )
 
 

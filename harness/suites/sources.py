@@ -17,6 +17,7 @@ from harness.suites.experiment import Experiment
 from harness.suites.files import Located, locate
 from lexseq import InputError, Instance
 from lexseq.arithmetic.rational import spell
+from lexseq.criteria.registry import is_own
 from lexseq.formats.options import ReadOptions, read_options
 from lexseq.formats.readers import open_file
 from lexseq.inspection.preflight import check_criteria
@@ -42,17 +43,29 @@ def generated(experiment: Experiment) -> Iterator[Source]:
         raise InputError("Every number of groups exceeds every size.")
     for options, variant in _variants(experiment):
         recipe = Recipe(family=experiment.family, n=min(*experiment.sizes, 8), groups=1, seed=0, options=options)
-        small_sample, _ = build(recipe)
-        for criteria in experiment.criteria:
-            check_criteria(small_sample, criteria, experiment.subject_to, experiment.front)
-        if "arcs_per_job" in options and "order_strength" not in options:  # refuse too many now, not run by run
-            size, groups = max(experiment.sizes), min(experiment.groups)
-            arcs_to_draw(np.full(groups, size // groups), options["arcs_per_job"], options.get("layers"))
+        if not is_own(experiment.family):  # a user's code runs only in workers
+            _check_sample(experiment, recipe, options)
         for size, groups, seed in product(experiment.sizes, experiment.groups, experiment.seeds):
             if groups <= size:
                 label = _label(f"n={size} groups={groups}", variant, f"seed={seed}")
                 sized = replace(recipe, n=size, groups=groups, seed=seed)
                 yield Source(label, sized, size, experiment.criteria, variant)
+
+
+def _check_sample(experiment: Experiment, recipe: Recipe, options: dict[str, Any]) -> None:
+    small_sample, _ = build(recipe)
+    for criteria in experiment.criteria:
+        _check_criteria(experiment, small_sample, criteria)
+    if "arcs_per_job" in options and "order_strength" not in options:  # refuse too many now, not run by run
+        size, groups = max(experiment.sizes), min(experiment.groups)
+        arcs_to_draw(np.full(groups, size // groups), options["arcs_per_job"], options.get("layers"))
+
+
+def _check_criteria(experiment: Experiment, instance: Instance, criteria: list[str]) -> None:
+    """The suite's own criteria are left to the workers. One that only a file names is refused, as it is not loaded."""
+    others = [name for name in criteria if name not in experiment.own_criteria]
+    if others:
+        check_criteria(instance, others, experiment.subject_to, experiment.front and others == criteria)
 
 
 def from_files(experiment: Experiment, folder: Path, named: str | None) -> Iterator[Source]:
@@ -113,7 +126,7 @@ def _checked_vectors(experiment: Experiment, instance: Instance, path: Path, nam
         raise InputError(f'{path} names no criteria. Add some to the experiment: criteria = [["sum_C"]].')
     for criteria in vectors:
         try:
-            check_criteria(instance, criteria, experiment.subject_to, experiment.front)
+            _check_criteria(experiment, instance, criteria)
         except InputError as error:
             place = "" if path.name in str(error) else f"{name}: "
             cure = " With fill = true, a suite supplies seeded data." if "needs a column" in str(error) else ""

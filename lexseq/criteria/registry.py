@@ -1,8 +1,12 @@
-"""The criteria by name, and the syntax `name(parameter=value, ...)`."""
+"""The criteria by name, and the syntax `name(parameter=value, ...)`.
+
+A name such as `mine.py:late_work` stands for a user's own criterion. Nothing here loads a file. Such a name can be read
+and written anywhere, but it can be solved for only within `naming`, which whoever has loaded the file calls.
+"""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from pkgutil import resolve_name
 from typing import Any
@@ -11,6 +15,7 @@ from lexseq.arithmetic.rational import Rational, exact
 from lexseq.criteria.objective import Criterion, Objective
 from lexseq.criteria.user_priority import PriorityCriterion, UserPriority
 from lexseq.guards.errors import InputError, NotApplicableError, shorten, unknown
+from lexseq.jobs.table import Jobs
 
 # Imported on use, since some need gmpy2. The parameters of each builder, after the jobs, are the criterion's.
 CRITERIA = {
@@ -37,6 +42,8 @@ CRITERIA = {
 }
 CRITERION_NAMES = tuple(CRITERIA)
 WEIGHTED_SUM = "+"
+OWN = "own"  # what `parse` calls a criterion that is named FILE.py:NAME
+NO_OWN_CERTIFICATES = "the checker knows only the built-in criteria, and {} is your own"
 _TERM = re.compile(
     r"\s*(?:(?P<before>[-+]?[0-9.][0-9./]*(?:[eE][-+]?[0-9]+)?)\s*[*·×]\s*)?"
     r"(?P<criterion>[^\W\d]\w*\s*(?:\((?:[^()]|\([^()]*\))*\))?)"
@@ -46,6 +53,35 @@ _NUMBERS = ("base", "gamma", "slope", "exponent")  # every other parameter names
 
 AnyCriterion = str | Criterion | PriorityCriterion
 Criteria = AnyCriterion | Sequence[AnyCriterion]
+
+_own_by_name: dict[str, AnyCriterion] = {}  # for the whole process, since a user's solver may use it from any thread
+
+
+def is_own(text: object) -> bool:
+    """Whether a name has the form FILE.py:NAME."""
+    return isinstance(text, str) and text.rpartition(":")[0].endswith(".py") and text.rpartition(":")[2].isidentifier()
+
+
+@contextmanager
+def naming(criteria: Mapping[str, AnyCriterion]) -> Iterator[None]:
+    """Within the block, these names of the form FILE.py:NAME stand for these criteria."""
+    before = dict(_own_by_name)
+    _own_by_name.update(criteria)
+    try:
+        yield
+    finally:
+        _own_by_name.clear()
+        _own_by_name.update(before)
+
+
+def own_criterion(name: str) -> AnyCriterion:
+    """What a name of the form FILE.py:NAME stands for. Raises `InputError` outside `naming`."""
+    if name not in _own_by_name:
+        raise InputError(
+            f"The criterion {name} is not loaded, since only a suite or the command line loads code. If you trust the "
+            "file, name it with -c or in a suite's criteria. From Python, pass the object itself."
+        )
+    return _own_by_name[name]
 
 
 def as_criteria(criteria: Criteria) -> list[Criterion]:
@@ -61,8 +97,8 @@ def criterion_texts(criteria: Criteria) -> list[str]:
     """Criteria that are all given by name. The checker of certificates knows no others, so those are refused."""
     listed = [criteria] if isinstance(criteria, AnyCriterion) else criteria
     for given, criterion in zip(listed, as_criteria(criteria), strict=True):
-        if not isinstance(given, str):
-            raise NotApplicableError(f"the checker knows only the built-in criteria, and {criterion} is your own")
+        if not isinstance(given, str) or is_own(given):
+            raise NotApplicableError(NO_OWN_CERTIFICATES.format(criterion))
     return [str(name) for name in listed]
 
 
@@ -76,6 +112,11 @@ def parse(text: str) -> tuple[str, dict[str, Any]]:
     >>> parse("sum_wT + 0.5*sum_setup")
     ('+', {'terms': [(1, 'sum_wT'), (Fraction(1, 2), 'sum_setup')]})
     """
+    if ".py:" in text and re.search(r"\s\+\s|\*", text):
+        raise InputError(f"In {shorten(text)}, a criterion of your own cannot be a term. Add them up in its function.")
+    if is_own(text):
+        meant = _own_by_name.get(text)
+        return parse(meant) if isinstance(meant, str) else (OWN, {})
     if terms := _terms(text):
         return WEIGHTED_SUM, {"terms": terms}
     match = re.fullmatch(r"\s*(\w+)\s*(?:\((.*)\))?\s*", text)
@@ -130,7 +171,7 @@ def _terms(text: str) -> list[tuple[Rational, str]]:
 
 def simple_criteria(criteria: Iterable[str]) -> list[tuple[str, dict[str, Any]]]:
     """What `parse` returns for each of some criteria, with a weighted sum replaced by its terms."""
-    return [parse(term) for text in criteria for _, term in _terms(text) or [(1, text)]]
+    return [parse(term) for text in criteria for _, term in parse(text)[1].get("terms", [(1, text)])]
 
 
 def columns_named(criteria: Iterable[object]) -> list[str]:
@@ -161,10 +202,16 @@ def _as_criterion(criterion: AnyCriterion) -> Criterion:
 @cache
 def _named(text: str) -> Criterion:
     name, parameters = parse(text)
+    if is_own(text):
+        return Criterion(text, partial(_bind_own, text))
     if name == WEIGHTED_SUM:
         terms = [(factor, _named(term)) for factor, term in parameters["terms"]]
         return Criterion(text.strip(), partial(resolve_name("lexseq.criteria.weighted_sums:weighted_sum"), terms=terms))
     return Criterion(text.strip(), partial(_builder(name)[0], **parameters))
+
+
+def _bind_own(name: str, jobs: Jobs) -> Objective:
+    return _as_criterion(own_criterion(name))._bind(jobs)
 
 
 @cache

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from copy import copy
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -23,6 +24,24 @@ TRENDS = {
 }
 
 
+@dataclass(frozen=True, repr=False)
+class FunctionCriterion(Criterion):
+    """A criterion that remembers what it was made from, so that the judge can work out its values apart."""
+
+    builder: Callable[..., Criterion]
+    function: Callable[..., Any] = field(compare=False)
+    options: Mapping[str, Any] = field(default_factory=dict, compare=False)  # the builder's keywords, but for `name`
+
+    @property
+    def kind(self) -> str:
+        """The name of its builder, such as "sum_cost"."""
+        return self.builder.__name__
+
+    def remade(self, function: Callable[..., Any], name: str) -> Criterion:
+        """The same kind of criterion, from another function."""
+        return self.builder(function, name=name, **self.options)
+
+
 def max_cost(function: Callable[[Mapping[str, Any], Any], Any], *, name: str = "max_cost") -> Criterion:
     """The maximal cost of 5.2: max function(job, C), where the function never falls as C grows.
 
@@ -31,7 +50,7 @@ def max_cost(function: Callable[[Mapping[str, Any], Any], Any], *, name: str = "
     >>> lexseq.solve(jobs, [max_cost(lambda job, end: job["weight"] * end**2)]).values
     [9]
     """
-    return Criterion(name, lambda jobs: _MaxCost(jobs, name, function))
+    return FunctionCriterion(name, lambda jobs: _MaxCost(jobs, name, function), max_cost, function)
 
 
 def sum_cost(function: Callable[[Mapping[str, Any], Any], Any], *, name: str = "sum_cost") -> Criterion:
@@ -42,7 +61,7 @@ def sum_cost(function: Callable[[Mapping[str, Any], Any], Any], *, name: str = "
     >>> lexseq.solve(jobs, [sum_cost(lambda job, end: max(end - job["due"], 0) ** 2)]).values
     [10]
     """
-    return Criterion(name, lambda jobs: JobCost(jobs, name, function))
+    return FunctionCriterion(name, lambda jobs: JobCost(jobs, name, function), sum_cost, function)
 
 
 def lateness_cost(function: Function, *, due: str = "due", name: str = "lateness_cost") -> Criterion:
@@ -53,7 +72,9 @@ def lateness_cost(function: Function, *, due: str = "due", name: str = "lateness
     >>> lexseq.solve(jobs, [lateness_cost(lambda lateness: 100 + lateness**3)]).values
     [101]
     """
-    return Criterion(name, lambda jobs: _LatenessCost(jobs, name, function, due))
+    return FunctionCriterion(
+        name, lambda jobs: _LatenessCost(jobs, name, function, due), lateness_cost, function, {"due": due}
+    )
 
 
 def start_dependent_makespan(function: Function, *, name: str = "start_dependent_makespan") -> Criterion:
@@ -71,7 +92,7 @@ def start_dependent_makespan(function: Function, *, name: str = "start_dependent
             return DelayedMakespan(jobs, lambda job, start: extra(start) + times[job])
         return StartDependentMakespan(jobs, extra)
 
-    return Criterion(name, bind)
+    return FunctionCriterion(name, bind, start_dependent_makespan, function)
 
 
 def position_cost(function: Function, *, weight: str = "weight", name: str = "position_cost") -> Criterion:
@@ -82,7 +103,11 @@ def position_cost(function: Function, *, weight: str = "weight", name: str = "po
     >>> lexseq.solve(jobs, [position_cost(lambda position: 2**position)]).values
     [14]
     """
-    return Criterion(name, lambda jobs: PositionCost(jobs, name, _exactly(function, name), weight))
+
+    def bind(jobs: Jobs) -> Objective:
+        return PositionCost(jobs, name, _exactly(function, name), weight)
+
+    return FunctionCriterion(name, bind, position_cost, function, {"weight": weight})
 
 
 def completion_cost(
@@ -106,7 +131,7 @@ def completion_cost(
             _spot_check(name, _exactly(function, name), _sample_times(jobs, name), side, strictly)
         return CompletionCost(jobs, name, _exactly(function, name), side, strictly)
 
-    return Criterion(name, bind)
+    return FunctionCriterion(name, bind, completion_cost, function, {"trend": trend})
 
 
 class JobCost(TimeCost):

@@ -274,6 +274,5 @@ class FunctionCaller:
             offered |= {"seed": task.solver_seed, "time_limit": time_limit, "report": None}
         compiled = True if settings.compiled else False if settings.never_compiled else None
         pickled = pickle.dumps(copy_of(instance), protocol=5)
-        return Request(
-            pickled, task.criteria, self._user_solver.parameters, offered, measure, compiled, is_warm_up=False
-        )
+        folder = "" if task.own_problem is None else task.own_problem.folder
+        return Request(pickled, task.criteria, self._user_solver.parameters, offered, measure, compiled, False, folder)

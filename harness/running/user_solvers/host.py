@@ -27,6 +27,7 @@ from typing import Any, NamedTuple
 import psutil
 
 import lexseq
+from harness.instances.own_code import own_criteria
 from harness.running.attempt import Measure
 from harness.running.user_solvers.plain_answers import Front, plain_answer, plain_sequence, read_answer, read_out
 from harness.running.user_solvers.tree import high_water_mark
@@ -48,6 +49,8 @@ class Request(NamedTuple):
     measure: Measure
     compiled: bool | None
     is_warm_up: bool
+    folder: str = ""  # from which criteria of the form FILE.py:NAME start
+    is_in_place: bool = False  # the host makes the call itself, which is quicker, and keeps what the call changes
 
 
 class _WarmEnough(BaseException):
@@ -72,6 +75,8 @@ def serve(requests: int, events: int, path: str, name: str, parameters: list[str
             if request.is_warm_up:
                 host.call(function, request)
                 host.send_ready()
+            elif request.is_in_place:
+                host.call(function, request)
             elif not _can_fork() or (child := os.fork()) == 0:
                 host.call(function, request)
                 os._exit(0)
@@ -189,7 +194,8 @@ class _Host:
 
         gc.freeze()  # else the first collection would copy every page of the host
         try:
-            with forced_compilation(False if request.measure == "operations" else request.compiled):
+            compiled = False if request.measure == "operations" else request.compiled
+            with own_criteria(request.criteria, request.folder), forced_compilation(compiled):
                 self.send("began", pid=os.getpid())
                 began, cpu_before = monotonic(), _cpu_seconds()
                 if request.measure == "time":

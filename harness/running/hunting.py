@@ -1,0 +1,120 @@
+"""One leg of a hunt for the instance on which a solver's ratio to the optimum is greatest.
+
+A *climb* begins at one of the experiment's worst instances. Each step tries a neighbour, and moves there unless its
+ratio is less. A climb that has stalled gives way to a new one. A step's random choices follow from the seed and its
+number alone, so the clock decides only where the hunt stops.
+"""
+
+import math
+import time
+from dataclasses import replace
+from fractions import Fraction
+from random import Random
+
+from harness.instances.building import is_in_class
+from harness.instances.draft import Draft
+from harness.instances.neighbours import Range, neighbour
+from harness.judge.ratios import Ratio, decode_ratio, encode_ratio, ratio_of
+from harness.records import values
+from harness.records.results import Announce, HuntResult, SolveResult
+from harness.records.tasks import Task
+from harness.running.judging import judge_call
+from harness.running.messages import OTHER_PHASE_SECONDS
+from harness.running.resources import Allowance
+from harness.running.solving import caller_for
+from lexseq import InputError, Instance, NotApplicableError
+from lexseq.formats.json_file import dumps as instance_to_json
+from lexseq.formats.json_file import loads as instance_from_json
+from lexseq.problem.access import sound_columns
+
+_PATIENCE_FOR_EACH_JOB = 40  # steps without a rise, after which a climb has stalled
+_ENUMERATED_UP_TO = 5  # jobs, for which enumeration is quicker than the search
+_NO_RATIO = 0  # the height of an instance whose optimum is negative or not proven
+
+
+def hunt(task: Task, announce: Announce, allowance: Allowance) -> HuntResult:
+    """Take the trail of the task's leg on, until its seconds are spent."""
+    assert task.leg is not None
+    hunter = _Hunter(task, announce, allowance)
+    began = time.monotonic() - task.leg.trail.seconds
+    while hunter.trail.seconds < task.leg.until and hunter.trail.ratio != "inf":
+        hunter.step()
+        hunter.trail = replace(hunter.trail, steps=hunter.trail.steps + 1, seconds=time.monotonic() - began)
+    return HuntResult(status="done", trail=hunter.trail)
+
+
+class _Hunter:
+    def __init__(self, task: Task, announce: Announce, allowance: Allowance) -> None:
+        """Stand where the trail ends. That loads the solvers too, so the hunt is not charged with it."""
+        assert task.leg is not None
+        self._leg, self.trail, self._announce, self._allowance = task.leg, task.leg.trail, announce, allowance
+        limit = min(task.settings.time_limit, max(task.leg.longest_call, 1))
+        self._task = replace(task, kind="solve", settings=replace(task.settings, time_limit=limit))
+        self._ranges = {name: Range(*map(Fraction, texts)) for name, texts in task.leg.ranges.items()}
+        if self.trail.at is None:
+            self._begin_climb()
+        else:
+            self._stand_at(self.trail.at)
+
+    def step(self) -> None:
+        """Try one neighbour, or begin a new climb."""
+        if self.trail.stalled > _PATIENCE_FOR_EACH_JOB * min(len(self._draft.jobs), 10):
+            self._begin_climb()
+            return
+        self.trail = replace(self.trail, stalled=self.trail.stalled + 1)
+        # Where the solver is optimal, dropping jobs would cost nothing, and soon leave none to fail on.
+        random, may_drop_jobs = Random(f"{self._leg.seed} {self.trail.steps}"), self._height != 1
+        draft = neighbour(self._draft, self._ranges, random, may_drop_jobs)
+        try:
+            instance = None if draft == self._draft else draft.instance(self._task.criteria)
+        except ValueError:  # the change has made the instance invalid
+            return
+        if instance is not None and (height := self._height_of(instance)) is not None and height >= self._height:
+            stalled = 0 if height > self._height else self.trail.stalled
+            self._move_to(instance, height)
+            self.trail = replace(self.trail, stalled=stalled)
+
+    def _begin_climb(self) -> None:
+        self._stand_at(self._leg.starts[self.trail.climbs % len(self._leg.starts)])
+        self.trail = replace(self.trail, climbs=self.trail.climbs + 1, stalled=0)
+
+    def _stand_at(self, text: str) -> None:
+        read = instance_from_json(text)
+        instance = Draft.of(read, sound_columns(read)).instance(self._task.criteria)
+        self._move_to(instance, self._height_of(instance) or _NO_RATIO)
+
+    def _move_to(self, instance: Instance, height: Ratio) -> None:
+        self._draft, self._height = Draft.of(instance, instance.columns), height
+        self.trail = replace(self.trail, at=instance_to_json(instance))
+        if height > (_NO_RATIO if self.trail.ratio is None else decode_ratio(self.trail.ratio)):
+            self.trail = replace(self.trail, worst=self.trail.at, ratio=encode_ratio(height))
+            self._announce(OTHER_PHASE_SECONDS, HuntResult(trail=self.trail))
+
+    def _height_of(self, instance: Instance) -> Ratio | None:
+        """The solver's ratio, which is infinite for a wrong answer. None if the hunt may not go there."""
+        task = self._task
+        try:
+            if not is_in_class(task, instance):
+                return None
+            answer = self._result(task, instance)
+            if answer.fault is not None:
+                return math.inf
+            if answer.values is None:
+                return self._note_failure(answer.message) if answer.status in ("error", "timeout") else None
+            prover = "enumeration" if len(instance) <= _ENUMERATED_UP_TO else "auto"
+            proof = self._result(replace(task, solver=prover, user_solver=None, criteria=task.criteria[:1]), instance)
+        except NotApplicableError:
+            return None
+        except InputError as error:
+            return self._note_failure(str(error))
+        if proof.status != "optimal" or proof.values is None or proof.fault is not None:
+            return _NO_RATIO
+        return ratio_of(values.decode(answer.values[0]), values.decode(proof.values[0])) or _NO_RATIO
+
+    def _result(self, task: Task, instance: Instance) -> SolveResult:
+        return judge_call(task, instance, caller_for(task, instance, self._announce, self._allowance)("time"))
+
+    def _note_failure(self, message: str | None) -> Ratio | None:
+        first = self.trail.first_failure or (message or "").partition("\n")[0]
+        self.trail = replace(self.trail, failures=self.trail.failures + 1, first_failure=first)
+        return None
