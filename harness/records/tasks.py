@@ -100,6 +100,7 @@ class Trail:
     stalled: int = 0  # the steps since that climb last rose
     worst: str | None = None
     ratio: str | None = None  # on the worst instance; "inf" if nothing can be worse
+    is_isolated: bool = False  # each call gets a new process, since the solver's answers vary when they share one
     failures: int = 0  # the instances on which the solver, the criterion or the class failed
     first_failure: str | None = None
 

@@ -3,6 +3,9 @@
 A *climb* begins at one of the experiment's worst instances. Each step tries a neighbour, and moves there unless its
 ratio is less. A climb that has stalled gives way to a new one. A step's random choices follow from the seed and its
 number alone, so the clock decides only where the hunt stops.
+
+For speed, a user's function gets all its calls in one process. If a leg's worst instance has another ratio in a new
+process, the function remembers its calls or draws at random. The leg is then void, and later calls are isolated.
 """
 
 import math
@@ -40,6 +43,11 @@ def hunt(task: Task, announce: Announce, allowance: Allowance) -> HuntResult:
     while hunter.trail.seconds < task.leg.until and hunter.trail.ratio != "inf":
         hunter.step()
         hunter.trail = replace(hunter.trail, steps=hunter.trail.steps + 1, seconds=time.monotonic() - began)
+    if not hunter.trail.is_isolated and hunter.trail.worst != task.leg.trail.worst and not hunter.finds_worst_again():
+        again = replace(task.leg.trail, is_isolated=True, seconds=hunter.trail.seconds)
+        if again.worst is None:  # so that the hunt has something to show, even if its time is up
+            again = _Hunter(replace(task, leg=replace(task.leg, trail=again)), announce, allowance).trail
+        return HuntResult(status="done", trail=again)
     return HuntResult(status="done", trail=hunter.trail)
 
 
@@ -73,6 +81,13 @@ class _Hunter:
             stalled = 0 if height > self._height else self.trail.stalled
             self._move_to(instance, height)
             self.trail = replace(self.trail, stalled=stalled)
+
+    def finds_worst_again(self) -> bool:
+        """Whether an isolated call gives the worst instance the ratio that the trail has for it."""
+        trail, self.trail = self.trail, replace(self.trail, is_isolated=True)
+        height = self._height_of(instance_from_json(trail.worst or ""))
+        self.trail = trail
+        return height is not None and encode_ratio(height) == trail.ratio
 
     def _begin_climb(self) -> None:
         self._stand_at(self._leg.starts[self.trail.climbs % len(self._leg.starts)])
@@ -112,7 +127,8 @@ class _Hunter:
         return ratio_of(values.decode(answer.values[0]), values.decode(proof.values[0])) or _NO_RATIO
 
     def _result(self, task: Task, instance: Instance) -> SolveResult:
-        return judge_call(task, instance, caller_for(task, instance, self._announce, self._allowance)("time"))
+        call = caller_for(task, instance, self._announce, self._allowance, in_place=not self.trail.is_isolated)
+        return judge_call(task, instance, call("time"))
 
     def _note_failure(self, message: str | None) -> Ratio | None:
         first = self.trail.first_failure or (message or "").partition("\n")[0]

@@ -77,16 +77,20 @@ def probe_solver(task: Task, announce: Announce, allowance: Allowance) -> Result
     return Result(status="done")
 
 
-def caller_for(task: Task, instance: lexseq.Instance, announce: Announce, allowance: Allowance) -> Caller:
-    """What calls the task's solver on an instance."""
+def caller_for(
+    task: Task, instance: lexseq.Instance, announce: Announce, allowance: Allowance, in_place: bool = False
+) -> Caller:
+    """What calls the task's solver on an instance. `in_place` is quicker, but lets a function remember its calls."""
     if task.user_solver is None:
         return BuiltInCaller(task, instance, announce)
     from harness.running.user_solvers import functions, programs, tree
 
     tree.adopts_orphans()
-    caller = (programs.ProgramCaller if task.user_solver.command else functions.FunctionCaller)(
-        task, instance, allowance
-    )
+    caller: Caller
+    if task.user_solver.command:
+        caller = programs.ProgramCaller(task, instance, allowance)
+    else:
+        caller = functions.FunctionCaller(task, instance, allowance, in_place)
 
     def call(measure: Measure) -> Attempt:
         # The worker holds a user's solver to its limits. The sandbox steps in only if the worker itself hangs.

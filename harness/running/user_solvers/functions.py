@@ -84,7 +84,7 @@ class _Host:
         self._stream = Lines(self._events, self._take, longest=2**31)
         self._seen: dict[str, dict[str, Any]] = {}  # the latest event of each kind, since the latest request
         self._reports: list[bytes] = []
-        self.can_fork, self.inputs = False, dict[str, str]()
+        self.can_fork, self.is_spent, self.inputs = False, False, dict[str, str]()
         failure = self._await_ready(Watch([self._stream], allowance.memory), _LOADING_SECONDS)
         if failure is not None:
             self.close()
@@ -162,6 +162,7 @@ class _Host:
             self._stream.drain()
         if self.can_fork and self._await(Watch([self._stream], allowance.memory), ("exited",), 10) is not None:
             self.can_fork = False
+        self.is_spent = not self.can_fork
         outcome = self._seen.get("outcome", {}) if failure is None else {}
         attempt.seconds, attempt.cpu_seconds = (
             returned.get("seconds", attempt.seconds),
@@ -170,6 +171,18 @@ class _Host:
         attempt.memory_bytes = max(watch.gauge.peak, outcome.get("memory_bytes", 0)) or None
         if failure is None and (attempt.memory_bytes or 0) > allowance.memory:
             failure = Failure("out_of_memory", f"It passed the limit of {allowance.memory / 2**20:,.0f} MB.")
+        return self._completed(attempt, outcome, failure)
+
+    def call_in_place(self, request: Request, allowance: Allowance, seconds: float) -> Attempt:
+        """Make a call in the host itself, which keeps whatever that changes. Past a limit, it `is_spent`."""
+        tree.kept.add(self._process.pid)
+        self._send(request._replace(is_in_place=True))
+        failure = self._await(Watch([self._stream], allowance.memory), ("outcome",), seconds)
+        self.is_spent = failure is not None
+        attempt = Attempt(seconds=self._seen.get("returned", {}).get("seconds", seconds))
+        return self._completed(attempt, self._seen["outcome"] if failure is None else {}, failure)
+
+    def _completed(self, attempt: Attempt, outcome: dict[str, Any], failure: Failure | None) -> Attempt:
         attempt.failure = Failure(**outcome["raised"]) if "raised" in outcome else failure
         attempt.answer, attempt.measured = _answer(outcome.get("answer")), outcome.get("measured")
         reports = filter(None, map(_parsed, self._reports))
@@ -220,12 +233,13 @@ def check_loads(user_solver: UserSolver, allowance: Allowance) -> None:
 class FunctionCaller:
     """Calls a task's function, through a host that is kept for later tasks where that is safe."""
 
-    def __init__(self, task: Task, instance: lexseq.Instance, allowance: Allowance) -> None:
+    def __init__(self, task: Task, instance: lexseq.Instance, allowance: Allowance, in_place: bool = False) -> None:
         assert task.user_solver is not None
         self._task, self._user_solver, self._instance, self._allowance = task, task.user_solver, instance, allowance
+        self._in_place = in_place
         self._key = (
             str(function_file(task.user_solver)),
-            f"{task.user_solver.function_name} {task.user_solver.is_defined}",
+            f"{task.user_solver.function_name} {task.user_solver.is_defined} {in_place}",
         )
 
     def __call__(self, measure: Measure) -> Attempt:
@@ -237,9 +251,10 @@ class FunctionCaller:
             return Attempt(failure=error.failure)
         seconds = (limit + GRACE_SECONDS) * (1 if measure == "time" else TRACING_SLOWDOWN)
         told = limit if measure == "time" else seconds
-        attempt = host.call(self._request(self._instance, measure, told), self._allowance, seconds)
+        call = host.call_in_place if self._in_place else host.call
+        attempt = call(self._request(self._instance, measure, told), self._allowance, seconds)
         attempt.warm_up_seconds = warm_up_seconds
-        if not host.can_fork:
+        if host.is_spent:
             host.close()
             return attempt
         _idle[self._key] = host
@@ -254,7 +269,7 @@ class FunctionCaller:
         run. So it is made twice, and kept only if all that the first did for the second was to speed it up.
         """
         host = _Host(self._user_solver, self._allowance)
-        if self._key in _not_warmed_up or len(self._instance) == 1:
+        if self._in_place or self._key in _not_warmed_up or len(self._instance) == 1:
             return host, None
         request = self._request(few_jobs_of(self._instance), "time", _WARM_UP_LIMIT)._replace(is_warm_up=True)
         seconds = min(max(self._task.settings.time_limit, _WARM_UP_SECONDS[0]), _WARM_UP_SECONDS[1])

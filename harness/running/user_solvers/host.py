@@ -3,6 +3,7 @@
 The host imports the function, and may call it on a few jobs to let it compile. For each real call it then forks.
 So every call starts from the same state, and whatever it keeps or changes goes when it ends. A host that has come to
 have threads or children cannot fork safely. It makes one call itself, and the worker starts another for the next.
+A hunt makes thousands of tiny calls, so it has a host of its own, which makes them *in place*, without forking.
 
 Requests come as pickles. Events go back as lines of JSON, so that no object of the user's reaches the worker.
 """
@@ -50,7 +51,7 @@ class Request(NamedTuple):
     compiled: bool | None
     is_warm_up: bool
     folder: str = ""  # from which criteria of the form FILE.py:NAME start
-    is_in_place: bool = False  # the host makes the call itself, which is quicker, and keeps what the call changes
+    is_in_place: bool = False
 
 
 class _WarmEnough(BaseException):
@@ -192,7 +193,8 @@ class _Host:
             is_front = request.offered["front"] and isinstance(answer, list)
             return Front(list(map(read_answer, answer))) if is_front else answer  # type: ignore[call-overload]
 
-        gc.freeze()  # else the first collection would copy every page of the host
+        if not request.is_in_place:
+            gc.freeze()  # else the first collection would copy every page of the host
         try:
             compiled = False if request.measure == "operations" else request.compiled
             with own_criteria(request.criteria, request.folder), forced_compilation(compiled):
