@@ -86,6 +86,15 @@ def neighbour(draft: Draft, ranges: Ranges, random: Random, may_drop_jobs: bool)
     return draft
 
 
+def with_fewer_jobs(draft: Draft, fewest: int, random: Random) -> Draft:
+    """A draft without one job or several, but with no fewer than `fewest`."""
+    spare = len(draft.jobs) - fewest
+    if spare <= 0:
+        return draft
+    count = random.choice((1, random.randint(1, spare)))
+    return draft.without_jobs(set(random.sample(range(len(draft.jobs)), count)))
+
+
 def _some_column(draft: Draft, ranges: Ranges, random: Random) -> tuple[str, dict[int, Any]] | None:
     columns = [(name, numbers) for name in ranges if (numbers := draft.numbers(name))]
     return random.choice(columns) if columns else None
@@ -146,11 +155,7 @@ def _with_moved_tie(draft: Draft, ranges: Ranges, random: Random) -> Draft:
 
 
 def _without_jobs(draft: Draft, ranges: Ranges, random: Random) -> Draft:
-    spare = len(draft.jobs) - _FEWEST_JOBS
-    if spare <= 0:
-        return draft
-    count = random.choice((1, random.randint(1, spare)))
-    return draft.without_jobs(set(random.sample(range(len(draft.jobs)), count)))
+    return with_fewer_jobs(draft, _FEWEST_JOBS, random)
 
 
 def _without_an_arc(draft: Draft, ranges: Ranges, random: Random) -> Draft:

@@ -1,8 +1,9 @@
 """One leg of a hunt for the instance on which a solver's ratio to the optimum is greatest.
 
 A *climb* begins at one of the experiment's worst instances. Each step tries a neighbour, and moves there unless its
-ratio is less. A climb that has stalled gives way to a new one. A step's random choices follow from the seed and its
-number alone, so the clock decides only where the hunt stops.
+ratio is less. A climb that has stalled gives way to a new one. Few jobs are far quicker to climb with, and are
+often enough. So some climbs first *pare* their instance: they drop any jobs without which the solver is still not
+optimal. A step's random choices follow from the seed and its number, so the clock decides only where the hunt stops.
 
 For speed, a user's function gets all its calls in one process. If a leg's worst instance has another ratio in a new
 process, the function remembers its calls or draws at random. The leg is then void, and later calls are isolated.
@@ -16,7 +17,7 @@ from random import Random
 
 from harness.instances.building import is_in_class
 from harness.instances.draft import Draft
-from harness.instances.neighbours import Range, neighbour
+from harness.instances.neighbours import Range, neighbour, with_fewer_jobs
 from harness.judge.ratios import Ratio, decode_ratio, encode_ratio, ratio_of
 from harness.records import values
 from harness.records.results import Announce, HuntResult, SolveResult
@@ -30,6 +31,8 @@ from lexseq.formats.json_file import dumps as instance_to_json
 from lexseq.formats.json_file import loads as instance_from_json
 from lexseq.problem.access import sound_columns
 
+_SIZES = (2, 3, math.inf, 4, math.inf)  # to which the climbs try to pare their instances, in turn
+_PARINGS_FOR_EACH_JOB = 3  # tries in vain, after which a climb goes on with the jobs that it has
 _PATIENCE_FOR_EACH_JOB = 40  # steps without a rise, after which a climb has stalled
 _ENUMERATED_UP_TO = 5  # jobs, for which enumeration is quicker than the search
 _NO_RATIO = 0  # the height of an instance whose optimum is negative or not proven
@@ -38,20 +41,22 @@ _NO_RATIO = 0  # the height of an instance whose optimum is negative or not prov
 def hunt(task: Task, announce: Announce, allowance: Allowance) -> HuntResult:
     """Take the trail of the task's leg on, until its seconds are spent."""
     assert task.leg is not None
-    hunter = _Hunter(task, announce, allowance)
+    hunter = Hunter(task, announce, allowance)
     began = time.monotonic() - task.leg.trail.seconds
     while hunter.trail.seconds < task.leg.until and hunter.trail.ratio != "inf":
         hunter.step()
-        hunter.trail = replace(hunter.trail, steps=hunter.trail.steps + 1, seconds=time.monotonic() - began)
+        hunter.trail = replace(hunter.trail, seconds=time.monotonic() - began)
     if not hunter.trail.is_isolated and hunter.trail.worst != task.leg.trail.worst and not hunter.finds_worst_again():
         again = replace(task.leg.trail, is_isolated=True, seconds=hunter.trail.seconds)
         if again.worst is None:  # so that the hunt has something to show, even if its time is up
-            again = _Hunter(replace(task, leg=replace(task.leg, trail=again)), announce, allowance).trail
+            again = Hunter(replace(task, leg=replace(task.leg, trail=again)), announce, allowance).trail
         return HuntResult(status="done", trail=again)
     return HuntResult(status="done", trail=hunter.trail)
 
 
-class _Hunter:
+class Hunter:
+    """Takes the steps of one leg, and keeps the `trail` of them."""
+
     def __init__(self, task: Task, announce: Announce, allowance: Allowance) -> None:
         """Stand where the trail ends. That loads the solvers too, so the hunt is not charged with it."""
         assert task.leg is not None
@@ -66,21 +71,30 @@ class _Hunter:
 
     def step(self) -> None:
         """Try one neighbour, or begin a new climb."""
+        self.trail = replace(self.trail, steps=self.trail.steps + 1)
         if self.trail.stalled > _PATIENCE_FOR_EACH_JOB * min(len(self._draft.jobs), 10):
             self._begin_climb()
             return
         self.trail = replace(self.trail, stalled=self.trail.stalled + 1)
-        # Where the solver is optimal, dropping jobs would cost nothing, and soon leave none to fail on.
-        random, may_drop_jobs = Random(f"{self._leg.seed} {self.trail.steps}"), self._height != 1
-        draft = neighbour(self._draft, self._ranges, random, may_drop_jobs)
+        random = Random(f"{self._leg.seed} {self.trail.steps}")
+        size, wanted_size = len(self._draft.jobs), _SIZES[(self.trail.climbs - 1) % len(_SIZES)]
+        if size > wanted_size and self._height > 1 and self.trail.stalled < _PARINGS_FOR_EACH_JOB * size:
+            self._try(with_fewer_jobs(self._draft, int(wanted_size), random), is_paring=True)
+        else:  # where the solver is optimal, dropping jobs would cost nothing, and soon leave none to fail on
+            self._try(neighbour(self._draft, self._ranges, random, may_drop_jobs=self._height != 1), is_paring=False)
+
+    def _try(self, draft: Draft, is_paring: bool) -> None:
         try:
             instance = None if draft == self._draft else draft.instance(self._task.criteria)
         except ValueError:  # the change has made the instance invalid
             return
-        if instance is not None and (height := self._height_of(instance)) is not None and height >= self._height:
-            stalled = 0 if height > self._height else self.trail.stalled
+        if instance is None or (height := self._height_of(instance)) is None:
+            return
+        if height > (1 if is_paring else self._height):
+            self.trail = replace(self.trail, stalled=0)
             self._move_to(instance, height)
-            self.trail = replace(self.trail, stalled=stalled)
+        elif height == self._height:
+            self._move_to(instance, height)
 
     def finds_worst_again(self) -> bool:
         """Whether an isolated call gives the worst instance the ratio that the trail has for it."""

@@ -119,3 +119,24 @@ def test_dasks_setting_for_malloc_does_not_reach_a_solver(tmp_path, monkeypatch)
     )
     folder = run_suite(write_suite(tmp_path, solvers=["mine.py:solve"], seeds=1), tmp_path / "out", 1, None, None)
     assert list(harness.load(folder)["message"]) == ["None"]
+
+
+@pytest.mark.slow
+def test_a_users_problem_travels_and_is_hunted_on_a_cluster(tmp_path, cluster):
+    (tmp_path / "times.txt").write_text("4 9 1 6")
+    (tmp_path / "helper.py").write_text("def squared(job, end):\n    return end**2\n")
+    (tmp_path / "rule.py").write_text("def listed(instance, criteria):\n    return instance.ids\n")
+    (tmp_path / "mine.py").write_text(
+        "import helper, lexseq\n"
+        "cost = lexseq.sum_cost(helper.squared)\n"
+        "def make(size, seed, table):\n"
+        "    return lexseq.Instance({'time': [int(word) + seed for word in open(table).read().split()]})\n"
+        "def even(instance):\n"
+        "    return instance.column('time')[0] % 2 == 0\n"
+    )
+    own = {"family": "mine.py:make", "table": "times.txt", "criteria": [["mine.py:cost"]], "where": "mine.py:even"}
+    suite = write_suite(tmp_path, **own, ties=None, solvers=["rule.py:listed"], hunt=1)
+    runs = harness.load(run_suite(suite, tmp_path / "far", None, cluster[0], None))
+    assert list(runs["status"]) == ["optimal", "feasible"] * 2
+    assert list(runs["values"][:2]) == [(1 + 5**2 + 11**2 + 20**2,), (4**2 + 13**2 + 14**2 + 20**2,)]
+    assert set(runs["instance"][2:]) == {"worst for rule.py:listed"}
