@@ -4,6 +4,7 @@ A hunt is stored after every leg, so it goes on from there after an interruption
 Its own findings decide no verdict. That is left to ordinary runs on its worst instance.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -94,7 +95,8 @@ def runs_on_worst(hunt: Task, store: Store, tasks: Mapping[Slot, Task]) -> Batch
         return []
     if (worst := record.result.trail.worst) is None:
         return []
-    provers = {task.solver for task in tasks.values() if task.experiment == hunt.experiment} & set(PROVERS)
+    planned = Counter(slot.solver for slot in tasks if slot.experiment == hunt.experiment and slot.solver in PROVERS)
+    provers = [name for name, runs in planned.items() if runs == max(planned.values())]  # `max_jobs` limits the others
     run = replace(
         hunt,
         kind="solve",

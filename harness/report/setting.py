@@ -10,7 +10,7 @@ from harness.records.record import Record, with_result
 from harness.records.results import Result, SolveResult
 from harness.records.tasks import Task
 from harness.report.blocks import Block, Command, Heading, Section, Table, Text, count, rounded
-from lexseq.criteria.registry import columns_read
+from lexseq.criteria.registry import columns_read, is_own
 
 
 def setting(records: Sequence[Record[Result]], damaged: int) -> Section:
@@ -131,7 +131,8 @@ def _made_up_columns(records: Sequence[Record[Result]]) -> list[str]:
     for record in records:
         task, facts = record.task, record.result.facts
         if facts is not None and facts.filled:
-            made_up.setdefault(task.experiment, set()).update(set(facts.filled) & set(columns_read(task.criteria)))
+            read = facts.filled if any(map(is_own, task.criteria)) else columns_read(task.criteria)
+            made_up.setdefault(task.experiment, set()).update(set(facts.filled) & set(read))
     return [
         f"{name}: where files lack {', '.join(sorted(columns))}, it was filled with seeded random data."
         for name, columns in made_up.items()

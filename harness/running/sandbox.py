@@ -22,6 +22,7 @@ from harness.running.attempt import Failure
 from harness.running.messages import OTHER_PHASE_SECONDS, Finished, Phase
 from harness.running.process import WorkerProcess
 from harness.running.resources import Allowance, can_pin, default_memory, held_cores
+from lexseq.criteria.registry import is_own
 
 _POLL_SECONDS = 0.02  # how often the limits are checked
 _MB = 2**20
@@ -35,6 +36,8 @@ class _Progress:
 
     def __init__(self, task: Task) -> None:
         self.result = unfinished(task)
+        makers = (task.recipe.family, task.settings.where) if task.kind != "hunt" else ()
+        self._makers = [name for name in makers if name and is_own(name)]  # a user's code that runs before any solver
         self.is_finished = False
         self.allowed_seconds: float = OTHER_PHASE_SECONDS
         self._phase_began = time.monotonic()
@@ -58,6 +61,8 @@ class _Progress:
         An answer that was already judged keeps its status and its time, even if a later measurement fails.
         """
         result = replace(self.result, message=failure.message)
+        if self._makers and result.facts is None and failure != _CANCELLED:
+            result = replace(result, message=f"{failure.message} That was in {' or '.join(self._makers)}.")
         if result.status == "unfinished":
             result = replace(result, status=failure.status)
         if result.seconds is None:

@@ -110,7 +110,7 @@ def checked_experiment(table: dict[str, Any], default_name: str) -> Experiment:
         check_choice("solver of this experiment", solver, experiment.solvers)
     _check_source(experiment, set(table) - set(options if has_own_family else ()))
     _check_claim(experiment)
-    if experiment.is_about_ratios and not _has_a_prover(experiment):
+    if experiment.is_about_ratios and "auto" not in experiment.solvers and not _has_a_prover(experiment):
         experiment.solvers.append("auto")
     return experiment
 
@@ -153,8 +153,8 @@ def _check_claim(experiment: Experiment) -> None:
 
 
 def _has_a_prover(experiment: Experiment) -> bool:
-    """CP-SAT has no model of a user's function."""
-    provers = set(PROVERS) & set(experiment.solvers)
+    """Whether an exact solver takes every instance. CP-SAT cannot model every criterion of a user's."""
+    provers = set(PROVERS) & set(experiment.solvers) - set(experiment.max_jobs)
     return any(not (experiment.own_criteria and name.startswith("cpsat")) for name in provers)
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from lexseq.criteria.registry import columns_read
+from lexseq.criteria.registry import columns_read, is_own
 from lexseq.formats.schedule import printable
 from lexseq.jobs.delay_columns import delaying_columns
 from lexseq.problem.instance import Instance
@@ -32,6 +32,8 @@ def describe_reading(instance: Instance, criteria: Sequence[str], due_column: st
     if due_column != "due":
         notes.append(f"Due dates are shown from {due_column!r}")
     used = {*map(jobs.resolve, needed), *delays.values()}
+    if any(map(is_own, criteria)):  # a user's function may read any column
+        used.update(jobs.columns)
     if unused := [printable(headers.get(column, column), 30) for column in jobs.columns if column not in used]:
         notes.append(f"Columns not used: {', '.join(unused)}")
     for name in jobs.columns:

@@ -32,6 +32,8 @@ Path(__file__).with_name("loaded").touch()
 def make(size, seed, longest=9):
     if seed == 13:
         raise KeyError("unlucky")
+    if seed == 14:
+        __import__("os")._exit(3)
     draw = random.Random(seed)
     time = [draw.randint(1, longest) for _ in range(size)]
     due = [sum(time) // 2 + (seed % 4 == 3 and job == 0) for job in range(size)]
@@ -199,6 +201,13 @@ def test_a_criterion_that_raises_is_no_fault_of_lexseq_and_a_misspelt_option_sto
         assert not is_fragile or "mine.py:fragile raised ZeroDivisionError" in run.result.message
     with pytest.raises(lexseq.InputError, match="unexpected keyword argument 'longset'"):
         bench(folder, longset=3)
+
+
+@pytest.mark.slow
+def test_a_generator_that_crashes_is_named(folder):
+    crashed, after = bench(folder, seeds=[14, 16])
+    assert crashed.result.message == "The worker died: exit status 3. That was in mine.py:make."
+    assert after.result.status == "optimal"
 
 
 @pytest.mark.slow

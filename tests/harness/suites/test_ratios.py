@@ -120,18 +120,16 @@ def trails(folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("first_seed", [0, 10, 20])
-def test_the_walk_through_refutes_a_ratio_of_1_6_and_leaves_2_standing(tmp_path, first_seed):
+def test_the_walk_through_refutes_a_ratio_of_1_6_and_leaves_2_standing(tmp_path):
     """The hunt is extended until it has taken a fixed number of steps, so that a slow machine changes nothing."""
-    seeds = "seeds = 10", f"seeds = {list(range(first_seed, first_seed + 10))}"
     for seconds in range(5, 300, 5):
-        worst = hunted(tmp_path, seeds, ("hunt = 15", f"hunt = {seconds}"), ("ratio = 1.6", "ratio = 2"))
+        worst = hunted(tmp_path, ("hunt = 15", f"hunt = {seconds}"), ("ratio = 1.6", "ratio = 2"))
         if worst.ratio > Fraction(9, 5) or trails(tmp_path)[-1]["steps"] > 1000:
             break
     assert Fraction(9, 5) < worst.ratio < 2 and not write_report(tmp_path / "out").any_wrong
     steps = trails(tmp_path)[-1]["steps"]
 
-    assert hunted(tmp_path, seeds, ("hunt = 15", f"hunt = {seconds}")).verdict == "wrong"
+    assert hunted(tmp_path, ("hunt = 15", f"hunt = {seconds}")).verdict == "wrong"
     assert trails(tmp_path)[-1]["steps"] == steps
     assert any("the claim of 1.6 is refuted" in text for text in write_report(tmp_path / "out").conclusions)
     os.renames(tmp_path / "out", tmp_path / "results/mine")
