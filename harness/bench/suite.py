@@ -52,7 +52,7 @@ def run_suite(
     folder = out or Path("results", suite.path.stem)
     runner = ClusterRunner(scheduler) if scheduler else LocalRunner(workers)
     with closing(runner), open_store(folder, create=True) as store:
-        new = {slot for slot, task in tasks.items() if _is_asked_again(store, task, rerun) or not _reuse(store, task)}
+        new = {slot for slot, task in tasks.items() if _is_due(store, task, rerun)}
         kept = tasks.keys() - new
         unfinished.mark(
             folder, len(tasks), (record for record in current(store.latest) if record.task.slot not in kept)
@@ -60,12 +60,7 @@ def run_suite(
         _say(f"{len(new):,} to run, {len(kept):,} reused.")
         _run_new_tasks(runner, store, experiments, new)
         hunt_tasks = _hunt(runner, store, suite, tasks, rerun)
-        on_worst = [hunts.runs_on_worst(hunt, store, tasks) for hunt in hunt_tasks]
-        for task in (task for batch in on_worst for task in batch):
-            tasks[task.slot] = task
-            if _is_asked_again(store, task, rerun) or not _reuse(store, task):
-                new.add(task.slot)
-        _run_new_tasks(runner, store, [[batch] for batch in on_worst], new)
+        _run_on_worst(runner, store, hunt_tasks, tasks, new, rerun)
         counterexample_slots = _find_counterexamples(store, tasks, suite.path, new)
         _retire_all_but(store, {*tasks, *counterexample_slots, *(hunt.slot for hunt in hunt_tasks)})
         store.sync()
@@ -96,6 +91,10 @@ def _check_rerun(rerun: Sequence[str], tasks: Iterable[Task]) -> None:
     for name in rerun:
         if name not in choices:
             raise unknown("choice for --rerun", name, choices)
+
+
+def _is_due(store: Store, task: Task, rerun: Sequence[str]) -> bool:
+    return _is_asked_again(store, task, rerun) or not _reuse(store, task)
 
 
 def _is_asked_again(store: Store, task: Task, rerun: Sequence[str]) -> bool:
@@ -146,18 +145,29 @@ def _hunt(
         runs = judge(store.latest[slot] for slot in tasks if slot.experiment == experiment.name)
         wanted = list(hunts.wanted(runs, tasks))
         hunt_tasks += [hunt.task for hunt in wanted]
-        resumed = {
-            hunt.task.slot
-            for hunt in wanted
-            if not _is_asked_again(store, hunt.task, rerun) and _reuse(store, hunt.task)
-        }
-        legs = hunts.first_legs(
-            wanted, runs, tasks, {slot: store.latest[slot].result for slot in resumed}, experiment.hunt
-        )
+        kept = [hunt.task.slot for hunt in wanted if not _is_due(store, hunt.task, rerun)]
+        stored = {slot: store.latest[slot].result for slot in kept}
+        legs = hunts.first_legs(wanted, runs, tasks, stored, experiment.hunt)
         for leg in legs:
             _say(f"Hunting for the worst instance of {leg.solver} in {experiment.name}.")
         hunts.run_legs(runner, store, legs, experiment.hunt)
     return hunt_tasks
+
+
+def _run_on_worst(
+    runner: LocalRunner | ClusterRunner,
+    store: Store,
+    hunt_tasks: list[Task],
+    tasks: dict[Slot, Task],
+    new: set[Slot],
+    rerun: Sequence[str],
+) -> None:
+    """Add the runs on each hunt's worst instance to `tasks`, and those that are made now to `new` too."""
+    batches = [hunts.runs_on_worst(hunt, store, tasks) for hunt in hunt_tasks]
+    added = {task.slot: task for batch in batches for task in batch}
+    tasks |= added
+    new |= {slot for slot, task in added.items() if _is_due(store, task, rerun)}
+    _run_new_tasks(runner, store, [[batch] for batch in batches], new)
 
 
 def _find_counterexamples(store: Store, tasks: Mapping[Slot, Task], suite: Path, new: set[Slot]) -> list[Slot]:

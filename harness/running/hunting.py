@@ -1,8 +1,8 @@
 """One leg of a hunt for the instance on which a solver's ratio to the optimum is greatest.
 
 A *climb* begins at one of the experiment's worst instances. Each step tries a neighbour, and moves there unless its
-ratio is less. A climb that has stalled gives way to a new one. Few jobs are far quicker to climb with, and are
-often enough. So some climbs first *pare* their instance: they drop any jobs without which the solver is still not
+ratio is less. A climb that has stalled gives way to a new one. Few jobs are far quicker to climb with, and
+are often enough. So some climbs first *pare* their instance: they drop any jobs without which the solver is still not
 optimal. A step's random choices follow from the seed and its number, so the clock decides only where the hunt stops.
 
 For speed, a user's function gets all its calls in one process. If a leg's worst instance has another ratio in a new
