@@ -64,6 +64,10 @@ class OverLimitError(InfeasibleError):
         super().__init__(message)
         self.problem, self.least, self.number = problem, least, number
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Another process gets the public error, since a problem's criteria cannot be pickled."""
+        return InfeasibleError, self.args, {"certificate": self.certificate}
+
 
 class _IsMet(BaseException):
     """Ends the search for a sequence that meets a limit."""

@@ -115,7 +115,11 @@ def solve(
         print(describe_optima(found, names, _MOST_LISTED if most is None else most, as_json))
         return
     options: dict[str, Any] = {"time_limit": time_limit, "algorithm": algorithm, "subject_to": subject_to}
-    with _printing_conflicts(as_json), status_line(names) as progress:
+    with (
+        _printing_conflicts(as_json),
+        _certifying_conflicts(instance, names, subject_to, certificate),
+        status_line(names) as progress,
+    ):
         if is_front:
             solutions = lexseq.front(instance, names, **options, seed=seed)
         else:
@@ -152,6 +156,22 @@ def _printing_conflicts(as_json: bool) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def _certifying_conflicts(
+    instance: lexseq.Instance, names: list[str], subject_to: tuple[str, ...], path: Path | None
+) -> Iterator[None]:
+    """If the conditions cannot be met, the certificate is a proof of that."""
+    try:
+        yield
+    except lexseq.InfeasibleError:
+        try:
+            if path is not None:
+                _write_certificate(instance, names, subject_to, [], False, path)
+        except InputError as error:
+            print(f"lexseq: {error}", file=sys.stderr)
+        raise
+
+
 def _check_targets(targets: list[Path], instance_file: Path, reading: dict[str, Any]) -> None:
     """Refuse files that cannot be written, before any time is spent on solving."""
     for target in targets:
@@ -173,7 +193,7 @@ def _write_certificate(
     is_front: bool,
     path: Path,
 ) -> None:
-    """Write a certificate, but none that `check` would not accept."""
+    """Write a certificate, but none that `check` would not accept. Without `solutions`, it is for a conflict."""
     from harness.judge.certificates.fields import LimitError, RefusedError
     from harness.judge.checking import check_certificate
     from lexseq.certificates import OUT_OF_TIME, NoCertificateError
@@ -182,7 +202,9 @@ def _write_certificate(
     try:
         if any(solution.status != "optimal" for solution in solutions):
             raise NoCertificateError("the answer is not proven optimal")
-        if (certificate := solutions[0].certificate) is None:
+        if not solutions:
+            certificate: dict[str, Any] | None = certify(instance, names, None, subject_to)
+        elif (certificate := solutions[0].certificate) is None:
             if not is_front and (cause := solutions[0].reason.rpartition(f"{NO_CERTIFICATE} ")[2]) != OUT_OF_TIME:
                 raise NoCertificateError(cause)
             optimal = [solution.sequence for solution in solutions] if is_front else solutions[0].sequence

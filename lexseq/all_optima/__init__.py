@@ -56,12 +56,20 @@ class Optima:
 
     def __iter__(self) -> Iterator[list[Id]]:
         ids, sequences = self._problem.objectives[0].jobs.ids.values, self._sequences()
-        while True:
-            with self._working(self._time_limit):
-                jobs = next(sequences, None)
-            if jobs is None:
-                return
-            yield ids.take(jobs).tolist()
+        failures: list[BaseException] = []
+
+        def next_ids() -> list[Id] | None:
+            if failures:  # a list that was cut short must not seem to end
+                raise UndecidedError("This list of the optimal sequences was cut short. Iterate afresh to try again.")
+            try:
+                with self._working(self._time_limit):
+                    jobs = next(sequences, None)
+            except BaseException as error:
+                failures.append(error)
+                raise
+            return None if jobs is None else ids.take(jobs).tolist()
+
+        return iter(next_ids, None)
 
     @cached_property
     def _parts(self) -> "list[Orders]":
@@ -70,6 +78,11 @@ class Optima:
         return parts_of(self._problem.without_constants(), rows_of(self._solution).tolist())
 
     def _sequences(self) -> Iterator[list[int]]:
+        """The one that is known comes first, since it takes no time."""
+        yield (known := rows_of(self._solution).tolist())
+        yield from (sequence for sequence in self._combined() if sequence != known)
+
+    def _combined(self) -> Iterator[list[int]]:
         """Like an odometer: the last piece that has another order takes it, and those after it start again."""
         parts = self._parts
         listings = [iter(part) for part in parts]
@@ -113,8 +126,8 @@ def optima(
     sequence that is listed.
 
     >>> found = optima(Instance({"time": [1] * 30}), ["sum_C"])
-    >>> found.count == math.factorial(30), next(iter(found))[:3]
-    (True, [0, 1, 2])
+    >>> found.count == math.factorial(30), len(next(iter(found)))
+    (True, 30)
     """
     check_time_limit(time_limit)
     with one_solve(time_limit, compiled):

@@ -107,7 +107,7 @@ class _Branch:
         if self._to_move:
             element = self._to_move[-1]
             order = self.piece.jobs_of(self._with_last(element))
-            if self.piece.values_of(order) == self._values:
+            if element == self.free - 1 or self.piece.values_of(order) == self._values:
                 self._add(element, order)
             else:
                 self._to_ask.append(element)
@@ -116,11 +116,13 @@ class _Branch:
         time, jobs = self.piece.time, self.piece.poset.jobs()
         asks_for_all = self._search.is_separable and all(time[job] for job in jobs)
         asked = self._without_those_found() if asks_for_all else self._ending_in(self._to_ask[-1])
-        if (answer := self._answer(asked)) is None:
-            del self._to_ask[0 if asks_for_all else -1 :]
-        else:
+        if (answer := self._answer(asked)) is not None:
             self._add(element := jobs.index(answer[self.free - 1]), answer)
             self._to_ask.remove(element)
+        elif asks_for_all:
+            self._to_ask.clear()
+        else:
+            self._to_ask.pop()
 
     def _with_last(self, element: int) -> list[int]:
         """The elements as they stand, but with one moved to the last free place, and its group with it."""
@@ -158,8 +160,8 @@ class _Branch:
             found = list[int](), _Branch(search, self._ending_in(element).ordered_as(order), self.free - 1)
         else:
             if (before := frozenset(order[:-1])) not in search.branches:
-                poset = self._ending_in(element).poset
-                piece = replace(self.piece, poset=poset.take(poset.elements_along(order[:-1])))
+                piece = (self._ending_in(element) if self.piece.has_groups() else self.piece).ordered_as(order)
+                piece = replace(piece, poset=piece.poset.stretch(0, self.free - 1))
                 search.branches[before] = _Branch(search, piece, self.free - 1)
             found = [last], search.branches[before]
         self._found.append(found)

@@ -187,12 +187,13 @@ class Poset:
                 cuts.append(element)
         if len(cuts) == 1:
             return [self]
-        parts = []
-        for start, end in pairwise([0, *reversed(cuts)]):
-            window = (1 << end - start) - 1
-            sides = ([mask >> start & window for mask in side[start:end]] for side in (self.before, self.after))
-            parts.append(Poset(self.strings[start:end], *sides))
-        return parts
+        return [self.stretch(start, end) for start, end in pairwise([0, *reversed(cuts)])]
+
+    def stretch(self, start: int, end: int) -> "Poset":
+        """The order induced on the elements from `start` until before `end`."""
+        window = (1 << end - start) - 1
+        sides = ([mask >> start & window for mask in side[start:end]] for side in (self.before, self.after))
+        return Poset(self.strings[start:end], *sides)
 
 
 def _unpack(masks: Sequence[int], size: int) -> np.ndarray:

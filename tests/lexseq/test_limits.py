@@ -1,6 +1,7 @@
 """Limits on sums, and fronts of any two criteria, against all permutations."""
 
 import json
+import pickle
 import random
 
 import pytest
@@ -120,8 +121,10 @@ def test_the_judge_knows_limits():
 
 def test_a_limit_that_cannot_be_met_names_the_least_value():
     jobs = lexseq.Instance({"time": [2, 2, 2], "due": [2, 2, 2]})
-    with pytest.raises(lexseq.InfeasibleError, match=r"No sequence meets sum_U < 2: sum_U is at least 2\."):
-        lexseq.solve(jobs, ["sum_C"], subject_to=["sum_U < 2"])
+    with pytest.raises(lexseq.InfeasibleError, match=r"No sequence meets sum_U < 2: sum_U is at least 2\.") as caught:
+        lexseq.solve(jobs, ["sum_C"], subject_to=["sum_U < 2"], certify=True)
+    copy = pickle.loads(pickle.dumps(caught.value))
+    assert (str(copy), copy.certificate) == (str(caught.value), caught.value.certificate)
 
 
 def test_an_initial_sequence_must_meet_the_limits():

@@ -33,7 +33,7 @@ def assert_all_found(chance, compiled):
 
 @pytest.mark.parametrize("compiled", [True, False])
 def test_optima_agree_with_all_permutations(compiled):
-    assert max(assert_all_found(chance, compiled) for chance in seeds(20 if compiled else 8)) > 5
+    assert max(assert_all_found(chance, compiled) for chance in seeds(20 if compiled else 12)) > 5
 
 
 @pytest.mark.slow
@@ -71,3 +71,12 @@ def test_nothing_is_claimed_when_the_time_runs_out():
     assert found.values is None and found.count is None
     with pytest.raises(lexseq.UndecidedError, match="not proven"):
         next(iter(found))
+
+
+def test_a_list_that_is_cut_short_never_seems_to_end():
+    found = lexseq.optima(generators.arbitrary(30, arcs_per_job=0, seed=1), ["Lmax"], time_limit=0)
+    listing = iter(found)
+    assert len(next(listing)) == 30
+    for _ in range(2):
+        with pytest.raises(lexseq.UndecidedError):
+            next(listing)

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 
+import harness
 import lexseq
 from tests.commands import lexseq_command, rows
 
@@ -146,9 +147,19 @@ def test_an_empty_cell_is_no_deadline_and_due_dates_stay_due_dates(run, tmp_path
 def test_all_optima_are_counted_and_listed(tmp_path):
     (tmp_path / "jobs.csv").write_text("id,time,due\na,1,9\nb,1,9\nc,2,2\n")
     listed = json.loads(lexseq_command("solve", "jobs.csv", "-c", "sum_C", "--all", "--json", cwd=tmp_path).stdout)
-    assert listed == {"values": [7], "count": 2, "sequences": [["a", "b", "c"], ["b", "a", "c"]]}
+    assert sorted(listed.pop("sequences")) == [["a", "b", "c"], ["b", "a", "c"]]
+    assert listed == {"values": [7], "count": 2, "complete": True}
     words = "solve", "jobs.csv", "-c", "sum_C", "--subject-to", "sum_U < 1", "--all", "--most", "1"
-    first, _, value, count = lexseq_command(*words, cwd=tmp_path).stdout.splitlines()
+    first, _, value, count, listed = lexseq_command(*words, cwd=tmp_path).stdout.splitlines()
     assert first in ("c, a, b", "c, b, a") and value == "sum_C = 9"
-    assert count.startswith("Optimal sequences: 2. ")
+    assert (count, listed) == ("Optimal sequences: 2", "Listed: 1. For more, raise --most")
     assert "--front" in lexseq_command(*words, "--front", cwd=tmp_path, status=2).stderr
+
+
+@pytest.mark.parametrize("condition", ["sum_U < 1", "Lmax <= 0"])
+def test_a_conflict_gets_its_certificate(tmp_path, condition):
+    (tmp_path / "jobs.csv").write_text("id,time,due\na,2,2\nb,2,3\n")
+    words = "solve", "jobs.csv", "-c", "sum_C", "--subject-to", condition, "--certificate", "proof.json"
+    lexseq_command(*words, cwd=tmp_path, status=2)
+    proof = json.loads((tmp_path / "proof.json").read_text())
+    assert harness.check(lexseq.read(tmp_path / "jobs.csv"), ["sum_C"], proof, subject_to=[condition]) == []
