@@ -122,7 +122,8 @@ def parse(text: str) -> tuple[str, dict[str, Any]]:
     match = re.fullmatch(r"\s*(\w+)\s*(?:\((.*)\))?\s*", text)
     if not match and "," in text:
         raise InputError(
-            f"Give the criteria of {shorten(text)} one by one: as items of a list, or each after its own -c or --subject-to."
+            f"Give the criteria of {shorten(text)} one by one: as items of a list, or each after its own -c. "
+            "The same goes for conditions, and --subject-to."
         )
     if not match or match[1] not in CRITERIA:
         raise unknown("criterion", match[1] if match else text, CRITERIA)
