@@ -35,8 +35,9 @@ def ratios(records: Sequence[Record[Result]], runs: Sequence[JudgedRun]) -> Sect
     table = Table("ratios", pd.DataFrame([_row(case, its_runs) for case, its_runs in cases.items()]))
     section, names = Section([], [Heading("Ratios", is_headline=True), Text(_ABOUT), table]), FileNames()
     for number, (case, its_runs) in enumerate(cases.items()):
-        conclusion = _conclusion(case, its_runs)
-        if (hunt := hunts.get(case)) is not None:
+        hunt = hunts.get(case)
+        conclusion = _conclusion(case, its_runs, has_a_find=hunt is not None and hunt.result.trail.worst is not None)
+        if hunt is not None:
             name = names(f"{hunt.task.experiment} {hunt.task.solver}")
             section.blocks.extend(_hunt(hunt, name, runs, is_drawn=number < _MOST_DRAWN))
             conclusion += f" The hunt's worst instance is worst/{name}.json." * (hunt.result.trail.worst is not None)
@@ -65,23 +66,30 @@ def _row(case: _Case, runs: list[JudgedRun]) -> dict[str, object]:
     }
 
 
-def _conclusion(case: _Case, runs: list[JudgedRun]) -> str:
+def _conclusion(case: _Case, runs: list[JudgedRun], has_a_find: bool) -> str:
     experiment, criteria, solver = case
     subject, claim = f"{solver} in {experiment}, for {criteria}", runs[0].task.shown.ratio
     if not (greatest := _greatest(runs)):
         return f"{subject}: no ratio was checked, since no run has both a sequence and a proven optimum of 0 or more."
     sentence = f"{subject}: the greatest ratio is {greatest}"
     if claim is not None:
-        is_refuted = any(run.evidence.startswith(PAST_ITS_RATIO) for run in runs)
-        is_wrong = any(run.verdict == "wrong" for run in runs)
-        outcome = "is refuted" if is_refuted else "is void, as the solver is wrong" if is_wrong else "stands"
-        sentence += f", and the claim of {claim} {outcome}"
+        sentence += f", and the claim of {claim} {_outcome(runs, has_a_find)}"
     without = sum(run.ratio is None for run in runs)
     return (
         f"{sentence}."
         + f" {count(without, 'run')} had no ratio, for want of a sequence or a proven optimum of 0 or more."
         * bool(without)
     )
+
+
+def _outcome(runs: list[JudgedRun], has_a_find: bool) -> str:
+    if any(run.evidence.startswith(PAST_ITS_RATIO) for run in runs):
+        return "is refuted"
+    if any(run.verdict == "wrong" for run in runs):
+        return "is void, as the solver is wrong"
+    if has_a_find and not any(run.task.shown.is_hunted and run.ratio is not None for run in runs):
+        return "is undecided, as no run has confirmed what the hunt found"
+    return "stands"
 
 
 def _hunt(hunt: Record[HuntResult], name: str, runs: Sequence[JudgedRun], is_drawn: bool) -> list[Block]:

@@ -78,9 +78,8 @@ def write_report(folder: Path) -> Summary:
         ]
         conclusions = [text for section in [verdicts, *with_figures, *others] for text in section.conclusions]
         if unfinished is not None:
-            done = (
-                f"{len(records):,} of the {unfinished.planned:,} tasks planned" if unfinished.planned else "some tasks"
-            )
+            ended = sum(record.task.kind != "hunt" and not record.task.shown.is_hunted for record in records)
+            done = f"{ended:,} of the {unfinished.planned:,} tasks planned" if unfinished.planned else "some tasks"
             conclusions.insert(0, f"This report is partial: the run stopped after {done}. The same command resumes it.")
         conclusions[:0] = agreement.who_is_wrong(whole_frame)  # which matters more than anything else that it did
         # The verdicts come first among the conclusions, but their long table comes after the figures.
