@@ -14,7 +14,7 @@ from lexseq.heuristics.improver import Improver, Neighbourhood
 from lexseq.problem.piece import Windows
 
 _RISE, _FALL, _LEAST_PRICE, _MOST_PRICE = 2.0, 0.7, 2.0**-20, 2.0**20
-_PRICES_A_RUN = 5
+_MOST_PRICES_A_RUN, _LEAST_MOVES_A_PRICE = 5, 200_000  # to set a search up takes about as long as so many moves
 
 
 class PricedImprover:
@@ -37,12 +37,12 @@ class PricedImprover:
         self._sequence = sequence
 
     def run(self, work: int) -> list[int] | None:
-        """Try about `work` moves, at several prices. Return the best sequence that meets the limits, if any does."""
-        found = []
-        for _ in range(_PRICES_A_RUN):
+        """Try about `work` moves, at one price or several. Return the best sequence that meets the limits, if any does."""
+        found, prices = [], min(work // _LEAST_MOVES_A_PRICE + 1, _MOST_PRICES_A_RUN)
+        for _ in range(prices):
             self.rounds += 1
             improver = self._new_improver(self._sequence, self._prices, self.rounds)
-            self._sequence = improver.run(work // _PRICES_A_RUN + 1) or self._sequence
+            self._sequence = improver.run(work // prices + 1) or self._sequence
             within = [are_met([limit], self._sequence) for limit in self._limits]
             changed = (price * (_FALL if is_met else _RISE) for price, is_met in zip(self._prices, within, strict=True))
             self._prices = [min(max(price, _LEAST_PRICE), _MOST_PRICE) for price in changed]
