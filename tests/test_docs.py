@@ -21,9 +21,12 @@ from tests.commands import lexseq_command
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SLOW_PAGES = "certificates.md", "own-solver.md", "study.md"  # which compile the checker, or run whole suites
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in SLOW_PAGES)) for page in PAGES]
+)
 def test_page(page, tmp_path):
     """A block headed by a file's name is saved; other Python is run, as is each command but the built-in suites."""
     text, script = page.read_text(encoding="utf-8"), ""

@@ -12,7 +12,6 @@ from lexseq.criteria.delays import TotalSetup
 from lexseq.criteria.lateness import Makespan
 from lexseq.criteria.objective import Objective, State, reported
 from lexseq.criteria.tardiness import DueCost
-from lexseq.criteria.weighted_sums import SumOfCosts, WeightedSum
 
 
 class Limit(NamedTuple):
@@ -48,6 +47,8 @@ class Limit(NamedTuple):
 
 
 def _is_whole(objective: Objective) -> bool:
+    from lexseq.criteria.weighted_sums import SumOfCosts, WeightedSum  # which imports gmpy2
+
     if isinstance(objective, SumOfCosts | WeightedSum):
         return all(_is_whole(part) for _, part in objective.multiples)
     return isinstance(objective, WeightedCompletion | DueCost | TotalSetup | Makespan)

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from harness.running.user_solvers import host
 
 RECORDS = Path(__file__).parents[1] / "release" / "saved" / "records"
@@ -30,6 +32,7 @@ for arguments in (["report", "records"], ["compare", "records", "records"], ["be
 """
 
 
+@pytest.mark.slow
 def test_reading_records_needs_no_posix(tmp_path):
     shutil.copytree(RECORDS, tmp_path / "records")
     done = subprocess.run([sys.executable, "-c", AS_ON_WINDOWS], cwd=tmp_path, capture_output=True, text=True)

@@ -157,6 +157,7 @@ def test_options_for_delays_change_nothing_else_of_a_seeds_instance():
     "name",
     ["release/carlier-2.csv", "release/carlier-3.csv", "setups/sop/br17.10.sop", "setups/wtsds/wt_sds_66.instance"],
 )
+@pytest.mark.slow
 def test_published_optima(data, name):
     folder, _, file = name.partition("/")
     with (data / folder / "known.csv").open() as table:

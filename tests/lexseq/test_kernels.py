@@ -49,6 +49,7 @@ def test_no_kernel_uses_a_negative_index():
 
 
 @pytest.mark.usefixtures("strict_lists")
+@pytest.mark.slow
 def test_no_kernel_for_delays_uses_a_negative_index():
     for chance in seeds(30):
         instance, criteria = engine_case(chance, most=6)

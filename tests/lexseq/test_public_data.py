@@ -7,6 +7,7 @@ from tests.cases import values_of
 
 
 @pytest.mark.parametrize(("folder", "count"), [("small", 18), ("testing", 40), ("graphs", 156)])
+@pytest.mark.slow
 def test_known_optima(data, expected, folder, count):
     """Every instance with a known optimum is proven at it; those of testing/ are published as floats."""
     known = {name: values for name, values in expected.items() if name.startswith(f"{folder}/") and values}

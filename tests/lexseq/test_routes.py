@@ -97,6 +97,7 @@ def test_transformations_are_optimal_when_they_reach_a_chain():
     assert chains > 200
 
 
+@pytest.mark.slow
 def test_any_criteria_on_any_graph():
     """One to three criteria from the whole table are solved exactly, with groups and awkward values."""
     for chance in seeds(1200):
@@ -105,6 +106,7 @@ def test_any_criteria_on_any_graph():
         assert_optimal(awkward(chance, instance), criteria, compiled=chance.random() < 0.5)
 
 
+@pytest.mark.slow
 def test_two_criteria_on_easy_graphs_and_the_second_matters():
     """(sum_wC, Lmax) agrees with enumeration, and in over a third of the cases sum_wC alone misses the best Lmax."""
     criteria, mattered, trials = ["sum_wC", "Lmax"], 0, seeds(400)

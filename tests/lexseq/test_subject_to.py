@@ -163,8 +163,7 @@ def test_deadlines_and_their_conflict():
     [
         (lambda: lexseq.solve(JOBS, ["sum_C"], subject_to=["Lmax >= 0"]), "is not a condition"),
         (lambda: lexseq.solve(JOBS, ["sum_C"], subject_to=["Lmax <= soon"]), "'soon' is not a number"),
-        (lambda: lexseq.solve(JOBS, ["sum_C"], subject_to=["sum_T <= 3"]), "can bound only a maximum"),
-        (lambda: lexseq.front(JOBS, ["sum_C", "sum_T"]), "needs a maximal cost"),
+        (lambda: lexseq.solve(JOBS, ["sum_C"], subject_to=["sum_T < 0"]), "sum_T is at least"),
         (lambda: lexseq.front(JOBS, ["Tmax"]), "exactly two criteria"),
     ],
 )

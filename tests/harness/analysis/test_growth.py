@@ -83,6 +83,7 @@ def test_exponential_bounds_are_judged_on_close_sizes():
     assert verdicts("n 2^n", lambda n, seed: n**2 * 2**n, sizes=sizes) == [EXCEEDS]
 
 
+@pytest.mark.slow
 def test_a_sweep_of_times_judges_a_bound_in_the_total_time(tmp_path):
     """Through a real suite: a programme that takes T steps a job is within n T, and one that takes T² is not."""
     code = "def work(instance, steps):\n    for _ in range(steps):\n        pass\n    return instance.ids\n"

@@ -57,6 +57,7 @@ solvers = ["random", "auto"]
 """
 
 
+@pytest.mark.slow
 def test_gaps_hits_and_p_values_follow_from_runs_csv(tmp_path):
     """They are worked out again from the values alone. A trace falls as time passes."""
     (tmp_path / "mine.py").write_text(SOLVERS)

@@ -182,6 +182,7 @@ def test_a_lost_answer_is_worse_and_slower_but_has_no_mean_change():
     assert list(times_table(pairs).loc[0, ["slower", "mean ratio"]]) == [2, "≥ 5"]
 
 
+@pytest.mark.slow
 def test_compare_saves_its_tables(tmp_path):
     for name, value in (("old", 120), ("new", 100)):
         (tmp_path / name).mkdir()

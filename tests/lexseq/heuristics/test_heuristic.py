@@ -66,6 +66,7 @@ def test_a_bound_that_meets_the_value_is_a_proof(algorithm):
 
 
 @pytest.mark.parametrize(("compiled", "trials"), [(False, 3), (True, 150)])
+@pytest.mark.slow
 def test_the_bucket_bound_never_passes_the_optimum(compiled, trials):
     """Every bound on the way is valid, for rising and falling costs and times of 0, and most are positive."""
     positive = 0

@@ -43,6 +43,7 @@ def test_the_engine_agrees_with_enumeration(compiled, monkeypatch):
     assert split.called and branch.called
 
 
+@pytest.mark.slow
 def test_the_engine_decides_deadlines():
     outcomes = set()
     for chance in seeds(80):

@@ -12,6 +12,7 @@ from tests.lexseq.fake_clock import tick_at_every_look
 
 
 @pytest.mark.parametrize("stop", [budget.OutOfTimeError, KeyboardInterrupt])
+@pytest.mark.slow
 def test_a_stop_at_any_moment_leaves_true_claims(monkeypatch, stop):
     """Cut short at a random check, the sequence is feasible, the proven criteria optimal and the bound valid."""
     change(FIRST_SUBSETS)

@@ -70,6 +70,7 @@ def test_the_engine_agrees_with_enumeration():
 
 @pytest.mark.usefixtures("network_only", "no_local_search")
 @pytest.mark.parametrize("way", ["subsets", "beam", "branching", "groups on demand"])
+@pytest.mark.slow
 def test_each_way_of_closing_the_gap(monkeypatch, way):
     """With a poor first sequence and hardly any ascent, each way must close the gap alone, on any grid."""
     used = []
@@ -99,6 +100,7 @@ def test_each_way_of_closing_the_gap(monkeypatch, way):
 
 
 @pytest.mark.usefixtures("network_only")
+@pytest.mark.slow
 def test_rounded_grids_agree_with_enumeration(request):
     """Long and real-valued times that still tie, on grids down to one step a job; every report on the way is true."""
     for number, chance in enumerate(seeds(300)):

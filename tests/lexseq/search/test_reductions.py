@@ -76,6 +76,7 @@ def test_a_step_keeps_the_optima_that_it_promises(step):
     assert shrunk > 30
 
 
+@pytest.mark.slow
 def test_branching_where_the_relaxation_is_weak():
     """With the quick programme off, the search branches and still finds the optimum of every later criterion."""
     change(FIRST_SUBSETS)
@@ -103,6 +104,7 @@ def test_minimum_cuts_are_exact_past_64_bits():
         assert_optimal(instance._replace(columns={"weight": weight}), ["sum_wC", "Lmax"])
 
 
+@pytest.mark.slow
 def test_the_ways_of_finishing_hard_pieces():
     """With the quick programme off, heuristics and branching lead to the optimum for any criteria."""
     change(FIRST_SUBSETS)
@@ -111,6 +113,7 @@ def test_the_ways_of_finishing_hard_pieces():
         assert_optimal(awkward(chance, draw(chance, "arbitrary")), ["sum_wC"] * (chance.random() < 0.4) + criteria)
 
 
+@pytest.mark.slow
 def test_the_fading_bound_drops_no_optimum(monkeypatch):
     """Applied to pieces of every size, it keeps the optimum of all criteria, with sure and hopeless tests too."""
     change(product_bound_from=1)

@@ -32,7 +32,7 @@ def case_with_delays(chance, most):
     return with_long_times(chance, instance) if chance.random() < 0.15 else instance, criteria
 
 
-@pytest.mark.parametrize("compiled", [True, False])
+@pytest.mark.parametrize("compiled", [True, pytest.param(False, marks=pytest.mark.slow)])
 def test_without_delays(compiled):
     for chance in seeds(150 if compiled else 50):
         instance, criteria = network_case(chance, most=8)
@@ -40,7 +40,7 @@ def test_without_delays(compiled):
         assert_true_throughout(instance, criteria, optimum(instance, criteria), compiled=compiled)
 
 
-@pytest.mark.parametrize("compiled", [True, False])
+@pytest.mark.parametrize("compiled", [True, pytest.param(False, marks=pytest.mark.slow)])
 def test_with_delays(compiled, monkeypatch):
     bounded, bound = [], completions.least_completions
     monkeypatch.setattr(completions, "least_completions", lambda arrays: bounded.append(1) or bound(arrays))
