@@ -90,7 +90,7 @@ def below(problem: Problem, bounded: Objective, jobs: np.ndarray, least: Callabl
     limit = Limit(bounded, bounded.value(jobs), strictly=True)
     if not are_met([limit], least()):
         return None
-    others = [other for other in (problem.limits.each if problem.limits else ()) if other.objective is not bounded]
+    others = [other for other in problem.each_limit if other.objective is not bounded]
     return replace(problem, limits=Limits([*others, limit], least()))
 
 

@@ -86,8 +86,8 @@ def solve(
         if start is not None and problem.deadlines is not None and not problem.meets_deadlines(start):
             late = start[(problem.timing.ends(start) > problem.deadlines.ends[start]).argmax()]
             raise InputError(f"initial: The sequence is infeasible: job {instance._name_job(late)} breaks subject_to.")
-        if start is not None and problem.limits is not None:
-            for limit in (limit for limit in problem.limits.each if not are_met([limit], start)):
+        for limit in problem.each_limit:
+            if start is not None and not are_met([limit], start):
                 raise InputError(f"initial: The sequence is infeasible: it breaks {limit}.")
         if certify:
             problem = replace(problem, settings=replace(problem.settings, accounts=[]))

@@ -90,13 +90,8 @@ def limited(
             if not are_met([limit], sequence := rows_of(least)):
                 raise _failure([*conditions, *limits[:number]], limit, relaxed, least, number)
         if not limit.objective.is_constant:
-            problem = with_limit(problem, limit, sequence)
+            problem = replace(problem, limits=Limits([*problem.each_limit, limit], sequence))
     return problem
-
-
-def with_limit(problem: Problem, limit: Limit, sequence: np.ndarray) -> Problem:
-    """The problem with one more limit, given a sequence that meets it and all the other conditions."""
-    return replace(problem, limits=Limits([*(problem.limits.each if problem.limits else ()), limit], sequence))
 
 
 def _until_met(limit: Limit, problem: Problem, solve: Solve) -> Solution:

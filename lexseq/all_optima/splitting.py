@@ -91,7 +91,7 @@ def _whole_piece(problem: Problem, strong: Sequence[Objective], optimal: list[in
             windows = narrowed(windows, objective, optimal)
         else:
             others.append(objective)
-    limits, group = problem.limits.each if problem.limits else (), problem.constraints.group
+    limits, group = problem.each_limit, problem.constraints.group
     objectives = [*(limit.objective for limit in limits), *(others or [any_order(problem.objectives[0].jobs)])]
     poset = reduced_poset(strong, True, problem.constraints, optimal)
     return Piece(objectives, poset, None if group is None else group.tolist(), windows, limits=limits).ordered_as(

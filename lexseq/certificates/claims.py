@@ -171,10 +171,7 @@ class ClaimMaker:
         problem, group = self._problem, self._problem.constraints.group
         _require_size(problem.size)
         windows = [(0, end) for end in deadlines.tolist()] if (deadlines < problem.timing.horizon).any() else None
-        poset, limits = (
-            whole_poset(problem.constraints, self._sequence.tolist()),
-            problem.limits.each if problem.limits else (),
-        )
+        poset, limits = whole_poset(problem.constraints, self._sequence.tolist()), problem.each_limit
         return Piece(sums, poset, None if group is None else group.tolist(), windows, limits=limits)
 
     def _from_accounts(self, piece: Piece, at: int, is_question: bool) -> dict[str, Any] | None:

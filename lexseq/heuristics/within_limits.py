@@ -37,7 +37,7 @@ class PricedImprover:
         self._sequence = sequence
 
     def run(self, work: int) -> list[int] | None:
-        """Try about `work` moves, at one price or several. Return the best sequence that meets the limits, if any does."""
+        """Try about `work` moves. Return the best sequence that meets the limits, if any does."""
         found, prices = [], min(work // _LEAST_MOVES_A_PRICE + 1, _MOST_PRICES_A_RUN)
         for _ in range(prices):
             self.rounds += 1

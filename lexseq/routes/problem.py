@@ -8,7 +8,7 @@ import numpy as np
 from lexseq.algorithms.deadlines import Deadlines
 from lexseq.arithmetic.column import INT64_ROOM
 from lexseq.criteria.completion import any_order
-from lexseq.criteria.limits import Limits, are_met
+from lexseq.criteria.limits import Limit, Limits, are_met
 from lexseq.criteria.objective import Objective
 from lexseq.graphs.order import Constraints
 from lexseq.guards.errors import NotApplicableError
@@ -35,6 +35,11 @@ class Problem:
     def timing(self) -> Timing:
         """When the jobs end."""
         return self.objectives[0].jobs.timing
+
+    @property
+    def each_limit(self) -> Sequence[Limit]:
+        """The limits on sums, if there are any."""
+        return self.limits.each if self.limits else ()
 
     @property
     def delays(self) -> Delays:
@@ -67,7 +72,7 @@ class Problem:
 
     def meets_limits(self, sequence: Sequence[int] | np.ndarray) -> bool:
         """Whether a sequence is within every limit."""
-        return self.limits is None or are_met(self.limits.each, sequence)
+        return are_met(self.each_limit, sequence)
 
     def solved(self, sequence: Sequence[int] | np.ndarray, is_proven: bool = True) -> Outcome:
         """The outcome for a sequence. An algorithm that ignores conditions applies only if its optimum meets them."""
