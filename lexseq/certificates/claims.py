@@ -38,7 +38,7 @@ _MOST_LATE_WEIGHT = 10**7
 
 def uncovered(problem: Problem) -> str | None:
     """What the checker's search does not cover in a problem, if anything."""
-    for objective in [*problem.objectives, *(problem.limits.objectives if problem.limits else ())]:
+    for objective in [*problem.objectives, *(limit.objective for limit in problem.each_limit)]:
         others = [name for name, _ in simple_criteria([objective.name]) if name not in _SUMS]
         if others and not is_maximal_cost(objective):
             return f"{objective.name}, whose costs fall with time" if objective.maximal else objective.name
@@ -47,7 +47,7 @@ def uncovered(problem: Problem) -> str | None:
 
 def prove_by_claims(problem: Problem, optimal: np.ndarray) -> dict[str, Any]:
     """The proof for an optimal sequence. Raises `NotApplicableError` or `TooLargeError` if there can be none."""
-    claims, maker, sums = [], ClaimMaker(problem, optimal), problem.limits.objectives if problem.limits else []
+    claims, maker, sums = [], ClaimMaker(problem, optimal), [limit.objective for limit in problem.each_limit]
     for at, objective in enumerate(problem.objectives):
         if objective.maximal:
             assert isinstance(objective, TimeCost)

@@ -60,11 +60,6 @@ class Limits(NamedTuple):
     each: Sequence[Limit]
     sequence: np.ndarray
 
-    @property
-    def objectives(self) -> list[Objective]:
-        """The limited criteria."""
-        return [limit.objective for limit in self.each]
-
 
 def are_met(limits: Sequence[Limit], sequence: Sequence[int] | np.ndarray) -> bool:
     """Whether a sequence of all the jobs is within some limits."""

@@ -44,7 +44,7 @@ class Problem:
     @property
     def delays(self) -> Delays:
         """Those of the timing, unless no criterion, deadline or limit could notice them."""
-        objectives = [*self.objectives, *(self.limits.objectives if self.limits else ())]
+        objectives = [*self.objectives, *(limit.objective for limit in self.each_limit)]
         is_timed = self.deadlines is not None or any(objective.reads_timing for objective in objectives)
         return self.timing.delays if is_timed else Delays.NONE
 

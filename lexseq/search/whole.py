@@ -48,7 +48,9 @@ class WholeProblem:
         self.objectives, self.constraints, self.hidden = [*hidden, *objectives], constraints, len(hidden)
         self.criteria, self.size, self._deadlines = len(self.objectives), constraints.within.size, deadlines
         self.timing, self.limits, self.each_limit = objectives[0].jobs.timing, limits, limits.each if limits else ()
-        is_timed = any(item.reads_timing for item in [*self.objectives, *(limits.objectives if limits else ())])
+        is_timed = any(
+            item.reads_timing for item in [*self.objectives, *(limit.objective for limit in self.each_limit)]
+        )
         self.delays = self.timing.delays if is_timed else Delays.NONE
         #: How long the exact values of a sequence take. With products or roots of many jobs it may be seconds.
         self.seconds_to_value = 0.0
